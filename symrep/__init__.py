@@ -1,0 +1,1 @@
+"""Check and generate the mathematics of repair and replacement models."""

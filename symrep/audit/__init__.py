@@ -1,0 +1,1 @@
+"""Derivation files: reading, checking, repairing and drafting them."""

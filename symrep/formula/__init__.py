@@ -1,0 +1,1 @@
+"""Formulas as they were written: the tree, its two grammars, and declarations."""

@@ -1,0 +1,240 @@
+"""Declarations: what the names in a formula stand for, and the problems that are posed with them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError, located
+from symrep.formula.parse import Scope, parse
+from symrep.formula.tree import Expr, N, Node, Prop, Sym
+
+_NAME = r"[A-Za-z][A-Za-z0-9_]*'*"
+_HEAD = re.compile(rf"\s*({_NAME})\s*(?:\(\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*\))?\s*")
+_BOUND = re.compile(
+    r"\s*(?:,|and\b)?\s*(<=|>=|!=|<|>)\s*(-?\s*[0-9.]+(?:[eE][+-]?[0-9]+)?(?:/[1-9][0-9]*)?)\s*"
+)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The integers or the reals, within constant `bounds` such as (">=", 1)."""
+
+    integer: bool = False
+    bounds: tuple[tuple[str, Expr], ...] = ()
+
+    @staticmethod
+    def read(text: str) -> Domain:
+        """From "real", "integer >= 1" or "real > 0, <= 1"."""
+        kind = re.match(r"\s*(real|integer)\b\s*", text)
+        position, bounds = kind.end() if kind else 0, []
+        while kind and (bound := _BOUND.match(text, position)):
+            value = parse(bound[2], Scope())
+            assert isinstance(value, Expr)
+            bounds.append((bound[1], value))
+            position = bound.end()
+        if not kind or position < len(text):
+            usage = "expected 'real' or 'integer', then any numeric bounds, as in 'real > 0, <= 1'"
+            raise InputError(usage, text, position)
+        return Domain(kind[1] == "integer", tuple(bounds))
+
+    def conditions(self, value: Expr) -> tuple[t.Compare, ...]:
+        """The bounds, as statements about `value`."""
+        return tuple(t.Compare(op, value, bound) for op, bound in self.bounds)
+
+    def __str__(self) -> str:
+        bounds = ", ".join(f"{op} {bound}" for op, bound in self.bounds)
+        return f"{'integer' if self.integer else 'real'} {bounds}".strip()
+
+
+@dataclass(frozen=True)
+class Function:
+    """An unknown function on the declared range of its `params`: a sequence, or smooth in real ones."""
+
+    params: tuple[Sym, ...]
+    values: Domain
+
+
+@dataclass(frozen=True)
+class Definition:
+    params: tuple[Sym, ...]
+    body: Expr
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Symbols, unknown functions and definitions, each by name."""
+
+    symbols: Mapping[str, Domain] = field(default_factory=dict)
+    functions: Mapping[str, Function] = field(default_factory=dict)
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+
+    def declare(
+        self,
+        symbols: Mapping[str, str] | None = None,
+        functions: Mapping[str, str] | None = None,
+        define: Mapping[str, str] | None = None,
+    ) -> Theory:
+        """This theory with more declarations, given as the three tables of a derivation file."""
+        taken = {*self.symbols, *self.functions, *self.definitions}
+        domains, unknown, defined = dict(self.symbols), dict(self.functions), dict(self.definitions)
+        for head, text in (symbols or {}).items():
+            with located(f"symbol '{head}'"):
+                name, params = _head(head, taken)
+                if params:
+                    raise InputError("a symbol has no arguments; unknown functions go under [functions]")
+                domains[name] = Domain.read(text)
+        scope = Theory(domains).scope
+        for head, text in (functions or {}).items():
+            with located(f"function '{head}'"):
+                name, params = _head(head, taken)
+                if not params or not all(param in domains for param in params):
+                    raise InputError("an unknown function needs declared symbols as arguments, as in 'x(k)'")
+                unknown[name] = Function(tuple(scope.symbols[p] for p in params), Domain.read(text))
+        heads = {}
+        for head in define or {}:
+            with located(f"definition '{head}'"):
+                heads[head] = _head(head, taken)
+        arities = {**Theory({}, unknown, defined).scope.functions, **{n: len(p) for n, p in heads.values()}}
+        scope = Scope(scope.symbols, arities)
+        for head, (name, params) in heads.items():
+            with located(f"definition '{head}'"):
+                places = tuple(scope.symbols.get(param, Sym(param)) for param in params)
+                defined[name] = Definition(places, _formula((define or {})[head], scope.binding(*places)))
+        _in_order_of_use(defined)
+        return Theory(domains, unknown, defined)
+
+    def tables(self) -> dict[str, dict[str, str]]:
+        """The declarations as text: `Theory().declare(**theory.tables())` equals `theory`."""
+        return {
+            "symbols": {name: str(domain) for name, domain in self.symbols.items()},
+            "functions": {str(t.Apply(n, f.params)): str(f.values) for n, f in self.functions.items()},
+            "define": {str(t.Apply(n, d.params)): str(d.body) for n, d in self.definitions.items()},
+        }
+
+    @cached_property
+    def scope(self) -> Scope:
+        symbols = {name: Sym(name, domain.integer) for name, domain in self.symbols.items()}
+        callables: dict[str, Function | Definition] = {**self.functions, **self.definitions}
+        return Scope(symbols, {name: len(entry.params) for name, entry in callables.items()})
+
+    def formula(self, text: str) -> Expr:
+        """Read a formula. Definitions stay as they are named; `expand` writes them out."""
+        return _formula(text, self.scope)
+
+    def statement(self, text: str) -> Prop:
+        node = read(text, self.scope)
+        if not isinstance(node, Prop):
+            raise InputError("expected a statement, such as 'x > 0' or 'f = g', not a formula", text, 0)
+        return node
+
+    def problem(self, statement: str, assume: Iterable[str] = ()) -> Problem:
+        return Problem(self, tuple(map(self.statement, assume)), self.statement(statement))
+
+    def expand(self, node: N) -> N:
+        """Write out every definition. An index never captures a symbol that a definition mentions."""
+        return _expand(node, self._expanded)
+
+    def used_by(self, *nodes: Node) -> Theory:
+        """The part of this theory that `nodes` need, directly or through definitions."""
+        names: set[str] = set()
+        todo = list(nodes)
+        while todo:
+            for node in t.walk(todo.pop()):
+                named = node.var if isinstance(node, t.Binder) else node
+                if isinstance(named, Sym | t.Apply) and named.name not in names:
+                    names.add(named.name)
+                    if named.name in self.definitions:
+                        todo += (self.definitions[named.name].body, *self.definitions[named.name].params)
+                    elif named.name in self.functions:
+                        todo += self.functions[named.name].params
+        tables: tuple[Mapping[str, Any], ...] = (self.symbols, self.functions, self.definitions)
+        return Theory(*({n: entry for n, entry in table.items() if n in names} for table in tables))
+
+    @cached_property
+    def _expanded(self) -> dict[str, Definition]:
+        done: dict[str, Definition] = {}
+        for name in _in_order_of_use(self.definitions):
+            entry = self.definitions[name]
+            places = tuple(Sym(f"_p{i}", param.integer) for i, param in enumerate(entry.params))
+            body = t.substitute(entry.body, dict(zip(entry.params, places, strict=True)))
+            done[name] = Definition(places, _expand(body, done))
+        return done
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A statement about all values that the declarations and the assumptions allow."""
+
+    theory: Theory
+    assumptions: tuple[Prop, ...]
+    statement: Prop
+
+
+def read(text: str, scope: Scope) -> Node:
+    """A formula or statement as a user gives it."""
+    return parse(text, scope)
+
+
+def _formula(text: str, scope: Scope) -> Expr:
+    node = read(text, scope)
+    if not isinstance(node, Expr):
+        raise InputError("expected a formula, not a statement", text, 0)
+    return node
+
+
+def _head(text: str, taken: set[str]) -> tuple[str, tuple[str, ...]]:
+    """The name and parameters in "f(N, T)". The name is added to `taken`."""
+    head = _HEAD.fullmatch(text)
+    if not head or head[1] in ("and", "or", "not", "oo"):
+        raise InputError("expected a name such as 'c_p', or one with parameters such as 'C(N)'")
+    params = tuple(re.findall(_NAME, head[2] or ""))
+    if head[1] in taken:
+        raise InputError(f"'{head[1]}' is declared twice")
+    if len(set(params)) < len(params):
+        raise InputError("a parameter is repeated")
+    taken.add(head[1])
+    return head[1], params
+
+
+def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
+    uses = {
+        name: [x.name for x in t.walk(entry.body) if isinstance(x, t.Apply) and x.name in definitions]
+        for name, entry in definitions.items()
+    }
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        message = f"circular definition: {' -> '.join(cycle)}"
+        raise InputError(message, where=(f"definition '{cycle[0]}'",)) from None
+
+
+def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
+    done: dict[Node, Any] = {}
+
+    def mentions(body: Node, name: str) -> bool:
+        used = (definitions[x.name] for x in t.walk(body) if isinstance(x, t.Apply) and x.name in definitions)
+        return any(symbol.name == name for entry in used for symbol in entry.body.free)
+
+    def visit(node: Node) -> Any:
+        if node not in done:
+            own = node
+            if isinstance(node, t.Sum | t.Product | t.Integral) and mentions(node.body, node.var.name):
+                index = t.fresh(node.var.integer, node.body)
+                own = node.rebuild((t.instance(node, index), node.lo, node.hi), index)
+            parts = [visit(child) for child in own.children]
+            if isinstance(node, t.Apply) and node.name in definitions:
+                entry = definitions[node.name]
+                done[node] = t.substitute(entry.body, dict(zip(entry.params, parts, strict=True)))
+            else:
+                done[node] = own.rebuild(parts)
+        return done[node]
+
+    result: N = visit(root)
+    return result

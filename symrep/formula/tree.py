@@ -1,0 +1,453 @@
+"""The formula tree. Nothing simplifies by itself: x/x stays x/x and terms keep their order.
+
+Nodes are immutable and interned, so equal trees are one object and `==` and `hash` cost nothing.
+`a - b` is `Add((a, Neg(b)))`. The arithmetic operators build trees; comparisons need `Compare`.
+Names that begin with an underscore are generated: `_n1` is an integer and `_x1` a real.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import count
+from typing import Any, ClassVar, TypeVar
+from weakref import WeakValueDictionary
+
+N = TypeVar("N", bound="Node")
+_nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+class _Interned(type):
+    def __call__(cls, *args: Any, **named: Any) -> Any:
+        known = None if named else _nodes.get((cls, *args))
+        if known is not None:
+            return known
+        node = super().__call__(*args, **named)
+        return _nodes.setdefault((cls, *node.fields), node)
+
+
+class Node(metaclass=_Interned):
+    """A formula or a statement."""
+
+    __match_args__: ClassVar[tuple[str, ...]] = ()
+
+    @cached_property
+    def fields(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in self.__match_args__)
+
+    @cached_property
+    def children(self) -> tuple[Node, ...]:
+        """The parts, left to right. A binder's are its body and its limits, without its variable."""
+        found: list[Node] = []
+        for name, value in zip(self.__match_args__, self.fields, strict=True):
+            if name != "var":
+                parts = value if isinstance(value, tuple) else (value,)
+                found += (part for part in parts if isinstance(part, Node))
+        return tuple(found)
+
+    @cached_property
+    def free(self) -> frozenset[Sym]:
+        """The symbols that occur outside any binder of theirs."""
+        inner = [child.free for child in self.children]
+        if isinstance(self, Binder):
+            inner[0] -= {self.var}
+        return frozenset().union(*inner)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of nodes when the tree is written out."""
+        return 1 + sum(child.size for child in self.children)
+
+    def rebuild(self: N, children: Iterable[Node], var: Sym | None = None) -> N:
+        """The same kind of node with other `children` and, for a binder, optionally another variable."""
+        new = iter(children)
+
+        def swap(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(swap(part) for part in value)
+            return next(new) if isinstance(value, Node) else value
+
+        pairs = zip(self.__match_args__, self.fields, strict=True)
+        return type(self)(*[(var or value) if name == "var" else swap(value) for name, value in pairs])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.fields
+
+    def __str__(self) -> str:
+        from symrep.formula.text import to_text
+
+        return to_text(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+
+class Expr(Node):
+    """A formula with a real value."""
+
+    def __add__(self, other: Operand) -> Expr:
+        return Add((*(self.terms if isinstance(self, Add) else (self,)), expression(other)))
+
+    def __radd__(self, other: Operand) -> Expr:
+        return expression(other) + self
+
+    def __sub__(self, other: Operand) -> Expr:
+        return self + Neg(expression(other))
+
+    def __rsub__(self, other: Operand) -> Expr:
+        return expression(other) - self
+
+    def __mul__(self, other: Operand) -> Expr:
+        return Mul((*(self.factors if isinstance(self, Mul) else (self,)), expression(other)))
+
+    def __rmul__(self, other: Operand) -> Expr:
+        return expression(other) * self
+
+    def __truediv__(self, other: Operand) -> Expr:
+        return Div(self, expression(other))
+
+    def __rtruediv__(self, other: Operand) -> Expr:
+        return Div(expression(other), self)
+
+    def __pow__(self, other: Operand) -> Expr:
+        return Pow(self, expression(other))
+
+    def __neg__(self) -> Expr:
+        return Neg(self)
+
+
+class Prop(Node):
+    """A statement."""
+
+    def __bool__(self) -> bool:
+        raise TypeError("a statement has no truth value until it is decided")
+
+
+class Binder(Node):
+    """A node whose `var` is bound in its `body`, the first child, and not in its other children."""
+
+    body: Node
+    var: Sym
+
+
+Operand = Expr | int | Fraction
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Num(Expr):
+    """An unsigned literal, as typed: "3", "0.50", "1e-6". `number` builds any rational."""
+
+    text: str
+
+    @cached_property
+    def value(self) -> Fraction:
+        return Fraction(self.text)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sym(Expr):
+    name: str
+    integer: bool = False
+
+    @cached_property
+    def free(self) -> frozenset[Sym]:
+        return frozenset({self})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Const(Expr):
+    """`pi` or `oo`."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Neg(Expr):
+    arg: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Add(Expr):
+    terms: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mul(Expr):
+    factors: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Div(Expr):
+    num: Expr
+    den: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pow(Expr):
+    base: Expr
+    exp: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Call(Expr):
+    """A built-in function."""
+
+    name: str
+    args: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Apply(Expr):
+    """An unknown function, or a definition (with no arguments if it has no parameters)."""
+
+    name: str
+    args: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sum(Expr, Binder):
+    """It is 0 when `hi < lo`."""
+
+    body: Expr
+    var: Sym
+    lo: Expr
+    hi: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Product(Expr, Binder):
+    """It is 1 when `hi < lo`."""
+
+    body: Expr
+    var: Sym
+    lo: Expr
+    hi: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Integral(Expr, Binder):
+    body: Expr
+    var: Sym
+    lo: Expr
+    hi: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Limit(Expr, Binder):
+    """The limit of a sequence if `var` is an integer, and else of a function."""
+
+    body: Expr
+    var: Sym
+    to: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diff(Expr, Binder):
+    """The derivative of `body` in `var`, taken at `at`. `diff(f, x)` has `at` equal to `var`."""
+
+    body: Expr
+    var: Sym
+    at: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Compare(Prop):
+    """`op` is one of = != < <= > >=."""
+
+    op: str
+    lhs: Expr
+    rhs: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Chain(Prop):
+    """Three or more `terms` with one of `ops` between each two."""
+
+    terms: tuple[Expr, ...]
+    ops: tuple[str, ...]
+
+    @property
+    def links(self) -> tuple[Compare, ...]:
+        return tuple(map(Compare, self.ops, self.terms, self.terms[1:]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class And(Prop):
+    parts: tuple[Prop, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Or(Prop):
+    parts: tuple[Prop, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Not(Prop):
+    arg: Prop
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Implies(Prop):
+    premise: Prop
+    conclusion: Prop
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Iff(Prop):
+    lhs: Prop
+    rhs: Prop
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Monotone(Prop, Binder):
+    """`kind` is increasing, decreasing, nondecreasing or nonincreasing, over the range of `var`."""
+
+    body: Expr
+    var: Sym
+    kind: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Quantified(Prop, Binder):
+    """`kind` is forall or exists: between two `limits`, or with none over the declared range of `var`."""
+
+    body: Prop
+    var: Sym
+    kind: str
+    limits: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class First(Prop, Binder):
+    """`body` holds at `at`, and at no smaller value of the declared range of the integer `var`."""
+
+    body: Prop
+    var: Sym
+    at: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Minimum(Prop, Binder):
+    """`body` is least at `at`, over the declared range of `var`; if `unique`, only there."""
+
+    body: Expr
+    var: Sym
+    at: Expr
+    unique: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Defined(Prop):
+    """`arg` has a finite value. For a series or a limit it is written `converges(arg)`."""
+
+    arg: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class All(Prop, Binder):
+    """For proofs: `body` holds at every integer, or every real, `var`."""
+
+    body: Prop
+    var: Sym
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tends(Prop, Binder):
+    """For proofs: `body` tends to `value`, which may be `oo`, as `var` tends to `oo`."""
+
+    body: Expr
+    var: Sym
+    value: Expr
+
+
+ZERO, ONE, PI, OO = Num("0"), Num("1"), Const("pi"), Const("oo")
+
+
+def number(value: int | Fraction) -> Expr:
+    """A rational, in the shape that reading its text gives."""
+    top: Expr = Num(str(abs(value.numerator)))
+    size = top if value.denominator == 1 else Div(top, Num(str(value.denominator)))
+    return Neg(size) if value < 0 else size
+
+
+def expression(value: Operand) -> Expr:
+    return value if isinstance(value, Expr) else number(value)
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    """The sum of any number of terms."""
+    parts = tuple(terms)
+    return Add(parts) if len(parts) > 1 else parts[0] if parts else ZERO
+
+
+def product(factors: Iterable[Expr]) -> Expr:
+    """The product of any number of factors."""
+    parts = tuple(factors)
+    return Mul(parts) if len(parts) > 1 else parts[0] if parts else ONE
+
+
+def walk(*roots: Node) -> Iterator[Node]:
+    """Each distinct node once, parents first, left to right."""
+    seen: set[Node] = set()
+    stack = list(reversed(roots))
+    while stack:
+        node = stack.pop()
+        if node not in seen:
+            seen.add(node)
+            yield node
+            stack += reversed(node.children)
+
+
+def fresh(integer: bool, *near: Node) -> Sym:
+    """A generated symbol that is free in none of `near`."""
+    candidates = (Sym(f"_{'n' if integer else 'x'}{index}", integer) for index in count(1))
+    return next(symbol for symbol in candidates if not any(symbol in node.free for node in near))
+
+
+def substitute(node: N, values: Mapping[Any, Expr]) -> N:
+    """Replace symbols, or any subformulas, all at once. A bound variable is renamed rather than capture."""
+    done: dict[Node, Any] = dict(values)
+    names = {symbol.name for pair in values.items() for part in pair for symbol in part.free}
+    symbols = frozenset(values) if all(isinstance(key, Sym) for key in values) else None
+
+    def visit(part: Node) -> Any:
+        if part not in done:
+            if not part.children or (symbols is not None and symbols.isdisjoint(part.free)):
+                return part
+            if isinstance(part, Binder) and part.var.name in names:
+                done[part] = _substitute_in_binder(part, values, map(visit, part.children[1:]))
+            else:
+                done[part] = part.rebuild(map(visit, part.children))
+        return done[part]
+
+    result: N = visit(node)
+    return result
+
+
+def _substitute_in_binder(node: Binder, values: Mapping[Any, Expr], limits: Iterable[Node]) -> Node:
+    var, body = node.var, node.body
+    inner = {old: new for old, new in values.items() if var not in old.free and old.free <= body.free}
+    if any(symbol.name == var.name for new in inner.values() for symbol in new.free):
+        var = fresh(var.integer, body, *inner.values())
+        body = substitute(body, {node.var: var})
+    return node.rebuild((substitute(body, inner), *limits), var)
+
+
+def instance(node: Binder, value: Operand) -> Any:
+    """The body of a binder at one value of its variable."""
+    return substitute(node.body, {node.var: expression(value)})
+
+
+def transform(node: N, change: Callable[[Any], Node]) -> N:
+    """Apply `change` to every node, children first. It pays no heed to binders."""
+    done: dict[Node, Any] = {}
+
+    def visit(part: Node) -> Any:
+        if part not in done:
+            done[part] = change(part.rebuild(map(visit, part.children)) if part.children else part)
+        return done[part]
+
+    result: N = visit(node)
+    return result

@@ -1,0 +1,34 @@
+"""Proofs and certificates: plain data, which means nothing until the kernel has replayed it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from symrep.formula.theory import Problem
+from symrep.formula.tree import Expr, Node
+
+Status = Literal["proved", "conditional", "refuted", "vacuous", "undecided"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One use of a rule, and a proof of each goal that it leaves."""
+
+    rule: str
+    args: tuple[Node | str, ...] = ()
+    then: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The evidence for a verdict.
+
+    A refutation's `point` gives symbols their values, as (a, 1/2), and unknown functions a formula in
+    their own parameters, as (x(k), 1/k). Its `proof` shows the assumptions and the contrary there.
+    """
+
+    problem: Problem
+    status: Status
+    proof: Step
+    point: tuple[tuple[Expr, Expr], ...] = ()

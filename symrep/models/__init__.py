@@ -1,0 +1,1 @@
+"""Processes, policies, their renewal-reward derivation and their simulation."""

@@ -1,0 +1,1 @@
+"""Evaluators, convolutions, optimisers and the comparison of printed numbers."""

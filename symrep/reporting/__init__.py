@@ -1,0 +1,1 @@
+"""Results typeset as LaTeX, PDF and HTML."""
