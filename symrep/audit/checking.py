@@ -1,0 +1,115 @@
+"""Deciding claims and tables, then the links of broken chains, then the repairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from symrep.audit import jobs
+from symrep.audit.derivation import Checked, Claim, TableEntry
+from symrep.audit.results import Link, Result
+from symrep.audit.workers import Finished, Job, Progress, run_jobs
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError
+from symrep.formula.theory import Problem
+from symrep.prover.verdict import Verdict
+
+#: Seconds of processor time for each claim, table or search.
+TIMEOUT = 10.0
+
+
+def check_claims(
+    entries: Iterable[Checked], file: str = "", timeout: float = TIMEOUT, explain: bool = False
+) -> list[Result]:
+    """The results for claims or tables that belong to one `file`."""
+    return check_entries([(file, entry) for entry in entries], timeout, explain)
+
+
+def check_entries(
+    entries: Sequence[tuple[str, Checked]], timeout: float, explain: bool, progress: Progress | None = None
+) -> list[Result]:
+    """A result for each (file, entry), in order. `explain` adds a search for repairs to those refuted."""
+    if not 0 < timeout < float("inf"):
+        raise InputError(f"the time limit must be a positive number of seconds, not {timeout:g}")
+    finished = run_jobs([_job(entry, timeout) for _, entry in entries], progress)
+    results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
+    results = _with_links(results, timeout, progress)
+    return _with_repairs(results, timeout, progress) if explain else results
+
+
+def _job(entry: Checked, seconds: float) -> Job[Any]:
+    if isinstance(entry, TableEntry):
+        return Job(jobs.decide_table, (entry.table, seconds), seconds)
+    return _deciding(entry.problem, seconds)
+
+
+def _deciding(problem: Problem, seconds: float) -> Job[Verdict]:
+    return Job(jobs.decide_claim, (problem, seconds), seconds)
+
+
+def _verdict(outcome: Finished[Verdict]) -> Verdict:
+    return Verdict("undecided", reason=outcome.failure) if outcome.value is None else outcome.value
+
+
+def _result(file: str, entry: Checked, outcome: Finished[Any]) -> Result:
+    if isinstance(entry, TableEntry) and outcome.value is not None:
+        return Result(file, entry, outcome.value.verdict, outcome.seconds, table=outcome.value)
+    return Result(file, entry, _verdict(outcome), outcome.seconds)
+
+
+def _links(entry: Checked) -> list[Problem]:
+    """The steps of a chain, which may be the conclusion of an implication."""
+    if isinstance(entry, Claim):
+        match entry.problem.statement:
+            case t.Chain() as chain:
+                return [replace(entry.problem, statement=link) for link in chain.links]
+            case t.Implies(premise, t.Chain() as chain):
+                return [replace(entry.problem, statement=t.Implies(premise, link)) for link in chain.links]
+    return []
+
+
+def _with_links(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
+    """The links of a proved chain are proved with it. Those of any other are decided one by one."""
+    settled = ("proved", "vacuous")
+    open_links = [link for result in results if result.status not in settled for link in _links(result.entry)]
+    finished = iter(run_jobs([_deciding(link, seconds) for link in open_links], progress))
+
+    def link(result: Result, problem: Problem) -> Link:
+        inherited = Verdict(result.status, trusts=result.verdict.trusts)
+        return Link(problem.statement, inherited if result.status in settled else _verdict(next(finished)))
+
+    return [replace(x, links=tuple(link(x, problem) for problem in _links(x.entry))) for x in results]
+
+
+def _searches(result: Result, seconds: float) -> dict[int | None, Job[Any]]:
+    """The searches for a refuted result: one for a claim, or one for each column with a cell that differs."""
+    entry = result.entry
+    if result.status != "refuted":
+        return {}
+    if isinstance(entry, Claim):
+        return {None: Job(jobs.repair_claim, (entry.problem, seconds, result.verdict), seconds)}
+    if result.table is None or entry.table.goal is not None:
+        return {}
+    cells = result.table.cells
+    return {
+        column: Job(
+            jobs.repair_column, (entry.table, [c for c in cells if c.column == column], seconds), seconds
+        )
+        for column in sorted({cell.column for cell in cells if cell.status == "differs"})
+    }
+
+
+def _with_repairs(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
+    searches = [(i, *pair) for i, result in enumerate(results) for pair in _searches(result, seconds).items()]
+    results = list(results)
+    finished = run_jobs([job for _, _, job in searches], progress)
+    for (index, column, _), outcome in zip(searches, finished, strict=True):
+        old, found = results[index], outcome.value or ()
+        new = replace(
+            old, repairs=found if column is None else (), interrupted=old.interrupted or outcome.failure
+        )
+        results[index] = (
+            new if column is None else replace(new, column_repairs={**old.column_repairs, column: found})
+        )
+    return results

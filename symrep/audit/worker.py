@@ -1,0 +1,77 @@
+"""The process that runs jobs for `workers`: pickles come in on stdin and answers go out on stdout."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from symrep.formula.errors import InputError
+
+MEMORY = 1_900_000_000
+
+
+def serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _limit_resources()
+    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+    import_module("symrep.prover.decide")  # so that no claim's time goes on it
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            request, seconds = pickle.load(sys.stdin.buffer)
+            _die_after(seconds)
+            answer = _answer(request)
+            _die_after(0)
+            pickle.dump(answer, answers)
+            answers.flush()
+    os._exit(0)
+
+
+def _answer(request: bytes) -> tuple[bytes | None, str, float]:
+    """The pickled value or `InputError`, or else what went wrong; and the seconds it took."""
+    started = time.perf_counter()
+    try:
+        function, args = pickle.loads(request)
+        try:
+            value: Any = function(*args)
+        except InputError as error:
+            value = error
+        return pickle.dumps(value), "", time.perf_counter() - started
+    except MemoryError:
+        failure = "it needs more than the 2 GB of memory allowed"
+    except RecursionError:
+        failure = "the formulas are nested too deeply"
+    except Exception as error:
+        failure = f"symrep failed on it ({type(error).__name__}: {str(error)[:200]})"
+    return None, failure, time.perf_counter() - started
+
+
+def _limit_resources() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        for kind, most in ((resource.RLIMIT_AS, MEMORY), (resource.RLIMIT_CORE, 0)):
+            soft, hard = resource.getrlimit(kind)
+            if soft == resource.RLIM_INFINITY or soft > most:
+                with suppress(ValueError, OSError):
+                    resource.setrlimit(kind, (most, hard))
+
+
+def _die_after(seconds: float) -> None:
+    """Have the system end this process after that much processor time, even inside compiled code."""
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    os._exit(0)

@@ -1,0 +1,165 @@
+"""Jobs in parallel, each under a time limit that really stops it.
+
+Workers are fresh interpreters, not forks or `multiprocessing` children, so the caller needs no `__main__`
+guard and may be a notebook. They are kept from one call to the next, and end with the caller.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any, Generic, TypeVar
+
+from symrep.formula.errors import InputError
+
+T = TypeVar("T")
+Progress = Callable[[int, int], None]
+
+_MOST_WORKERS = 8
+_LONGEST = 1e6
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    """`function(*args)`, for a module-level function. It is killed shortly after `seconds` of processor time."""
+
+    function: Callable[..., T]
+    args: tuple[Any, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Finished(Generic[T]):
+    """A job's `value`, or its `failure` in words. `refusal` is the `InputError`, if that was the failure."""
+
+    value: T | None
+    failure: str
+    seconds: float
+    refusal: InputError | None = None
+
+
+class _Worker:
+    def __init__(self) -> None:
+        settings = {
+            "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
+            "PYTHONHASHSEED": "0",
+            "OPENBLAS_NUM_THREADS": "1",
+            "MALLOC_ARENA_MAX": "1",
+        }
+        self.overdue = False
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", "from symrep.audit.worker import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | settings,
+        )
+
+    def ask(self, request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
+        """The worker ends itself by processor time; the clock here catches one that is merely stuck."""
+        assert self.process.stdin and self.process.stdout
+        limit = min(seconds * 1.1 + 0.5, _LONGEST)
+        started, clock = perf_counter(), threading.Timer(min(4 * limit + 5, _LONGEST), self._expire)
+        clock.start()
+        try:
+            pickle.dump((request, limit), self.process.stdin)
+            self.process.stdin.flush()
+            answer: tuple[bytes | None, str, float] = pickle.load(self.process.stdout)
+            return answer
+        except (EOFError, OSError, pickle.UnpicklingError):
+            code = self.close()
+            if self.overdue or (sys.platform != "win32" and code == -signal.SIGPROF):
+                failure = f"stopped at the time limit of {seconds:g} s"
+            else:
+                failure = f"its worker crashed (status {code}), perhaps for want of memory"
+            return None, failure, perf_counter() - started
+        finally:
+            clock.cancel()
+
+    def _expire(self) -> None:
+        self.overdue = True
+        self.process.kill()
+
+    def close(self) -> int:
+        self.process.kill()
+        with suppress(OSError):
+            self.process.__exit__(None, None, None)
+        return self.process.wait()
+
+
+_idle: list[_Worker] = []
+
+
+def _take() -> _Worker:
+    with suppress(IndexError):
+        while (worker := _idle.pop()).process.poll() is not None:
+            worker.close()
+        return worker
+    return _Worker()
+
+
+@atexit.register
+def _dismiss() -> None:
+    while _idle:
+        _idle.pop().close()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(usable, _MOST_WORKERS)
+
+
+def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[Finished[T]]:
+    """Each job's outcome, in order. One that overruns or crashes leaves the others to finish.
+
+    `progress` is called with the number finished and the total. An interrupt kills the busy workers.
+    """
+    busy: set[_Worker] = set()
+    interrupted = threading.Event()
+
+    def run(request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
+        worker = _take()
+        busy.add(worker)
+        if interrupted.is_set():
+            worker.process.kill()
+        answer = worker.ask(request, seconds)
+        busy.discard(worker)
+        if worker.process.returncode is None:
+            _idle.append(worker)
+        return answer
+
+    # Trees are pickled and rebuilt in this thread alone, since interning them is not atomic.
+    with ThreadPoolExecutor(cores()) as pool:
+        try:
+            futures = [pool.submit(run, pickle.dumps((job.function, job.args)), job.seconds) for job in jobs]
+            for done, _ in enumerate(as_completed(futures), 1):
+                if progress:
+                    progress(done, len(jobs))
+        except BaseException:
+            interrupted.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            for worker in list(busy):
+                worker.process.kill()
+            raise
+    return [_finished(*future.result()) for future in futures]
+
+
+def _finished(answer: bytes | None, failure: str, seconds: float) -> Finished[Any]:
+    value = None if answer is None else pickle.loads(answer)
+    if isinstance(value, InputError):
+        return Finished(None, value.message, seconds, value)
+    return Finished(value, failure, seconds)

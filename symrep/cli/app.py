@@ -1,0 +1,57 @@
+"""The commands under one name, and what happens when one of them cannot go on."""
+
+from __future__ import annotations
+
+import io
+import signal
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from symrep.formula.errors import InputError
+
+_COMMANDS = {"report": "report", "check": "check", "prove": "prove", "eval": "evaluate"}
+_COMMANDS |= {name: name for name in ("optimize", "derive", "simulate", "draft", "recheck")}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, _module in _COMMANDS.items():
+    if find_spec(f"symrep.cli.{_module}"):
+        app.command(_name)(import_module(f"symrep.cli.{_module}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("symrep", version("symrep"))
+        raise typer.Exit
+
+
+@app.callback()
+def _symrep(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Check and generate the mathematics of repair and replacement models."""
+
+
+def run(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: with 2 on bad input, and with 130 when interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
+    try:
+        app(arguments, prog_name="symrep")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

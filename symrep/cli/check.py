@@ -1,0 +1,28 @@
+"""`symrep check`."""
+
+import typer
+
+from symrep.cli import options
+
+
+def command(
+    files: options.Files = None,
+    timeout: options.Timeout = 10.0,
+    explain: options.Explain = False,
+    certificates: options.Certificates = None,
+    show_reading: options.ShowReading = False,
+    steps: options.Steps = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Decide every claim and table.
+
+    Exits with 0 when each result is what its `expect` says, and with 1 when not.
+    """
+    from symrep.audit.api import check
+    from symrep.cli.output import counter, show
+
+    with counter() as progress:
+        results = check(
+            *files or (), timeout=timeout, explain=explain, certificates=certificates, progress=progress
+        )
+    raise typer.Exit(show(results, as_json, reading=show_reading, steps=steps))
