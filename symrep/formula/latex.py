@@ -1,0 +1,305 @@
+"""A tree as LaTeX, with amsmath's commands only. Reading it back gives the same tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, count
+
+from symrep.formula import tree as t
+from symrep.formula.names import name_latex
+from symrep.formula.theory import Theory
+
+#: A place in a tree: indices into `children`, from the root down.
+Path = tuple[int, ...]
+#: Given a subtree's place, the subtree and its LaTeX (without any brackets round it), the LaTeX to use.
+Hook = Callable[[Path, t.Node, str], str]
+
+RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
+_WORDS, _IFF, _IMPLIES, _OR, _AND, _NOT, _CHAIN, _SUM, _SIGNED, _TERM, _FACTOR, _ATOM = range(12)
+_OPERATORS = (t.Sum, t.Product, t.Integral, t.Limit)
+_TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom", r"\lim")
+_D = r"\mathrm{d}"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A side, term or factor of a formula, before which a line may break."""
+
+    operator: str  # what stands before it: empty for the first piece, a minus term and most factors
+    latex: str  # with its brackets, if it needs any
+    node: t.Node
+    path: Path
+    bracketed: bool
+
+
+def to_latex(node: t.Node, theory: Theory | None = None, *, hook: Hook | None = None, path: Path = ()) -> str:
+    """Typeset a formula or statement, without `$` signs.
+
+    With the `theory`, sequences get subscripts and no notation clashes with a declared name.
+    `path` is the place of `node` itself, for a caller that typesets a tree part by part.
+    """
+    return _Printer(node, theory or Theory(), hook).box(node, path).latex
+
+
+def to_pieces(
+    node: t.Node, theory: Theory | None = None, *, hook: Hook | None = None, path: Path = ()
+) -> tuple[Piece, ...]:
+    """The top-level sides, terms or factors, which in a row are `to_latex`. Anything else is one piece."""
+    printer = _Printer(node, theory or Theory(), hook)
+    return printer.pieces(node, path) or (Piece("", printer.box(node, path).latex, node, path, False),)
+
+
+@dataclass(frozen=True)
+class _Box:
+    latex: str
+    level: int  # how tightly it binds
+
+
+def _fenced(latex: str, left: str = "(", right: str = ")") -> str:
+    if any(command in latex for command in _TALL):
+        return rf"\left{left} {latex} \right{right}"
+    return f"{left}{latex}{right}"
+
+
+def _level(node: t.Node) -> int | None:
+    """How tightly a node that is a row of pieces binds."""
+    levels = {t.Add: _SUM, t.Mul: _TERM, t.Compare: _CHAIN, t.Chain: _CHAIN}
+    return {**levels, t.And: _AND, t.Or: _OR, t.Implies: _IMPLIES, t.Iff: _IFF}.get(type(node))
+
+
+def _mentions(node: t.Node, name: str) -> bool:
+    return any(symbol.name == name for symbol in node.free)
+
+
+def _open_ended(node: t.Node) -> Iterator[str]:
+    """The variables of the operators whose scope runs to the end of `node`."""
+    if isinstance(node, t.Sum | t.Product | t.Limit | t.Diff):
+        yield node.var.name
+        yield from _open_ended(node.body)
+    elif isinstance(node, t.Mul | t.Neg):
+        yield from _open_ended(node.children[-1])
+
+
+def _is_number(node: t.Node) -> bool:
+    """Whether `node` begins with a digit or is a numeric fraction, and so needs a dot before it."""
+    if isinstance(node, t.Pow) or (isinstance(node, t.Call) and node.name == "factorial"):
+        return isinstance(node.children[0], t.Num)
+    return isinstance(node, t.Num) or (isinstance(node, t.Div) and all(map(_is_number, node.children)))
+
+
+class _Printer:
+    def __init__(self, root: t.Node, theory: Theory, hook: Hook | None) -> None:
+        self.theory, self.hook = theory, hook
+        named = (node.var if isinstance(node, t.Binder) else node for node in t.walk(root))
+        used = {node.name for node in named if isinstance(node, t.Sym | t.Apply)}
+        self.taken = {*used, *theory.symbols, *theory.functions, *theory.definitions}
+        self.generated: dict[str, str] = {}
+        for name in sorted(name for name in used if name.startswith("_")):
+            letters = "jimlnk" if name.startswith("_n") else "suvwyz"
+            spare = chain(letters, (f"{letters[0]}_{index}" for index in count(1)))
+            self.generated[name] = next(letter for letter in spare if letter not in self.taken)
+            self.taken.add(self.generated[name])
+
+    def box(self, node: t.Node, path: Path) -> _Box:
+        if (level := _level(node)) is not None:
+            words = (word for piece in self.pieces(node, path) for word in (piece.operator, piece.latex))
+            box = _Box(" ".join(filter(None, words)), level)
+        else:
+            box = self.formula(node, path) if isinstance(node, t.Expr) else self.statement(node, path)
+        return replace(box, latex=self.hook(path, node, box.latex)) if self.hook else box
+
+    def child(self, node: t.Node, path: Path, index: int, level: int = _WORDS) -> str:
+        box = self.box(node.children[index], (*path, index))
+        return box.latex if box.level >= level else _fenced(box.latex)
+
+    def name(self, symbol: t.Sym) -> str:
+        return name_latex(self.generated.get(symbol.name, symbol.name))
+
+    def pieces(self, node: t.Node, path: Path) -> tuple[Piece, ...]:
+        found = []
+        for index, part in enumerate(node.children if _level(node) is not None else ()):
+            box = self.box(part, (*path, index))
+            operator, level = self.joint(node, index)
+            bracketed = box.level < level
+            if bracketed and index and isinstance(node, t.Add):
+                operator = "+"
+            latex = _fenced(box.latex) if bracketed else box.latex
+            found.append(Piece(operator if index else "", latex, part, (*path, index), bracketed))
+        return tuple(found)
+
+    def joint(self, node: t.Node, index: int) -> tuple[str, int]:
+        """What stands before a piece, and how tightly the piece must bind to go without brackets."""
+        part, later = node.children[index], node.children[index + 1 :]
+        match node:
+            case t.Add():
+                captures = any(_mentions(term, name) for name in _open_ended(part) for term in later)
+                return "" if isinstance(part, t.Neg) else "+", _ATOM if captures else _SIGNED
+            case t.Mul():
+                closed = isinstance(part, _OPERATORS) and (not later or isinstance(part, t.Integral))
+                level = _TERM if closed or (isinstance(part, t.Diff) and not later) else _FACTOR
+                return r"\cdot" if _is_number(part) else "", level
+            case t.Compare(op):
+                return RELATIONS[op], _SUM
+            case t.Chain(_, ops):
+                return RELATIONS[ops[index - 1]], _SUM
+            case t.And() | t.Or():
+                return (r"\text{ and }" if isinstance(node, t.And) else r"\text{ or }"), _NOT
+        return (r"\Longrightarrow" if isinstance(node, t.Implies) else r"\Longleftrightarrow"), _OR
+
+    def formula(self, node: t.Expr, path: Path) -> _Box:
+        def part(index: int, level: int = _WORDS) -> str:
+            return self.child(node, path, index, level)
+
+        match node:
+            case t.Num(text):
+                digits, _, exponent = text.lower().partition("e")
+                return _Box(rf"{digits} \times 10^{{{exponent}}}", _TERM) if exponent else _Box(text, _ATOM)
+            case t.Sym():
+                return _Box(self.name(node), _ATOM)
+            case t.Const(name):
+                return _Box(r"\infty" if name == "oo" else r"\pi", _ATOM)
+            case t.Neg():
+                return _Box("-" + part(0, _TERM), _SIGNED)
+            case t.Div():
+                return _Box(rf"\frac{{{part(0)}}}{{{part(1)}}}", _FACTOR)
+            case t.Pow(base):
+                raised = isinstance(base, t.Sym | t.Apply) and base.name.endswith(("'", "_star"))
+                return _Box(f"{_fenced(part(0)) if raised else part(0, _ATOM)}^{{{part(1)}}}", _FACTOR)
+            case t.Call():
+                return self.call(node, path)
+            case t.Apply():
+                return _Box(self.application(node, path), _ATOM)
+            case t.Sum(_, var) | t.Product(_, var):
+                sign = r"\sum" if isinstance(node, t.Sum) else r"\prod"
+                head = f"{sign}_{{{self.name(var)}={part(1)}}}^{{{part(2)}}}"
+                return _Box(f"{head} {self.operand(node, path)}", _TERM)
+            case t.Limit(_, var):
+                return _Box(rf"\lim_{{{self.name(var)} \to {part(1)}}} {self.operand(node, path)}", _TERM)
+            case t.Integral(_, var):
+                head = rf"\int_{{{part(1)}}}^{{{part(2)}}}"
+                return _Box(rf"{head} {part(0, _TERM)} \, {_D}{self.name(var)}", _TERM)
+            case t.Diff():
+                return self.derivative(node, path)
+        raise TypeError(f"not a formula: {type(node).__name__}")
+
+    def operand(self, node: t.Binder, path: Path) -> str:
+        """The body of a sum, product or limit, in brackets if a reader could end it sooner."""
+        factors = node.body.factors if isinstance(node.body, t.Mul) else ()
+        loose = len(factors) > 1 and not _mentions(factors[-1], node.var.name)
+        doubtful = loose and (isinstance(node, t.Product) or isinstance(factors[-1], t.Binder))
+        inner = [index for index, factor in enumerate(factors) if index and isinstance(factor, t.Integral)]
+        if inner and not any(_mentions(factor, node.var.name) for factor in factors[inner[-1] :]):
+            doubtful = True
+        return self.child(node, path, 0, _ATOM if doubtful else _TERM)
+
+    def call(self, node: t.Call, path: Path) -> _Box:
+        if node.name == "factorial":
+            return _Box(self.child(node, path, 0, _ATOM) + "!", _FACTOR)
+        args = [self.child(node, path, index) for index in range(len(node.args))]
+        inside = ", ".join(args)
+        match node.name:
+            case "exp" if "e" not in self.taken and not any(command in inside for command in _TALL):
+                return _Box("e", _ATOM) if inside == "1" else _Box(f"e^{{{inside}}}", _FACTOR)
+            case "sqrt":
+                return _Box(rf"\sqrt{{{inside}}}", _FACTOR)
+            case "Abs":
+                return _Box(rf"\left| {inside} \right|", _ATOM)
+            case "floor":
+                return _Box(rf"\left\lfloor {inside} \right\rfloor", _ATOM)
+            case "binomial":
+                return _Box(rf"\binom{{{args[0]}}}{{{args[1]}}}", _ATOM)
+            case "harmonic" if not any(name.split("_")[0] == "H" for name in self.taken):
+                return _Box(rf"\operatorname{{H}}_{{{inside}}}", _ATOM)
+            case "gamma" if "Gamma" not in self.taken:
+                return _Box(r"\Gamma" + _fenced(inside), _ATOM)
+        commands = {"exp": r"\exp", "log": r"\ln", "Min": r"\min", "Max": r"\max"}
+        word = node.name.replace("_", r"\_")
+        return _Box(commands.get(node.name, rf"\operatorname{{{word}}}") + _fenced(inside), _FACTOR)
+
+    def application(self, node: t.Apply, path: Path, primes: str = "") -> str:
+        args = [self.child(node, path, index) for index in range(len(node.args))]
+        below = self.subscripts(node)
+        subscript = ",".join(args[:below])
+        stem = node.name.removesuffix("_")
+        if below and "_".join((stem, *map(str, node.args[:below]))) in self.taken:
+            subscript = ",".join(f"({arg})" for arg in args[:below])
+        rest = _fenced(", ".join(args[below:])) if args[below:] else ""
+        return name_latex(node.name, subscript) + primes + rest
+
+    def subscripts(self, node: t.Apply) -> int:
+        """How many leading arguments go below the line: the integer ones of a sequence."""
+        marked = node.name.endswith("_") and node.name.count("_") == 1
+        unknown = self.theory.functions.get(node.name)
+        if not marked and (not unknown or any(name.startswith(node.name + "_") for name in self.taken)):
+            return 0
+        if not marked and ("_" in node.name or node.name.endswith("'")):
+            return 0
+        entry = unknown or self.theory.definitions.get(node.name)
+        integers = [param.integer for param in entry.params] if entry else []
+        return min(max([*integers, False].index(False), marked), len(node.args))
+
+    def derivative(self, node: t.Diff, path: Path) -> _Box:
+        body, var, order = node.body, node.var, 1
+        while isinstance(body, t.Diff) and body.var is var and body.at is var and order < 9:
+            body, order = body.body, order + 1
+        inner = (*path, *[0] * order)
+        if isinstance(body, t.Apply) and order <= 3 and self.takes_primes(body, node, order):
+            return _Box(self.application(body, inner, "'" * order), _FACTOR)
+        power = f"^{{{order}}}" if order > 1 else ""
+        box = self.box(body, inner)
+        letter = self.name(var) if var.name[-1] != "'" and not var.name.endswith("star") else None
+        operator = rf"\frac{{{_D}{power}}}{{{_D}{letter or '{' + self.name(var) + '}'}{power}}}"
+        latex = f"{operator} {box.latex if box.level >= _FACTOR else _fenced(box.latex)}"
+        if node.at is not var:
+            latex = rf"\left. {latex} \right|_{{{self.name(var)}={self.child(node, path, 1)}}}"
+        return _Box(latex, _TERM)
+
+    def takes_primes(self, call: t.Apply, node: t.Diff, order: int) -> bool:
+        """Whether f'(x) says what `node` does: x is the only argument on the line, and the only real one."""
+        entry = self.theory.functions.get(call.name) or self.theory.definitions.get(call.name)
+        if not entry or not call.args or node.at is not node.var or call.name.endswith(("'", "star")):
+            return False
+        own = call.name in self.theory.functions or entry.params[-1] is node.var
+        alone = self.subscripts(call) == len(call.args) - 1 and not entry.params[-1].integer
+        others = any(_mentions(arg, node.var.name) for arg in call.args[:-1])
+        clash = any(
+            name.endswith("'") and name.startswith(call.name.removesuffix("_")) for name in self.taken
+        )
+        return own and alone and call.args[-1] is node.var and not others and not clash
+
+    def statement(self, node: t.Node, path: Path) -> _Box:
+        def part(index: int, level: int = _CHAIN) -> str:
+            return self.child(node, path, index, level)
+
+        def phrase(subject: str, words: str, rest: str = "", level: int = _NOT) -> _Box:
+            return _Box(rf"{subject} \text{{ {words}{' ' * bool(rest)}}} {rest}".rstrip(), level)
+
+        match node:
+            case t.Not(t.Defined(t.Sum() | t.Integral() | t.Limit()) as inner):
+                return phrase(self.child(inner, (*path, 0), 0), "diverges")
+            case t.Not():
+                return _Box(r"\text{not } " + part(0, _ATOM), _NOT)
+            case t.Defined(arg):
+                return phrase(
+                    part(0), "converges" if isinstance(arg, t.Sum | t.Integral | t.Limit) else "is defined"
+                )
+            case t.Monotone(_, var, kind):
+                strict = "" if kind.startswith("non") else "strictly "
+                return phrase(part(0), f"is {strict}{kind} in", self.name(var))
+            case t.Quantified(_, var, kind, limits):
+                span = rf" = {part(1)}, \dots, {part(2)}" if limits else ""
+                words = "for all" if kind == "forall" else "for some"
+                return phrase(part(0), words, self.name(var) + span, _WORDS)
+            case t.All(_, var):
+                words = "for all integers" if var.integer else "for all real"
+                return phrase(part(0), words, self.name(var), _WORDS)
+            case t.First(_, var):
+                members = _fenced(f"{self.name(var)} : {part(0, _WORDS)}", r"\{", r"\}")
+                return _Box(rf"{part(1)} = \min {members}", _CHAIN)
+            case t.Minimum(_, var, at, unique):
+                place = self.name(var) + ("" if at is var else f" = {part(1)}")
+                return phrase(part(0), "is least only at" if unique else "is least at", place)
+            case t.Tends(_, var):
+                return phrase(rf"{part(0)} \to {part(1)}", "as", rf"{self.name(var)} \to \infty")
+        raise TypeError(f"not a formula: {type(node).__name__}")
