@@ -1,0 +1,101 @@
+"""A verdict's evidence as blocks: the derivation or the counterexample, and the repairs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from symrep.formula import tree as t
+from symrep.prover.verdict import Verdict
+from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text, joined
+
+if TYPE_CHECKING:
+    from symrep.audit.repair import Repair, TableRepair
+
+_DEEPEST = 6
+_SHORT = 12  # nodes in a formula that can be named inside a sentence
+
+
+def verdict_text(status: str) -> Text:
+    """A verdict, a standing or a cell's status, in its colour."""
+    if status in ("proved", "stands as printed", "match"):
+        return (Styled("good", (status,)),)
+    return (Styled("bad" if status in ("refuted", "fails", "differs") else "open", (status,)),)
+
+
+def lead(words: str, *text: Inline) -> Text:
+    """A paragraph's text after its run-in heading."""
+    return (Styled("emphasis", (words + ".",)), " ", *text)
+
+
+def numeral(text: str) -> Text:
+    """A number that was computed or printed, such as "-7/2", "1.5e-29" or "oo", typeset."""
+    parts = re.fullmatch(r"([-+]?)(?:oo|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:/(\d+))?)", text)
+    if not parts:
+        return (text,)
+    size: t.Expr = t.Num(re.sub(r"([eE]-?)\+?0*(?=\d)", r"\1", parts[2])) if parts[2] else t.OO
+    size = t.Div(size, t.Num(parts[3])) if parts[3] else size
+    return (t.Neg(size) if parts[1] == "-" else size,)
+
+
+def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
+    return joined((t.Compare("=", name, value),) for name, value in values)
+
+
+def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
+    if verdict.status == "refuted":
+        where = ("At ", *point(verdict.counterexample)) if verdict.counterexample else ()
+        heading = lead("Counterexample" if where else "Refutation")
+        yield Paragraph((*heading, *where, *_sides(verdict, statement, bool(where))))
+    elif verdict.status == "undecided":
+        yield Paragraph(lead("Not decided", *sentence((verdict.reason,))))
+    elif verdict.status == "vacuous":
+        yield Paragraph(("The assumptions contradict each other, so the claim is about no case at all.",))
+    if verdict.conditions:
+        conditions = joined(((x,) for x in verdict.conditions), last=" and ")
+        yield Paragraph((*lead("Condition"), "It holds where it is defined, which needs ", *conditions, "."))
+    for index, line in enumerate(verdict.derivation):
+        opening = lead("Proof") if index == 0 and verdict.status != "undecided" else ()
+        if opening or line.parts:
+            yield Paragraph((*opening, *line.parts), min(line.depth, _DEEPEST))
+        if line.display is not None:
+            yield Display(Math(line.display), min(line.depth, _DEEPEST))
+    if verdict.weakest is not None:
+        yield Paragraph(lead("Weakest condition", "Each step holds exactly when ", verdict.weakest, "."))
+
+
+def _sides(verdict: Verdict, statement: t.Prop, after_values: bool) -> Text:
+    names = {}
+    if isinstance(statement, t.Compare):
+        names = {statement.lhs: "the left side", statement.rhs: "the right side"}
+    elif isinstance(statement, t.Chain):
+        names = {term: f"line {n}" for n, term in reversed(list(enumerate(statement.terms, 1)))}
+    phrases = [
+        (
+            names[side] if side in names and side.size > _SHORT else side,
+            " is about " if "~" in value else " is ",
+        )
+        + numeral(value.lstrip("~"))
+        for side, value in verdict.sides
+        if str(side) != value
+    ]
+    text = joined(phrases, last=" and ") or ("the statement is false",)
+    return (", " if after_values else "Here ", *text, ".")
+
+
+def repairs(found: Iterable[Repair | TableRepair]) -> Iterator[Block]:
+    """The best repair in full, with the change in colour, and any others in a line each."""
+    for index, repair in enumerate(found):
+        if index:
+            yield Paragraph((*lead("Another repair"), *sentence(repair.parts)), small=True)
+        else:
+            yield Paragraph((*lead("Repair"), *sentence(repair.parts)))
+            yield from (Display(Math(display.node, display.marks)) for display in repair.displays)
+
+
+def sentence(parts: Text) -> Text:
+    """`parts` with a capital and a full stop."""
+    first, *rest = parts
+    text = (first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest)
+    return text if isinstance(text[-1], str) and text[-1].endswith(".") else (*text, ".")
