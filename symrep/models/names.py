@@ -1,0 +1,97 @@
+"""Letters for the derived quantities, which never clash with a file's own names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.theory import Theory
+
+#: The variables, each with its letters in order of preference. A file's own symbol of the same kind serves.
+VARIABLES = {"failures": "N", "age": "T", "period": "n k j m", "inner": "u s", "outer": "v z"}
+INTEGERS = ("failures", "period")
+
+#: The quantities. A file's claims know each by its first letter and SUFFIX.
+QUANTITIES = {
+    "cost": "C",
+    "auxiliary": "B",
+    "constant": "K kappa",
+    "length": "W L",
+    "working_time": "X S",
+    "repair_time": "Y V",
+    "working_mean": "x xi",
+    "repair_mean": "y eta",
+    "working_ratio": "a alpha",
+    "repair_ratio": "b beta",
+    "weighted_ratio": "a_w",
+    "reward_rate": "r rho",
+    "repair_rate": "c sigma",
+    "negligible_rate": "d delta",
+    "working_lethality": "P",
+    "repair_lethality": "Q",
+    "law": "F",
+    "weighted_law": "G",
+    "period_uptime": "D",
+    "period_earnings": "H",
+    "period_work": "xi phi",
+    "period_repair": "eta psi",
+    "period_cost": "k omega",
+    "period_reward": "g chi",
+    "repair_bill": "V Omega",
+    "earnings": "E Gamma",
+    "loss": "U Lambda",
+    "period_loss": "h theta",
+}
+SUFFIX = "_model"
+
+
+class Names:
+    """Hands out a name for each role when it is first asked for.
+
+    With `chosen` (an author's choices) the names are short; without, they are the ones that claims use.
+    """
+
+    def __init__(self, theory: Theory, used: Theory, chosen: Mapping[str, str], short: bool) -> None:
+        self._theory, self._short = theory, short
+        self._taken = {*theory.symbols, *theory.functions, *theory.definitions}
+        self._given: dict[str, str] = {}
+        with located("names"):
+            for role, name in chosen.items():
+                self._choose(role, name, used)
+
+    def _choose(self, role: str, name: str, used: Theory) -> None:
+        if role not in VARIABLES and role not in QUANTITIES:
+            raise InputError(f"unknown key '{role}'{suggestion(role, [*VARIABLES, *QUANTITIES])}")
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*'*", name) or name in ("and", "or", "not", "oo"):
+            raise InputError(f"'{name}' is not a name", where=(role,))
+        in_use = name in {*used.symbols, *used.functions, *used.definitions}
+        if role in VARIABLES:
+            in_use = name in self._taken and not self._fits(role, name)
+        if in_use or name in self._given.values():
+            raise InputError(f"'{name}' already stands for something else in the model", where=(role,))
+        if self._short or role in VARIABLES:
+            self._given[role] = name
+
+    def _fits(self, role: str, name: str) -> bool:
+        domain = self._theory.symbols.get(name)
+        return domain is not None and domain.integer == (role in INTEGERS)
+
+    def __getitem__(self, role: str) -> str:
+        if role not in self._given:
+            shared = role in ("failures", "age")
+            self._given[role] = next(
+                name
+                for name in self._candidates(role)
+                if name not in self._given.values()
+                and (name not in self._taken or ((shared or name == "n") and self._fits(role, name)))
+            )
+        return self._given[role]
+
+    def _candidates(self, role: str) -> Iterator[str]:
+        letters = (VARIABLES.get(role) or QUANTITIES[role]).split()
+        if self._short or role in VARIABLES:
+            yield from letters
+        yield letters[0] + SUFFIX
+        yield from (f"{letters[0]}{SUFFIX}{number}" for number in count(2))
