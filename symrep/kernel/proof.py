@@ -16,7 +16,7 @@ class Step:
     """One use of a rule, and a proof of each goal that it leaves."""
 
     rule: str
-    args: tuple[Node | str, ...] = ()
+    args: tuple[Node, ...] = ()
     then: tuple[Step, ...] = ()
 
 
@@ -32,3 +32,7 @@ class Certificate:
     status: Status
     proof: Step
     point: tuple[tuple[Expr, Expr], ...] = ()
+
+
+class Refused(Exception):
+    """The kernel does not accept a step."""

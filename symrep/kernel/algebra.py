@@ -1,0 +1,225 @@
+"""The normal form that decides identities: a rational function in atoms such as a, a^N, x(N + 1) or a sum.
+
+If a formula is defined and its normal form is 0, then its value is 0. To see why, fix the integers and
+write out every sum. The formula and its normal form then agree as rational functions of the remaining
+atoms, as long as no step here divides by something that has become identically zero. So a step divides
+only by what the formula itself divides by, by what is obviously not zero, or by a `generic` polynomial,
+which no integer affects. That is how Sum(a^k) can become a fraction over a - 1 and still hold at a = 1.
+The arguments of atoms are normalised `strictly`, with no generic divisors, so they keep their values.
+
+A normal form that is not 0 shows nothing, since atoms may be related.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+from math import floor
+
+from symrep.formula import tree as t
+from symrep.formula.linear import is_integer, scaled
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel import powers, ranges
+from symrep.kernel.defined import conditions
+from symrep.kernel.derivative import NoDerivative, Partial, by_absolute_value, carried_out
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, Facts
+from symrep.kernel.logic import alike, between
+from symrep.kernel.ratio import Ratio
+
+_PASSES = 4
+
+
+@dataclass
+class Atoms:
+    """The variables of the normal form, and the choices that make related atoms come out the same."""
+
+    formulas: list[Expr] = field(default_factory=list)
+    numbers: dict[t.Node, int] = field(default_factory=dict)
+    anchors: dict[object, tuple[int, int]] = field(default_factory=dict)  # the range that like sums share
+    roots: dict[object, int] = field(default_factory=dict)  # the root of a power that like powers share
+    revisions: int = 0
+    #: For the search: each geometric ratio with the length of its sum, and facts that would have helped.
+    geometric: list[tuple[Ratio, Expr]] = field(default_factory=list)
+    wanted: list[Prop] = field(default_factory=list)
+
+
+class Algebra:
+    """Normal forms under some facts."""
+
+    def __init__(self, facts: Facts, atoms: Atoms | None = None, strict: bool = False) -> None:
+        self.facts, self.atoms, self.strict = facts, atoms or Atoms(), strict
+        self.strictly = self if strict else Algebra(facts, self.atoms, strict=True)
+        self._values: dict[Expr, Ratio] = {}
+        self._revision = self.atoms.revisions
+
+    def forms(self, nodes: Iterable[Expr]) -> list[Ratio]:
+        """Normal forms that share their atoms. A pass that revises a choice is right, but is done again."""
+        nodes = list(nodes)
+        for _ in range(_PASSES):
+            if self._revision != self.atoms.revisions:
+                self._values, self.strictly._values, self._revision = {}, {}, self.atoms.revisions
+            found = [self.value(node) for node in nodes]
+            if self._revision == self.atoms.revisions:
+                break
+        return found
+
+    def form(self, node: Expr) -> Ratio:
+        return self.forms([node])[0]
+
+    def value(self, node: Expr) -> Ratio:
+        if node not in self._values:
+            self._values[node] = self._computed(node)
+        return self._values[node]
+
+    def atom(self, node: Expr) -> Ratio:
+        index = self.atoms.numbers.setdefault(alike(node), len(self.atoms.formulas))
+        if index == len(self.atoms.formulas):
+            self.atoms.formulas.append(node)
+        return Ratio.variable(index)
+
+    def written(self, value: Ratio) -> Expr:
+        """A formula with this normal form."""
+        terms = []
+        for monomial, weight in value.terms:
+            parts = sorted(
+                ((self.atoms.formulas[i], n) for i, n in monomial), key=lambda pair: _order(pair[0])
+            )
+            terms.append((t.product(atom if n == 1 else atom**n for atom, n in parts), weight))
+        terms.sort(key=lambda pair: (pair[1] < 0, pair[0] is t.ONE, _order(pair[0])))
+        above = t.total(scaled(*pair) for pair in terms)
+        return above if value.den.is_one() else above / self.written(value.below)
+
+    def tidied(self, node: Expr) -> Expr:
+        return self.written(self.strictly.value(node))
+
+    def involving(self, var: Sym, value: Ratio) -> frozenset[int]:
+        """The atoms of `value` that depend on `var`."""
+        return frozenset(index for index in value.variables if var in self.atoms.formulas[index].free)
+
+    def knows(self, claim: Prop) -> bool:
+        """Whether `claim` is obvious. If neither it nor its contrary is, the search may split on it."""
+        if self.facts.holds(claim):
+            return True
+        if not self.facts.holds(t.Not(claim)):
+            self.atoms.wanted.append(claim)
+        return False
+
+    def sign(self, value: Ratio) -> int:
+        """The sign of a strict normal form."""
+        return self.facts.sign(self.written(value))
+
+    def generic(self, value: Ratio) -> bool:
+        """Whether `value` stays the same nonzero rational function whatever the integers are."""
+        atoms = (self.atoms.formulas[index] for index in value.variables)
+        return not self.strict and value != 0 and all(map(_is_generic, atoms))
+
+    def may_divide_by(self, value: Ratio) -> bool:
+        def safe(factor: Ratio) -> bool:
+            atom = self.written(factor)
+            if isinstance(atom, t.Pow) and is_integer(atom.exp) and self.generic(self.value(atom.base)):
+                return True
+            return self.generic(factor) or (
+                not self.facts.sign(atom) & NIL
+                and all(map(self.facts.holds, conditions(atom, self.facts.theory)))
+            )
+
+        return value != 0 and all(safe(factor) for factor, _ in value.factors[1])
+
+    def _computed(self, node: Expr) -> Ratio:
+        match node:
+            case t.Num():
+                return Ratio.of(node.value)
+            case t.Neg(arg):
+                return -self.value(arg)
+            case t.Add((first, *rest)) | t.Mul((first, *rest)):
+                result = self.value(first)
+                for part in map(self.value, rest):
+                    result = result + part if isinstance(node, t.Add) else result * part
+                return result
+            case t.Div(num, den):
+                return self.value(num) / self.value(den)
+            case t.Pow(base, exp):
+                return powers.power(self, base, self.strictly.value(exp))
+            case t.Call(name, args):
+                return self._function(name, args)
+            case t.Apply(name, args):
+                return self.atom(t.Apply(name, tuple(map(self.tidied, args))))
+            case Partial(name, orders, args):
+                return self.atom(Partial(name, orders, tuple(map(self.tidied, args))).written())
+            case t.Diff():
+                try:
+                    return self.value(carried_out(node))
+                except NoDerivative:
+                    pass
+            case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if is_integer(lo) and is_integer(hi):
+                return ranges.accumulated(self, node)
+            case t.Integral():
+                return ranges.integral(self, node)
+        return self.atom(node)
+
+    def _function(self, name: str, args: tuple[Expr, ...]) -> Ratio:
+        arg, value = args[0], self.strictly.value(args[0])
+        index = t.fresh(True, *args)
+        match name:
+            case "exp":
+                return powers.exponential(self, value)
+            case "sqrt":
+                return powers.power(self, arg, Ratio.of(Fraction(1, 2)))
+            case "log":
+                return powers.logarithm(self, value)
+            case "Min" | "Max":
+                return self.value(by_absolute_value(name, args))
+            case "Abs":
+                mask = self.facts.sign(arg) & self.sign(value)
+                if not (mask & NEGATIVE and mask & POSITIVE):
+                    return self.value(-arg if mask & NEGATIVE else arg)
+                self.atoms.wanted.append(t.Compare(">=", arg, t.ZERO))
+                return self.atom(t.Call(name, (self.written(value / value.leading),))) * abs(value.leading)
+            case "erf" if value == 0:
+                return value
+            case "floor" if value.constant is not None or is_integer(self.written(value)):
+                return value if value.constant is None else Ratio.of(floor(value.constant))
+            case "harmonic" if is_integer(arg):
+                return self.value(t.Sum(1 / index, index, t.ONE, arg))
+            case "factorial":
+                return self.value(t.Product(index, index, t.ONE, arg) if is_integer(arg) else _gamma(arg + 1))
+            case "gamma" if is_integer(arg):
+                return self.value(t.Product(index, index, t.ONE, arg - 1))
+            case "gamma" if dict(value.terms).get((), 0) >= 1 and self.sign(value - 1) == POSITIVE:
+                if value.den.is_one() and dict(value.terms)[()] <= ranges.LONGEST_WRITTEN_OUT:
+                    return (value - 1) * self.value(_gamma(self.written(value - 1)))
+            case "binomial" if is_integer(args[1]) and (found := self._binomial(*args)) is not None:
+                return found
+        return self.atom(t.Call(name, tuple(map(self.tidied, args))))
+
+    def _binomial(self, n: Expr, k: Expr) -> Ratio | None:
+        if self.facts.holds(t.Compare("<", k, t.ZERO)):
+            return Ratio.of(0)
+        if (count := self.value(k).constant) is not None and count >= 0:
+            index = t.fresh(True, n)
+            return self.value(t.Product((n - index + 1) / index, index, t.ONE, t.number(count)))
+        if is_integer(n) and self.knows(t.Compare(">=", n, t.ZERO)):
+            if self.facts.holds(t.Compare(">", k, n)):
+                return Ratio.of(0)
+            if all(map(self.knows, between(k, t.ZERO, n))):
+                return self.value(_gamma(n + 1) / (_gamma(k + 1) * _gamma(n - k + 1)))
+        return None
+
+
+def _gamma(arg: Expr) -> Expr:
+    return t.Call("gamma", (arg,))
+
+
+@lru_cache(maxsize=1 << 16)
+def _order(node: Expr) -> tuple[bool, str]:
+    return any(isinstance(part, t.Binder) for part in t.walk(node)), str(node)
+
+
+@lru_cache(maxsize=1 << 16)
+def _is_generic(atom: Expr) -> bool:
+    """No integer is in it, and it is not a sum, or a root, whose square is another atom."""
+    if isinstance(atom, t.Pow) and not atom.exp.free:
+        return False
+    return not any(symbol.integer for symbol in atom.free) and not isinstance(atom, t.Sum | t.Product)

@@ -1,0 +1,87 @@
+"""Certificates as versioned JSON. Formulas are text, so what a reader sees is what is replayed."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+from symrep.formula.errors import InputError
+from symrep.formula.parse import parse
+from symrep.formula.theory import Problem, Theory
+from symrep.formula.tree import Expr, Node, Prop
+from symrep.kernel.proof import Certificate, Status, Step
+
+KIND, FORMAT = "symrep certificate", 1
+
+
+def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> str:
+    """The JSON text. `about` labels it, say with a file and an id, and plays no part in the replay.
+
+    Steps are listed parents first, each as its rule, its arguments' places in `terms`, and the number of
+    goals that it leaves.
+    """
+    problem = certificate.problem
+    terms: dict[Node, int] = {}
+    steps, todo = [], [certificate.proof]
+    while todo:
+        step = todo.pop()
+        steps.append([step.rule, [terms.setdefault(arg, len(terms)) for arg in step.args], len(step.then)])
+        todo += reversed(step.then)
+    theory = problem.theory.used_by(problem.statement, *problem.assumptions, *terms)
+    head = {
+        "kind": KIND,
+        "format": FORMAT,
+        "about": dict(about or {}),
+        "verdict": certificate.status,
+        "statement": str(problem.statement),
+        "assume": [str(claim) for claim in problem.assumptions],
+        **theory.tables(),
+        "point": {str(unknown): str(value) for unknown, value in certificate.point},
+        "terms": [str(term) for term in terms],
+    }
+    lines = ",\n".join(f"  {json.dumps(step)}" for step in steps)
+    return f'{json.dumps(head, indent=1)[:-2]},\n "steps": [\n{lines}\n ]\n}}\n'
+
+
+def loads(text: str) -> tuple[Certificate, dict[str, str]]:
+    """A certificate, not yet verified, and its `about`. Raises `InputError` if it is malformed."""
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not a certificate: {error}") from None
+    if not isinstance(data, dict) or data.get("kind") != KIND:
+        raise InputError("not a symrep certificate")
+    if data.get("format") != FORMAT:
+        raise InputError(f"this release reads certificates of format {FORMAT}, not {data.get('format')}")
+    try:
+        return _certificate(data), {str(key): str(value) for key, value in data.get("about", {}).items()}
+    except InputError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"the certificate is damaged ({type(error).__name__}: {error})") from None
+
+
+def _certificate(data: dict[str, Any]) -> Certificate:
+    theory = Theory().declare(data["symbols"], data["functions"], data["define"])
+    inside = replace(theory.scope, in_proof=True)
+
+    def read(text: str, kind: Any) -> Any:
+        node = parse(text, inside if kind is not Prop else theory.scope)
+        if not isinstance(node, kind):
+            raise TypeError(text)
+        return node
+
+    if data["verdict"] not in get_args(Status):
+        raise ValueError(data["verdict"])
+    problem = Problem(theory, tuple(read(x, Prop) for x in data["assume"]), read(data["statement"], Prop))
+    point = tuple((read(unknown, Expr), read(value, Expr)) for unknown, value in data["point"].items())
+    terms = [read(term, Node) for term in data["terms"]]
+    built: list[Step] = []
+    for rule, places, count in reversed(data["steps"]):
+        built.append(
+            Step(str(rule), tuple(terms[i] for i in places), tuple(built.pop() for _ in range(count)))
+        )
+    (proof,) = built
+    return Certificate(problem, data["verdict"], proof, point)

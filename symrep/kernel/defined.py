@@ -1,0 +1,169 @@
+"""The conditions under which a formula or a statement, as written, is defined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant, is_integer
+from symrep.formula.theory import Theory
+from symrep.formula.tree import ZERO, Compare, Expr, Node, Prop, Sym
+from symrep.kernel.logic import (
+    FALSE,
+    between,
+    conjunction,
+    conjuncts,
+    eventually,
+    for_all,
+    negation,
+    provided,
+    unbound,
+)
+
+_ENTIRE = ("exp", "erf")
+
+
+def conditions(
+    node: Node,
+    theory: Theory,
+    *,
+    continuous: frozenset[Sym] = frozenset(),
+    smooth: frozenset[Sym] = frozenset(),
+) -> tuple[Prop, ...]:
+    """What must hold for `node` to be defined, and `continuous` or `smooth` in some variables.
+
+    Each condition is defined once those before it hold. Statements are read left to right, so
+    `x != 0 => 1/x != 0` is always defined. An integrand must be continuous over the closed range,
+    and every part of a differentiated formula smooth.
+    """
+    return tuple(dict.fromkeys(_Demand(theory, continuous | smooth, smooth).of(node, set())))
+
+
+def whole(value: Expr) -> tuple[Prop, ...]:
+    """That `value` is an integer, unless its shape shows it."""
+    return () if is_integer(value) else (Compare("=", t.Call("floor", (value,)), value),)
+
+
+@dataclass(frozen=True)
+class _Demand:
+    theory: Theory
+    continuous: frozenset[Sym]
+    smooth: frozenset[Sym]
+
+    def all(self, node: Node) -> tuple[Prop, ...]:
+        return tuple(dict.fromkeys(self.of(node, set())))
+
+    def of(self, node: Node, seen: set[Node]) -> Iterator[Prop]:
+        if node in seen:
+            return
+        seen.add(node)
+        if isinstance(node, t.Binder):
+            for limit in node.children[1:]:
+                if not (limit is t.OO and isinstance(node, t.Limit | t.Tends)):
+                    yield from self.of(limit, seen)
+            own = node.var.free if isinstance(node, t.Sum | t.Product | t.Integral) else frozenset()
+            yield from self.bound(unbound(node, self.continuous | own))
+        elif isinstance(node, t.And | t.Or | t.Implies):
+            guards: list[Prop] = []
+            for part in node.children:
+                assert isinstance(part, Prop)
+                known = {x for guard in guards for x in conjuncts(guard)}
+                yield from (provided(guards, x) for x in self.all(part) if x not in known)
+                guards.append(negation(part) if isinstance(node, t.Or) else part)
+        elif isinstance(node, t.Defined) and isinstance(node.arg, t.Limit):
+            yield from (x for x in self.all(node.arg) if not isinstance(x, t.Defined))
+        else:
+            for child in node.children:
+                yield from self.of(child, seen)
+            yield from self.own(node)
+
+    def bound(self, node: t.Binder) -> Iterator[Prop]:
+        var = node.var
+        match node:
+            case t.Sum(body, _, lo, hi) | t.Product(body, _, lo, hi):
+                yield from (*whole(lo), *whole(hi), *self.fixed(lo, hi))
+                inner = self.all(body)
+                if isinstance(node, t.Product) and self.smooth & body.free:
+                    inner += (Compare("!=", body, ZERO),)
+                yield from (for_all(var, between(var, lo, hi), x) for x in inner)
+            case t.Integral(body, _, lo, hi):
+                if self.smooth & body.free:
+                    yield FALSE
+                inside = Compare("<=", (var - lo) * (var - hi), ZERO)
+                for x in replace(self, continuous=self.continuous | {var}).all(body):
+                    yield t.All(t.Implies(inside, x), var)
+                for end in (lo, hi):
+                    if self.smooth & end.free:
+                        yield from self.all(t.instance(node, end))
+            case t.Diff(body, _, at):
+                inner = _Demand(self.theory, self.continuous | {var}, self.smooth | {var}).all(body)
+                yield from (t.substitute(x, {var: at}) for x in inner)
+            case t.Limit(body, _, to) | t.Tends(body, _, to):
+                yield from self.fixed(node)
+                if to is t.OO or isinstance(node, t.Tends):
+                    yield from (eventually(var, x) for x in self.all(body))
+                if isinstance(node, t.Limit):
+                    yield t.Defined(node)
+            case _:
+                for x in self.all(node.body):
+                    yield t.All(x, var)
+
+    def fixed(self, *parts: Node) -> Iterator[Prop]:
+        """Parts in which no rule lets a formula be continuous or smooth."""
+        if any(self.continuous & part.free for part in parts):
+            yield FALSE
+
+    def own(self, node: Node) -> Iterator[Prop]:
+        match node:
+            case t.Const("oo"):
+                yield FALSE
+            case t.Div(_, den) if not constant(den):
+                yield Compare("!=", den, ZERO)
+            case t.Pow(base, exp):
+                yield from self.power(base, exp)
+            case t.Call("sqrt", (arg,)):
+                yield Compare(">" if self.smooth & arg.free else ">=", arg, ZERO)
+            case t.Call("log", (arg,)):
+                yield Compare(">", arg, ZERO)
+            case t.Call("Abs" | "Min" | "Max" as name, args):
+                if self.smooth & node.free:
+                    others = (ZERO, *args) if name == "Abs" else args
+                    yield from (Compare("!=", x, y) for i, x in enumerate(others) for y in others[:i])
+            case t.Call(name, args) if name not in _ENTIRE:
+                yield from self.fixed(node)
+                yield from _special(node, name, args)
+            case t.Apply(name, args):
+                for param, arg in zip(self.theory.functions[name].params, args, strict=True):
+                    if param.integer:
+                        yield from (*whole(arg), *self.fixed(arg))
+                    yield from self.theory.symbols[param.name].conditions(arg)
+
+    def power(self, base: Expr, exp: Expr) -> Iterator[Prop]:
+        """0^0 is 1, and a negative base needs an integer exponent."""
+        value, positive = constant(exp), Compare(">", base, ZERO)
+        integral = t.Or((Compare("!=", base, ZERO), Compare(">=", exp, ZERO)))
+        at_zero = t.And((Compare(">=", base, ZERO), Compare(">", exp, ZERO)))
+        if is_integer(exp) and not self.continuous & exp.free:
+            if value is None or value < 0:
+                yield integral if value is None else integral.parts[0]
+        elif self.smooth & (base.free | exp.free):
+            yield positive
+        elif value is not None:
+            yield at_zero.parts[0] if value > 0 else positive
+        elif self.continuous & (base.free | exp.free):
+            yield t.Or((positive, at_zero))
+        else:
+            yield t.Or((positive, at_zero, conjunction((*whole(exp), integral))))
+
+
+def _special(node: Expr, name: str, args: tuple[Expr, ...]) -> Iterator[Prop]:
+    if name in ("gamma", "factorial"):
+        inside = Compare(">", args[0], ZERO if name == "gamma" else t.number(-1))
+        yield t.Or((inside, *map(negation, whole(args[0])))) if whole(args[0]) else inside
+    elif name == "harmonic":
+        yield from (*whole(args[0]), Compare(">=", args[0], ZERO))
+    elif name == "binomial":
+        yield from whole(args[1])
+    elif name != "floor":
+        yield t.Defined(node)

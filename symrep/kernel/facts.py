@@ -1,0 +1,217 @@
+"""What is obvious: signs that follow from a formula's shape and from linear bounds in the hypotheses.
+
+A sign is the set of possibilities, as a bit mask. Every formula is taken to have a value, with
+x/0 = 0, so nothing here depends on definedness. The empty set arises only from false hypotheses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import ceil, floor
+
+from symrep.formula import tree as t
+from symrep.formula.linear import Linear, constant, is_integer, linear
+from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.logic import alike, between, conjuncts, negation, unbound
+
+NEGATIVE, NIL, POSITIVE = 1, 2, 4
+ANY = NEGATIVE | NIL | POSITIVE
+MASKS = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
+_CHAIN_DEPTH = 2
+
+Shape = frozenset[tuple[t.Node, Fraction]]
+
+
+def flipped(mask: int) -> int:
+    return (mask & NIL) | (mask & NEGATIVE) << 2 | (mask & POSITIVE) >> 2
+
+
+def times(left: int, right: int) -> int:
+    return (right if left & POSITIVE else 0) | (flipped(right) if left & NEGATIVE else 0) | (left & NIL)
+
+
+def plus(left: int, right: int) -> int:
+    if left & POSITIVE and right & NEGATIVE or left & NEGATIVE and right & POSITIVE:
+        return ANY
+    return (left | right) & ~NIL | left & right & NIL
+
+
+def sign_of(value: Fraction) -> int:
+    return POSITIVE if value > 0 else NEGATIVE if value < 0 else NIL
+
+
+class Facts:
+    """Hypotheses, indexed by the linear form that each one bounds."""
+
+    def __init__(self, theory: Theory) -> None:
+        self.theory = theory
+        self.free: frozenset[Sym] = frozenset()
+        self._stated: frozenset[t.Node] = frozenset()
+        self._bounds: dict[Shape, tuple[tuple[int, Fraction], ...]] = {}  # the sign of shape - bound
+        self._chains: tuple[tuple[Linear, int], ...] = ()  # bounds that relate several symbols
+        self._signs: dict[Expr, int] = {}
+        self._shapes: dict[Expr, int] = {}
+
+    def assuming(self, claims: Iterable[Prop]) -> Facts:
+        new = Facts(self.theory)
+        parts = [part for claim in claims for part in conjuncts(claim)]
+        new.free = self.free.union(*(part.free for part in parts))
+        new._stated = self._stated.union(map(alike, parts))
+        new._bounds, new._chains = dict(self._bounds), self._chains
+        for part in parts:
+            if isinstance(part, t.Compare) and (form := linear(part.lhs - part.rhs)).terms:
+                new._record(form, MASKS[part.op])
+        return new
+
+    def inside(self, node: t.Sum | t.Product) -> tuple[Facts, Sym, Expr]:
+        """The facts that hold for a term of `node`, its index under a name of its own, and the term."""
+        node = unbound(node, self.free)
+        return self.assuming(between(node.var, node.lo, node.hi)), node.var, node.body
+
+    def holds(self, claim: Prop) -> bool:
+        if alike(claim) in self._stated:
+            return True
+        match claim:
+            case t.Compare(op, lhs, rhs):
+                return not self.sign(lhs if rhs is t.ZERO else t.Add((lhs, -rhs))) & ~MASKS[op]
+            case t.And(parts):
+                return all(map(self.holds, parts))
+            case t.Or(parts):
+                return any(map(self.holds, parts))
+            case t.Implies(premise, conclusion):
+                return self.assuming([premise]).holds(conclusion) or self.holds(negation(premise))
+            case t.Not(arg) if not isinstance(opposite := negation(arg), t.Not):
+                return self.holds(opposite)
+            case t.All():
+                return self.holds(unbound(claim, self.free).body)
+        return False
+
+    def sign(self, node: Expr) -> int:
+        if node not in self._signs:
+            self._signs[node] = self._of_form(linear(node), _CHAIN_DEPTH)
+            if isinstance(node, t.Add | t.Neg) and self._signs[node] not in (NEGATIVE, NIL, POSITIVE):
+                self._signs[node] &= self._of_shape(node)
+        return self._signs[node]
+
+    def _record(self, form: Linear, mask: int) -> None:
+        shape, scale = _shape(form)
+        bound, mask = -form.constant / scale, mask if scale > 0 else flipped(mask)
+        if all(is_integer(term) and (weight / scale).denominator == 1 for term, weight in form.terms.items()):
+            if mask in (POSITIVE, POSITIVE | NIL):  # an integer above 2 is at least 3
+                bound, mask = Fraction(floor(bound) + 1 if mask == POSITIVE else ceil(bound)), mask | NIL
+            elif mask in (NEGATIVE, NEGATIVE | NIL):
+                bound, mask = Fraction(ceil(bound) - 1 if mask == NEGATIVE else floor(bound)), mask | NIL
+        self._bounds[shape] = (*self._bounds.get(shape, ()), (mask, bound))
+        if len(form.terms) > 1 and all(isinstance(term, Sym) for term in form.terms):
+            self._chains += ((Linear(form.times(1 / scale).terms, -bound), mask),)
+
+    def _of_form(self, form: Linear, depth: int) -> int:
+        if not form.terms:
+            return sign_of(form.constant)
+        shape, scale = _shape(form)
+        mask = ANY
+        for known, bound in self._bounds.get(shape, ()):
+            mask &= plus(times(sign_of(scale), known), sign_of(scale * bound + form.constant))
+        mask &= self._from_below(form) & flipped(self._from_below(form.times(-1)))
+        if depth and mask not in (NEGATIVE, NIL, POSITIVE):
+            for chain, known in self._chains:
+                for term in chain.terms.keys() & form.terms.keys():
+                    ratio = form.terms[term] / chain.terms[term]
+                    if len((rest := form.plus(chain, -ratio)).terms) <= len(form.terms):
+                        mask &= plus(times(sign_of(ratio), known), self._of_form(rest, depth - 1))
+        if len(form.terms) == 1 and not form.constant:
+            mask &= times(sign_of(scale), self._of_term(next(iter(form.terms))))
+        return mask
+
+    def _from_below(self, form: Linear) -> int:
+        """The signs left to `form` by the best lower bound of each of its terms."""
+        least, strict = form.constant, False
+        for term, weight in form.terms.items():
+            known = [*self._bounds.get(frozenset({(alike(term), Fraction(1))}), ())]
+            known.append((self._of_term(term), Fraction(0)))
+            if isinstance(term, t.Apply):
+                bounds = self.theory.functions[term.name].values.bounds
+                known += ((MASKS[op], linear(bound).constant) for op, bound in bounds)
+            facing = [(mask if weight > 0 else flipped(mask), weight * bound) for mask, bound in known]
+            lower = [(bound, mask == POSITIVE) for mask, bound in facing if not mask & NEGATIVE]
+            if not lower:
+                return ANY
+            least, strict = least + max(lower)[0], strict or max(lower)[1]
+        return ANY if least < 0 else POSITIVE if least > 0 or strict else POSITIVE | NIL
+
+    def _of_term(self, term: Expr) -> int:
+        if term not in self._shapes:
+            self._shapes[term] = self._of_shape(term)
+        return self._shapes[term]
+
+    def _of_shape(self, node: Expr) -> int:
+        match node:
+            case t.Add(terms):
+                return reduce(plus, map(self.sign, terms))
+            case t.Neg(arg):
+                return flipped(self.sign(arg))
+            case t.Mul(factors):
+                return reduce(times, map(self.sign, factors))
+            case t.Div(num, den):
+                return times(self.sign(num), self.sign(den))
+            case t.Pow(base, exp):
+                return self._of_power(base, exp)
+            case t.Const("pi") | t.Call("exp", _):
+                return POSITIVE
+            case t.Call("sqrt", (arg,)):
+                return POSITIVE if self.sign(arg) == POSITIVE else POSITIVE | NIL
+            case t.Call("Abs", (arg,)):
+                return (self.sign(arg) | flipped(self.sign(arg))) & ~NEGATIVE
+            case t.Call("erf", (arg,)):
+                return self.sign(arg)
+            case t.Call("log", (arg,)) if self.sign(arg) == POSITIVE:
+                return self.sign(arg - 1)
+            case t.Call("gamma" | "factorial" as name, (arg,)):
+                return POSITIVE if self.sign(arg if name == "gamma" else arg + 1) == POSITIVE else ANY
+            case t.Call("harmonic", (arg,)) if is_integer(arg) and not self.sign(arg) & NEGATIVE:
+                return self.sign(arg)
+            case t.Call("binomial", (n, k)) if (
+                is_integer(n) and is_integer(k) and not self.sign(n) & NEGATIVE
+            ):
+                return POSITIVE if all(map(self.holds, between(k, t.ZERO, n))) else POSITIVE | NIL
+            case t.Call("Min" | "Max" as name, args):
+                turn = int if name == "Max" else flipped
+                masks = [turn(self.sign(arg)) for arg in args]
+                least = max(mask & -mask for mask in masks)  # the largest is at least each one's lowest sign
+                return turn(reduce(int.__or__, masks) & -least)
+            case t.Apply(name, _):
+                bounds = self.theory.functions[name].values.bounds
+                masks = [plus(MASKS[op], sign_of(linear(bound).constant)) for op, bound in bounds]
+                return reduce(int.__and__, masks, ANY)
+            case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if is_integer(lo) and is_integer(hi):
+                facts, _, body = self.inside(node)
+                each, count = facts.sign(body), self.sign(hi - lo + 1)
+                if isinstance(node, t.Product):
+                    return POSITIVE | each | (flipped(each) if each & NEGATIVE else 0)
+                return plus(each, each) | (NIL if count != POSITIVE else 0)
+        return ANY
+
+    def _of_power(self, base: Expr, exp: Expr) -> int:
+        mask, value = self.sign(base), constant(exp)
+        if value is not None and value.denominator == 1:
+            return POSITIVE if value == 0 else mask if value % 2 else (mask | flipped(mask)) & ~NEGATIVE
+        if not mask & NEGATIVE:
+            return mask | POSITIVE
+        return ANY & ~NIL if not mask & NIL and is_integer(exp) else ANY
+
+
+def _shape(form: Linear) -> tuple[Shape, Fraction]:
+    """A key shared by all multiples of `form`, whatever their constants, and `form`'s scale against it."""
+    scale = form.terms[min(form.terms, key=_rank) if len(form.terms) > 1 else next(iter(form.terms))]
+    weights: dict[t.Node, Fraction] = {}
+    for term, weight in form.terms.items():
+        weights[alike(term)] = weights.get(alike(term), 0) + weight / scale
+    return frozenset(weights.items()), scale
+
+
+@lru_cache(maxsize=1 << 16)
+def _rank(term: Expr) -> tuple[int, str]:
+    return term.size, str(alike(term))

@@ -1,0 +1,81 @@
+"""The few shapes of statement that goals are made of, and how they are built and negated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from symrep.formula import tree as t
+from symrep.formula.tree import Expr, N, Prop, Sym
+
+TRUE, FALSE = t.Compare("=", t.ZERO, t.ZERO), t.Compare("!=", t.ZERO, t.ZERO)
+OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+
+
+def conjunction(parts: Iterable[Prop]) -> Prop:
+    found = tuple(dict.fromkeys(part for part in parts if part is not TRUE))
+    return t.And(found) if len(found) > 1 else found[0] if found else TRUE
+
+
+def conjuncts(claim: Prop) -> Iterator[Prop]:
+    if isinstance(claim, t.And):
+        for part in claim.parts:
+            yield from conjuncts(part)
+    elif isinstance(claim, t.Not) and not isinstance(claim.arg, t.All | t.Defined | t.Tends):
+        yield from conjuncts(negation(claim.arg))
+    elif claim is not TRUE:
+        yield claim
+
+
+def negation(claim: Prop) -> Prop:
+    match claim:
+        case t.Compare(op, lhs, rhs):
+            return t.Compare(OPPOSITE[op], lhs, rhs)
+        case t.Not(arg):
+            return arg
+        case t.And(parts):
+            return t.Or(tuple(map(negation, parts)))
+        case t.Or(parts):
+            return t.And(tuple(map(negation, parts)))
+        case t.Implies(premise, conclusion):
+            return t.And((premise, negation(conclusion)))
+        case t.Iff(left, right):
+            return t.Iff(left, negation(right))
+    return t.Not(claim)
+
+
+def provided(guards: Iterable[Prop], claim: Prop) -> Prop:
+    premise = conjunction(guards)
+    return claim if premise is TRUE else t.Implies(premise, claim)
+
+
+def for_all(var: Sym, guards: Iterable[Prop], claim: Prop) -> Prop:
+    return t.All(provided(guards, claim), var)
+
+
+def between(var: Expr, lo: Expr, hi: Expr) -> tuple[Prop, Prop]:
+    return t.Compare(">=", var, lo), t.Compare("<=", var, hi)
+
+
+def eventually(var: Sym, claim: Prop) -> Prop:
+    """There is a start from which `claim` holds at every `var`."""
+    start = t.fresh(var.integer, claim, var)
+    return t.Not(t.All(t.Not(for_all(var, [t.Compare(">=", var, start)], claim)), start))
+
+
+def unbound(node: N, taken: frozenset[Sym]) -> N:
+    """The binder `node` with a variable whose name neither `taken` nor its own limits use."""
+    assert isinstance(node, t.Binder)
+    if all(symbol.name != node.var.name for symbol in taken | node.free):
+        return node
+    var = t.fresh(node.var.integer, node, *taken)
+    return node.rebuild((t.instance(node, var), *node.children[1:]), var)
+
+
+@lru_cache(maxsize=1 << 16)
+def alike(node: t.Node) -> t.Node:
+    """A key that is the same for formulas that differ only in the names of bound variables."""
+    if isinstance(node, t.Binder):
+        var = Sym(f"#{node.body.size}", node.var.integer)
+        return node.rebuild(map(alike, (t.instance(node, var), *node.children[1:])), var)
+    return node.rebuild(map(alike, node.children)) if node.children else node

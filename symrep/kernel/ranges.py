@@ -1,0 +1,199 @@
+"""Sums, products and integrals in the normal form.
+
+A sum is split by linearity into pieces that depend only on the index. A polynomial times a geometric
+piece has a closed form. Sums of any other piece are written as one shared sum, plus or minus some terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from symrep.formula import tree as t
+from symrep.formula.linear import Linear, is_integer, linear
+from symrep.formula.tree import Expr, Sym
+from symrep.kernel.defined import conditions
+from symrep.kernel.logic import alike, between, unbound
+from symrep.kernel.ratio import Ratio
+
+if TYPE_CHECKING:
+    from symrep.kernel.algebra import Algebra
+
+LONGEST_WRITTEN_OUT = 24
+_SHIFTS = 2
+
+
+def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS) -> Ratio:
+    """The normal form of a sum or product with integer limits."""
+    node = node.rebuild((node.body, algebra.tidied(node.lo), algebra.tidied(node.hi)))
+    adding, length = isinstance(node, t.Sum), algebra.value(node.hi - node.lo + 1)
+    result = Ratio.of(0 if adding else 1)
+    if algebra.facts.holds(t.Compare("<", node.hi, node.lo)):
+        return result
+    if length.constant is not None and length.constant <= LONGEST_WRITTEN_OUT:
+        terms = (t.instance(node, node.lo + step) for step in range(int(length.constant)))
+        return algebra.value((t.total if adding else t.product)(terms))
+    facts, index, body = algebra.facts.inside(node)
+    inner = type(algebra)(facts, algebra.atoms, algebra.strict)
+    value = inner.value(body)
+    if adding:
+        for weight, piece in _linear_parts(inner, value, index, algebra.may_divide_by):
+            result += weight * _of_a_piece(algebra, t.Sum(piece, index, node.lo, node.hi), inner, shifts)
+        return result
+    unit, factors = value.factors if value != 0 else (0, ())
+    for factor, times in (*factors, (Ratio.of(unit), 1)):
+        part = t.Product(inner.written(factor), index, node.lo, node.hi)
+        result *= _of_a_piece(algebra, part, inner, shifts) ** times
+    return result
+
+
+def integral(algebra: Algebra, node: t.Integral) -> Ratio:
+    """Split by linearity, if each piece is obviously continuous."""
+    lo, hi = algebra.tidied(node.lo), algebra.tidied(node.hi)
+    if lo is hi:
+        return Ratio.of(0)
+    node = unbound(node, algebra.facts.free)
+    ordered = algebra.facts.holds(t.Compare("<=", lo, hi))
+    facts = algebra.facts.assuming(between(node.var, lo, hi) if ordered else ())
+    inner = type(algebra)(facts, algebra.atoms, strict=True)
+    result = Ratio.of(0)
+    for weight, piece in _linear_parts(
+        inner, inner.value(node.body), node.var, algebra.strictly.may_divide_by
+    ):
+        if not all(map(inner.facts.holds, conditions(piece, inner.facts.theory, continuous=node.var.free))):
+            return algebra.atom(t.Integral(node.body, node.var, lo, hi))
+        whole = t.Integral(piece, node.var, lo, hi)
+        result += weight * (algebra.value(hi - lo) if piece is t.ONE else algebra.atom(whole))
+    return result
+
+
+def _linear_parts(
+    inner: Algebra, value: Ratio, var: Sym, may_pull: Callable[[Ratio], bool]
+) -> Iterator[tuple[Ratio, Expr]]:
+    """`value` as a sum of weights that are free of `var`, times pieces."""
+    varying, kept = inner.involving(var, value), Ratio.of(1)
+    for factor, times in value.below.factors[1]:
+        if factor.variables & varying or not may_pull(factor):
+            kept *= factor**times
+    for monomial, weight in value.split(varying):
+        yield weight * kept / value.below, inner.written(Ratio.term(monomial) / kept)
+
+
+def _of_a_piece(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra, shifts: int) -> Ratio:
+    if node.body is t.ONE and isinstance(node, t.Product):
+        return Ratio.of(1)
+    if not algebra.knows(t.Compare(">=", node.hi, node.lo - 1)):
+        return algebra.atom(node)
+    if (closed := _closed_form(algebra, node, inner)) is not None:
+        return closed
+    if shifts and (moved := _recentred(node)) is not None:
+        return accumulated(algebra, moved, shifts - 1)
+    return _anchored(algebra, node)
+
+
+def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> Ratio | None:
+    index, length = node.var, node.hi - node.lo + 1
+    if isinstance(node, t.Product):
+        if index not in node.body.free:
+            return algebra.value(node.body**length)
+        match node.body:
+            case t.Pow(_, exp) | t.Call(_, (exp,)) if _is_exponential(inner, node.body, index):
+                exponent = t.Sum(exp, index, node.lo, node.hi)
+                return algebra.value(node.body.rebuild((*node.body.children[:-1], exponent)))
+        return None
+    value, k = inner.value(node.body), inner.value(index)
+    degree = sum(n for i, n in value.terms[0][0] if Ratio.variable(i) == k) if value != 0 else 0
+    rest = value / k**degree
+    if len(rest.num) * len(rest.den) != 1:
+        return None
+    if not all(_is_exponential(inner, inner.atoms.formulas[i], index) for i in rest.variables):
+        return None
+    growth = inner.written(rest)
+    before, after = inner.forms([growth, t.substitute(growth, {index: index + 1})])
+    ratio = after / before
+    if inner.involving(index, ratio) or not algebra.may_divide_by(before):
+        return None
+    if ratio != 1 and not algebra.may_divide_by(ratio - 1):
+        algebra.atoms.wanted.append(t.Compare("!=", algebra.written(ratio), t.ONE))
+        return None
+    # Solve ratio P(k + 1) - P(k) = k^degree from the top down. The sum telescopes to P times growth.
+    weights: dict[int, Ratio] = {}
+    left = k**degree
+    for n in range(degree, -1, -1):
+        top = dict(left.split(k.variables)).get(tuple((i, n) for i in k.variables if n), Ratio.of(0))
+        power = n + (ratio == 1)
+        weights[power] = top / left.below / (power if ratio == 1 else ratio - 1)
+        left -= weights[power] * (ratio * (k + 1) ** power - k**power)
+    if ratio != 1:
+        algebra.atoms.geometric.append((ratio, length))
+    result = Ratio.of(0)
+    for end, way in ((node.hi + 1, 1), (node.lo, -1)):
+        size = algebra.value(t.substitute(growth, {index: end})) * way
+        for power, weight in weights.items():
+            result += weight * algebra.value(end) ** power * size
+    return result
+
+
+def _is_exponential(inner: Algebra, atom: Expr, index: Sym) -> bool:
+    match atom:
+        case t.Pow(base, exp) if index not in base.free and inner.may_divide_by(inner.value(base)):
+            return is_integer(exp) or inner.facts.holds(t.Compare(">", base, t.ZERO))
+    return isinstance(atom, t.Call) and atom.name == "exp"
+
+
+def _recentred(node: t.Sum | t.Product) -> t.Sum | t.Product | None:
+    """The same terms, indexed so that x(k + 1) or 1/(N - k) becomes x(k) or 1/k."""
+    index, body = node.var, node.body
+    places = [body] if isinstance(node, t.Product) else []
+    for part in t.walk(body):
+        if isinstance(part, t.Apply | t.Call) or (
+            isinstance(part, t.Sum | t.Product) and part.var is not index
+        ):
+            places += (x for x in part.children[isinstance(part, t.Binder) :] if isinstance(x, Expr))
+        elif isinstance(part, t.Pow | t.Div):
+            places.append(part.base if isinstance(part, t.Pow) else part.den)
+    forms = [linear(x) for x in places if x.free <= body.free and is_integer(x)]
+    forms = [
+        x for x in forms if abs(x.terms.get(index, 0)) == 1 and sum(index in y.free for y in x.terms) == 1
+    ]
+    best = min(forms, key=lambda x: (len(x.terms), -x.terms[index], x.constant), default=None)
+    if best is None or best == linear(index):
+        return None
+    way = best.terms[index]
+    old = linear(index).plus(best.plus(linear(index), -way), -1).times(way).written()
+    ends = [t.substitute(best.written(), {index: end}) for end in (node.lo, node.hi)]
+    return node.rebuild((t.instance(node, old), *ends[:: int(way)]))
+
+
+def _anchored(algebra: Algebra, node: t.Sum | t.Product) -> Ratio:
+    """The shared sum, from the least lower limit to the least upper one, and the terms that differ."""
+    lo, hi, atoms = linear(node.lo), linear(node.hi), algebra.atoms
+    first, last = int(lo.constant), int(hi.constant)
+    start, end = Linear(lo.terms, lo.constant - first), Linear(hi.terms, hi.constant - last)
+    key = alike(node.rebuild((node.body, start.written(), end.written())))
+    old = atoms.anchors.setdefault(key, (first, last))
+    shared = min(old[0], first), min(old[1], last)
+    if max(abs(first - old[0]), abs(last - old[1])) > LONGEST_WRITTEN_OUT:
+        return algebra.atom(node)
+    if shared != old:
+        atoms.anchors[key] = shared
+        atoms.revisions += 1
+
+    def at(origin: Linear, offset: int) -> Expr:
+        return Linear(origin.terms, origin.constant + offset).written()
+
+    anchor = node.rebuild((node.body, at(start, shared[0]), at(end, shared[1])))
+    if not algebra.knows(t.Compare(">=", anchor.hi, anchor.lo - 1)):
+        return algebra.atom(node)
+    result, adding = algebra.atom(anchor), isinstance(node, t.Sum)
+    changes = [(at(end, i), 1) for i in range(shared[1] + 1, last + 1)]
+    for place, way in changes + [(at(start, i), -1) for i in range(shared[0], first)]:
+        term = t.instance(node, place)
+        needed = conditions(term, algebra.facts.theory)
+        if not adding and way < 0:
+            needed += (t.Compare("!=", term, t.ZERO),)
+        among = way > 0 and algebra.facts.holds(t.Compare(">=", place, node.lo))
+        if not among and not all(map(algebra.knows, needed)):
+            return algebra.atom(node)
+        result = result + algebra.value(term) * way if adding else result * algebra.value(term) ** way
+    return result

@@ -1,0 +1,159 @@
+"""Rational functions in numbered variables, over FLINT's polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+Monomial = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
+_LARGEST_PRODUCT = 2_000_000  # pairs of terms
+
+
+class TooLarge(Exception):
+    """The algebra would outgrow its limits."""
+
+
+def _ring(variables: int) -> Any:
+    return fmpq_mpoly_ctx.get(("x", max(16, 1 << (variables - 1).bit_length())), "lex")
+
+
+def _times(left: Any, right: Any) -> Any:
+    if len(left) * len(right) > _LARGEST_PRODUCT:
+        raise TooLarge
+    return left * right
+
+
+class Ratio:
+    """`num`/`den` in lowest terms, with `den` monic."""
+
+    def __init__(self, num: Any, den: Any = None) -> None:
+        if den is None:
+            den = num.context().constant(1)
+        elif not den.is_one():
+            if den.is_zero():
+                raise ZeroDivisionError
+            common = num.gcd(den)
+            common *= den.leading_coefficient() / common.leading_coefficient()
+            num, den = num / common, den / common
+        self.num, self.den = num, den
+
+    @staticmethod
+    def of(value: Ratio | Fraction | int) -> Ratio:
+        if isinstance(value, Ratio):
+            return value
+        return Ratio(_ring(1).constant(fmpq(value.numerator, value.denominator)))
+
+    @staticmethod
+    def variable(index: int) -> Ratio:
+        return Ratio(_ring(index + 1).gen(index))
+
+    @staticmethod
+    def term(monomial: Monomial, weight: Fraction | int = 1) -> Ratio:
+        result = Ratio.of(weight)
+        for index, power in monomial:
+            result *= Ratio.variable(index) ** power
+        return result
+
+    def beside(self, other: Ratio | Fraction | int) -> tuple[Any, Any, Any, Any]:
+        """Both numerators and denominators, in one ring."""
+        other = Ratio.of(other)
+        parts = self.num, self.den, other.num, other.den
+        if self.num.context() is other.num.context():
+            return parts
+        ring = _ring(max(part.context().nvars() for part in parts))
+        a, b, c, d = (part.project_to_context(ring) for part in parts)
+        return a, b, c, d
+
+    def __add__(self, other: Ratio | Fraction | int) -> Ratio:
+        a, b, c, d = self.beside(other)
+        if b == d:
+            return Ratio(a + c, b)
+        common = b.gcd(d)
+        b, rest = b / common, d / common
+        return Ratio(_times(a, rest) + _times(c, b), _times(b, d))
+
+    def __neg__(self) -> Ratio:
+        return self * -1
+
+    def __sub__(self, other: Ratio | Fraction | int) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio | Fraction | int) -> Ratio:
+        a, b, c, d = self.beside(other)
+        return Ratio(_times(a, c), _times(b, d))
+
+    def __truediv__(self, other: Ratio | Fraction | int) -> Ratio:
+        a, b, c, d = self.beside(other)
+        return Ratio(_times(a, d), _times(b, c))
+
+    def __pow__(self, power: int) -> Ratio:
+        if power < 0:
+            return Ratio(self.den, self.num) ** -power
+        if power < 2:
+            return self if power else Ratio.of(1)
+        half = self ** (power // 2)
+        return half * half * self if power % 2 else half * half
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ratio | Fraction | int):
+            return NotImplemented
+        a, b, c, d = self.beside(other)
+        return bool(a == c and b == d)
+
+    def __hash__(self) -> int:
+        return hash((len(self.num), len(self.den), self.variables))
+
+    @property
+    def above(self) -> Ratio:
+        return Ratio(self.num)
+
+    @property
+    def below(self) -> Ratio:
+        return Ratio(self.den)
+
+    @cached_property
+    def constant(self) -> Fraction | None:
+        if not (self.num.is_constant() and self.den.is_one()):
+            return None
+        return self.leading if self.num else Fraction(0)
+
+    @property
+    def leading(self) -> Fraction:
+        value = self.num.leading_coefficient()
+        return Fraction(int(value.p), int(value.q))
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        return frozenset(i for part in (self.num, self.den) for i, n in enumerate(part.degrees()) if n > 0)
+
+    @cached_property
+    def terms(self) -> tuple[tuple[Monomial, Fraction], ...]:
+        """The terms of the numerator."""
+        used = sorted(self.variables)
+        return tuple(
+            (tuple((i, int(powers[i])) for i in used if powers[i]), Fraction(int(c.p), int(c.q)))
+            for powers, c in self.num.terms()
+        )
+
+    @cached_property
+    def factors(self) -> tuple[Fraction, tuple[tuple[Ratio, int], ...]]:
+        """A constant, and irreducible polynomials with their powers, negative for the denominator."""
+        (top, above), (bottom, below) = self.num.factor(), self.den.factor()
+        unit = top / bottom
+        found = [(Ratio(poly), int(n)) for poly, n in above] + [(Ratio(poly), -int(n)) for poly, n in below]
+        return Fraction(int(unit.p), int(unit.q)), tuple(found)
+
+    def split(self, chosen: frozenset[int]) -> Iterator[tuple[Monomial, Ratio]]:
+        """The numerator as a polynomial in the `chosen` variables: each monomial with its coefficient."""
+        groups: dict[Monomial, dict[tuple[Any, ...], Any]] = {}
+        used = sorted(chosen & self.variables)
+        for powers, weight in self.num.terms():
+            rest = list(powers)
+            for index in used:
+                rest[index] = 0
+            groups.setdefault(tuple((i, int(powers[i])) for i in used if powers[i]), {})[tuple(rest)] = weight
+        return ((monomial, Ratio(self.num.context().from_dict(terms))) for monomial, terms in groups.items())

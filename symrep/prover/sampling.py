@@ -1,0 +1,248 @@
+"""Points at which some statements hold. Sampling only steers: it never decides a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from random import Random
+
+from flint import ctx, fmpq
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant, linear
+from symrep.formula.theory import Domain, Problem, Theory
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown
+from symrep.kernel.meaning import MIRRORED, Meaning
+
+Point = dict[Expr, Expr]
+SAMPLE_TERMS = 3000
+
+_SIZES = [Fraction(x) for x in ("1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "1/4", "5", "3/4", "4/3")]
+_EXTREMES = [Fraction(x) for x in ("10", "1/10", "9/10", "11/10", "100", "1/100", "1000", "1/1000")]
+_TESTS = {
+    "=": Fraction.__eq__,
+    "!=": lambda x, y: x != y,
+    "<": Fraction.__lt__,
+    "<=": Fraction.__le__,
+    ">": Fraction.__gt__,
+    ">=": Fraction.__ge__,
+}
+
+
+def allowed_points(
+    problem: Problem, tries: int = 200, *, generic: bool = False, seed: int = 0
+) -> Iterator[Point]:
+    """Points that meet a problem's declarations and assumptions, the same on every run.
+
+    They give a value also to the variable of a monotonicity claim. `generic` ones avoid coincidences
+    such as a = 1 or a = b; the others begin with the simplest values.
+    """
+    meaning = Meaning(problem)
+    statement, witnesses = opened(meaning.statement)
+    ranges = [x for sym in witnesses for x in problem.theory.symbols.get(sym.name, Domain()).conditions(sym)]
+    return Space(problem.theory, (*meaning.hypotheses, *ranges), [statement]).points(tries, generic, seed)
+
+
+def opened(claim: Prop) -> tuple[Prop, tuple[Sym, ...]]:
+    """`claim` without the "for all"s that one value each could refute, and their variables."""
+    witnesses: list[Sym] = []
+
+    def visit(part: Prop) -> Prop:
+        match part:
+            case t.All(body, var) if var not in claim.free:
+                witnesses.append(var)
+                return visit(body)
+            case t.And(parts):
+                return t.And(tuple(map(visit, parts)))
+            case t.Implies(premise, conclusion):
+                return t.Implies(premise, visit(conclusion))
+        return part
+
+    return visit(claim), tuple(dict.fromkeys(witnesses))
+
+
+def quick_truth(
+    claims: Iterable[Prop], theory: Theory, point: Point, terms: int = SAMPLE_TERMS
+) -> bool | None:
+    """Whether all `claims` hold, at low precision. False also where one is undefined."""
+    answer: bool | None = True
+    with ctx.workprec(PRECISIONS[0]):
+        at = Evaluation(theory, point, terms)
+        for claim in claims:
+            try:
+                holds = at.holds(claim)
+            except Undefined:
+                return False
+            except Unknown:
+                holds = None
+            if holds is False:
+                return False
+            answer = None if holds is None else answer
+    return answer
+
+
+def rational(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+class Space:
+    """The symbols and unknown functions of some formulas, under `constraints`."""
+
+    def __init__(self, theory: Theory, constraints: Sequence[Prop], others: Sequence[t.Node] = ()) -> None:
+        self.theory, self.constraints = theory, tuple(constraints)
+        nodes = (*constraints, *others)
+        order = {name: place for place, name in enumerate(theory.symbols)}
+        free = frozenset[Sym]().union(*(node.free for node in nodes))
+        self.symbols = sorted(free, key=lambda symbol: (order.get(symbol.name, len(order)), symbol.name))
+        used = {node.name for node in t.walk(*nodes) if isinstance(node, t.Apply)}
+        self.heads = [t.Apply(name, entry.params) for name, entry in theory.functions.items() if name in used]
+        self.bounds: dict[Sym, list[tuple[str, Fraction]]] = {symbol: [] for symbol in self.symbols}
+        for claim in constraints:
+            if isinstance(claim, t.Compare) and len((form := linear(claim.lhs - claim.rhs)).terms) == 1:
+                ((term, weight),) = form.terms.items()
+                if isinstance(term, Sym):
+                    op = claim.op if weight > 0 else MIRRORED[claim.op]
+                    self.bounds[term].append((op, -form.constant / weight))
+
+    @cached_property
+    def choices(self) -> dict[Expr, list[Expr]]:
+        """For each symbol and function, its likely values, simplest first."""
+        found: dict[Expr, list[Expr]] = {
+            symbol: [t.number(value) for value in _values(symbol.integer, self.bounds[symbol])]
+            for symbol in self.symbols
+        }
+        return found | {head: self._formulas(head) for head in self.heads}
+
+    def points(self, tries: int, generic: bool = False, seed: int = 0) -> Iterator[Point]:
+        random = Random(seed)
+        if not all(self.choices.values()):
+            return
+        seen = set()
+        for attempt in range(tries):
+            point = self.solved({x: self._drawn(x, attempt, generic, random) for x in self.choices}, random)
+            key = tuple(point.values())
+            if key not in seen:
+                seen.add(key)
+                if quick_truth(self.constraints, self.theory, point) is not False:
+                    yield point
+
+    def solved(self, point: Point, random: Random) -> Point:
+        """`point`, moved onto each equation among the constraints that is linear in a symbol or function."""
+        moved: set[Expr] = set()
+        for claim in self.constraints:
+            if isinstance(claim, t.Compare) and claim.op == "=":
+                parts = set(t.walk(claim))
+                unknowns = [x for x in point if x not in moved and (x in parts or _applies(x, parts))]
+                random.shuffle(unknowns)
+                for unknown in sorted(unknowns, key=lambda x: x is not claim.lhs):
+                    if (value := self._root(claim.lhs - claim.rhs, unknown, point)) is not None:
+                        point[unknown] = value
+                        break
+                moved.update(unknowns)
+        return point
+
+    def _root(self, gap: Expr, unknown: Expr, point: Point) -> Expr | None:
+        def scaled(size: Fraction) -> Expr:
+            return t.number(size) * point[unknown] if isinstance(unknown, t.Apply) else t.number(size)
+
+        def at(size: Fraction) -> Fraction:
+            value = Evaluation(self.theory, {**point, unknown: scaled(size)}, SAMPLE_TERMS).value(gap)
+            if not isinstance(value, fmpq):
+                raise Unknown
+            return rational(value)
+
+        try:
+            one, two = at(Fraction(1)), at(Fraction(2))
+            root = 1 - one / (two - one) if one != two else None
+            if root is None or (isinstance(unknown, Sym) and unknown.integer and root.denominator != 1):
+                return None
+            return scaled(root) if at(root) == 0 else None
+        except (Undefined, Unknown):
+            return None
+
+    def _drawn(self, unknown: Expr, attempt: int, generic: bool, random: Random) -> Expr:
+        options = self.choices[unknown]
+        if generic:
+            if isinstance(unknown, Sym) and not unknown.integer:
+                for _ in range(40):
+                    value = linear(random.choice(options[:12])).constant + Fraction(
+                        random.randint(-20, 20), 97
+                    )
+                    if all(_TESTS[op](value, bound) for op, bound in self.bounds[unknown]):
+                        return t.number(value)
+            return random.choice(options[1:6] if isinstance(unknown, Sym) and options[1:] else options[-12:])
+        reach = 1 if attempt == 0 else 3 if attempt < 8 else 8 if attempt % 3 else len(options)
+        return random.choice(options[:reach])
+
+    def _formulas(self, head: t.Apply) -> list[Expr]:
+        """Simple formulas with values in the function's declared range: constant, monotone, then neither."""
+        function = self.theory.functions[head.name]
+        bounds = [(op, linear(bound).constant) for op, bound in function.values.bounds]
+        levels = _values(function.values.integer, bounds)[:6]
+        low = max((bound for op, bound in bounds if op[0] == ">"), default=None)
+        high = min((bound for op, bound in bounds if op[0] == "<"), default=None)
+        growing = t.total(self._growing(param) for param in function.params)
+        shapes: list[Expr] = [growing, 1 / growing, growing**2, 2 * growing, 1 / growing**2, growing + 1]
+        shapes += [t.number(2) ** growing, 1 + 1 / growing, growing / (growing + 1)]
+        shapes += [(growing - 2) ** 2 + 1, 1 / ((growing - 3) ** 2 + 1)]
+        found: list[Expr] = [t.number(level) for level in levels[:2]]
+        for shape in shapes:
+            if low is not None and high is not None:
+                found.append(low + (high - low) / (1 + shape) if low else high / (1 + shape))
+            elif high is not None:
+                found.append(high - shape)
+            else:
+                found += [shape, -shape] if low is None else [low + shape if low else shape]
+        param = function.params[0]
+        start = self._start(param)
+        if param.integer and start is not None and len(levels) > 1:
+            random = Random(head.name)
+            for length in (1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6):
+                values = [random.choice(levels) for _ in range(length + 1)]
+                found.append(tabulated(param, int(start), values))
+        return found
+
+    def _start(self, param: Sym) -> Fraction | None:
+        ends = [(op, constant(bound) or Fraction(0)) for op, bound in self.theory.symbols[param.name].bounds]
+        lows = [bound + (op == ">" and param.integer) for op, bound in ends if op[0] == ">"]
+        return max(lows, default=None)
+
+    def _growing(self, param: Sym) -> Expr:
+        """A positive formula that grows with `param` over its range, or at least from 0 on."""
+        start = self._start(param)
+        if start is None:
+            return t.number(2) ** param if param.integer else t.Call("exp", (param,))
+        is_open = (">", t.ZERO) in self.theory.symbols[param.name].bounds
+        return param if start > 0 or is_open else param + (1 - start)
+
+
+def tabulated(index: Sym, start: int, values: Sequence[Fraction]) -> Expr:
+    """A sequence that takes `values` from `start` on, and keeps the last of them."""
+    spikes = [
+        t.number(value - values[-1]) * t.Call("Max", (t.ZERO, 1 - t.Call("Abs", (index - (start + i),))))
+        for i, value in enumerate(values)
+        if value != values[-1]
+    ]
+    return t.total((t.number(values[-1]), *spikes))
+
+
+def _applies(head: Expr, parts: set[t.Node]) -> bool:
+    return isinstance(head, t.Apply) and any(isinstance(x, t.Apply) and x.name == head.name for x in parts)
+
+
+def _values(integer: bool, bounds: list[tuple[str, Fraction]]) -> list[Fraction]:
+    ends = sorted({Fraction(0), *(bound for _, bound in bounds)})
+    if integer:
+        steps = (1, 2, 0, 3, -1, 4, 5, -2, 6, 7, -3, 8, 12, 20)
+        values = [Fraction(int(end) + step) for end in ends for step in steps]
+        values.sort(key=lambda x: (abs(x - 1) + (x < 0), -x))
+    else:
+        values = [_SIZES[0], Fraction(0)]
+        for size in _SIZES:
+            values += [size, -size, *(end + way * size for end in ends for way in (1, -1))]
+        values[4:4] = ends
+        values += [low + (high - low) * Fraction(i, 4) for low in ends for high in ends for i in (2, 1, 3)]
+        values += [end + way * size for size in _EXTREMES for end in ends for way in (1, -1)]
+    return [x for x in dict.fromkeys(values) if all(_TESTS[op](x, bound) for op, bound in bounds)]
