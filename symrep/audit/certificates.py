@@ -1,28 +1,85 @@
-"""Saving certificates, and replaying them with the kernel alone. Nothing here imports a prover or solver."""
+"""Replaying saved certificates with the kernel alone. Nothing here imports the prover or a solver."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from symrep.audit.files import File, unused_name, write_atomically
+from symrep.audit.decoding import read_text
+from symrep.audit.files import File, resolve
+from symrep.audit.workers import Job, run_jobs
+from symrep.formula import limits
+from symrep.formula.errors import InputError, located
+from symrep.formula.theory import Problem
+from symrep.kernel.certificate import loads
+from symrep.kernel.proof import Certificate, Refused, Status
+from symrep.kernel.verify import NeedsSolver, Verified, verify
 
-if TYPE_CHECKING:
-    from symrep.audit.results import Result
+
+@dataclass(frozen=True)
+class Rechecked:
+    """One replay. `status` is the certificate's verdict if the kernel confirms it, `refused` if a step fails.
+
+    It is `undecided` if a step rests on a solver's word, or the replay ran out of time.
+    """
+
+    file: str
+    id: str
+    problem: Problem
+    status: Status | Literal["refused"]
+    seconds: float
+    trusts: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+    reason: str = ""
+
+    @property
+    def confirmed(self) -> bool:
+        return self.status not in ("refused", "undecided")
+
+    def __bool__(self) -> bool:
+        raise TypeError("a replay is not true or false: look at its `status`, or at `confirmed`")
+
+    def as_json(self) -> dict[str, Any]:
+        data = {
+            "file": self.file,
+            "id": self.id,
+            "verdict": self.status,
+            "trusts": list(self.trusts),
+            "statement": str(self.problem.statement),
+            "assume": [str(assumption) for assumption in self.problem.assumptions],
+            **self.problem.theory.tables(),
+            "conditions": list(self.conditions),
+            "reason": self.reason,
+        }
+        return {key: value for key, value in data.items() if value} | {"seconds": round(self.seconds, 4)}
 
 
-def saved(results: Iterable[Result], folder: File) -> list[Result]:
-    """Write each result's certificate to `folder`, as FILE.ID.json."""
-    from symrep.kernel.certificate import dumps
+def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
+    """Replay certificate files, or folders of them. Raises `InputError` if one is not a certificate."""
+    if not certificates:
+        raise InputError("name a certificate, or a folder of them")
+    paths, read = resolve(certificates, ".json"), []
+    for path in paths:
+        with located(str(path)):
+            read.append(loads(read_text(path, limits.CERTIFICATE_BYTES)))
+    finished = run_jobs([Job(_replay, (certificate,), timeout) for certificate, _ in read])
+    results = []
+    for path, (certificate, about), outcome in zip(paths, read, finished, strict=True):
+        subject, found = (str(path), about.get("id", path.stem), certificate.problem), outcome.value
+        if isinstance(found, Verified):
+            conditions = tuple(map(str, found.conditions))
+            results.append(Rechecked(*subject, found.status, outcome.seconds, found.trusts, conditions))
+        elif found is None or isinstance(found, NeedsSolver):
+            results.append(
+                Rechecked(*subject, "undecided", outcome.seconds, reason=outcome.failure or str(found))
+            )
+        else:
+            results.append(Rechecked(*subject, "refused", outcome.seconds, reason=str(found)))
+    return results
 
-    taken: set[str] = set()
-    done = []
-    for result in results:
-        if result.verdict.certificate is not None:
-            path = Path(folder, unused_name(f"{Path(result.file).stem}.{result.id}", taken) + ".json")
-            write_atomically(path, dumps(result.verdict.certificate))
-            result = replace(result, certificate=path)
-        done.append(result)
-    return done
+
+def _replay(certificate: Certificate) -> Verified | Refused:
+    try:
+        return verify(certificate)
+    except Refused as refusal:
+        return refusal

@@ -11,12 +11,12 @@ from symrep.audit.derivation import Checked, Claim, TableEntry
 from symrep.audit.results import Link, Result
 from symrep.audit.workers import Finished, Job, Progress, run_jobs
 from symrep.formula import tree as t
-from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem
 from symrep.prover.verdict import Verdict
 
 #: Seconds of processor time for each claim, table or search.
 TIMEOUT = 10.0
+_REPAIR = "symrep.audit.repair"
 
 
 def check_claims(
@@ -30,8 +30,6 @@ def check_entries(
     entries: Sequence[tuple[str, Checked]], timeout: float, explain: bool, progress: Progress | None = None
 ) -> list[Result]:
     """A result for each (file, entry), in order. `explain` adds a search for repairs to those refuted."""
-    if not 0 < timeout < float("inf"):
-        raise InputError(f"the time limit must be a positive number of seconds, not {timeout:g}")
     finished = run_jobs([_job(entry, timeout) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, progress)
@@ -40,12 +38,12 @@ def check_entries(
 
 def _job(entry: Checked, seconds: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
-        return Job(jobs.decide_table, (entry.table, seconds), seconds)
+        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables_check")
     return _deciding(entry.problem, seconds)
 
 
 def _deciding(problem: Problem, seconds: float) -> Job[Verdict]:
-    return Job(jobs.decide_claim, (problem, seconds), seconds)
+    return Job(jobs.decide_claim, (problem, seconds), seconds, "symrep.prover.decide")
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -88,13 +86,16 @@ def _searches(result: Result, seconds: float) -> dict[int | None, Job[Any]]:
     if result.status != "refuted":
         return {}
     if isinstance(entry, Claim):
-        return {None: Job(jobs.repair_claim, (entry.problem, seconds, result.verdict), seconds)}
+        return {None: Job(jobs.repair_claim, (entry.problem, seconds, result.verdict), seconds, _REPAIR)}
     if result.table is None or entry.table.goal is not None:
         return {}
     cells = result.table.cells
     return {
         column: Job(
-            jobs.repair_column, (entry.table, [c for c in cells if c.column == column], seconds), seconds
+            jobs.repair_column,
+            (entry.table, [c for c in cells if c.column == column], seconds),
+            seconds,
+            _REPAIR,
         )
         for column in sorted({cell.column for cell in cells if cell.status == "differs"})
     }

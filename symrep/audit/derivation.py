@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symrep.audit.prose import Prose, Values
 from symrep.formula.theory import Problem, Theory
@@ -15,6 +16,7 @@ from symrep.kernel.proof import Status
 if TYPE_CHECKING:
     from symrep.audit.schema import FindingClass, Kind
     from symrep.audit.tables import Table
+    from symrep.models.spec import Model
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,10 @@ class Figure:
     y: str
     table: str
     columns: tuple[int, ...]
+    #: The value of `x` in each row of the table.
+    places: Mapping[int, Fraction]
     curves: tuple[Curve, ...]
-    span: tuple[str, str] | None
+    span: tuple[Fraction, Fraction]
     about: About
 
 
@@ -128,8 +132,9 @@ class Derivation:
     features: Mapping[str, Prose] = field(default_factory=dict)
     #: The named sets of values, as written.
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    #: The `[model]` section, as written.
-    model: Mapping[str, Any] | None = None
+    model: Model | None = None
+    #: The file's own declarations: `theory` without the names that the model adds.
+    declared: Theory = field(default_factory=Theory)
 
     @property
     def name(self) -> str:

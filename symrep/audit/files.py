@@ -61,6 +61,15 @@ def unused_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
+def require_folder(folder: File) -> None:
+    """Refuse, before any work is done, an output folder that cannot be made or written to."""
+    nearest = next(path for path in (Path(folder), *Path(folder).absolute().parents) if os.path.lexists(path))
+    if not os.path.isdir(nearest):
+        raise InputError(f"cannot be used as a folder: {nearest} is a file", where=(str(folder),))
+    if not os.access(nearest, os.W_OK):
+        raise InputError("cannot be written: Permission denied", where=(str(folder),))
+
+
 def write_atomically(path: File, content: str | bytes) -> None:
     """Replace `path` in one step, making its folder if need be. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content

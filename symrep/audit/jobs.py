@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from symrep.formula.theory import Problem
+from symrep.formula.theory import Problem, Theory
+from symrep.formula.tree import Expr
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -17,6 +18,12 @@ def decide_claim(problem: Problem, seconds: float) -> Verdict:
     from symrep.prover.decide import decide
 
     return decide(problem, seconds)
+
+
+def factor(formula: Expr, theory: Theory) -> Expr:
+    from symrep.prover.factored import factored
+
+    return factored(formula, theory)
 
 
 def decide_table(table: Table, seconds: float) -> TableResult:

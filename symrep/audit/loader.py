@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symrep.audit import derivation as d
 from symrep.audit import schema
+from symrep.audit.decoding import parse_toml, read_text
 from symrep.audit.files import File, resolve_one
 from symrep.audit.prose import Names, Prose
 from symrep.audit.schema import validated
 from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.linear import constant
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import First, Minimum, Prop
+from symrep.formula.tree import First, Minimum, Node, Prop, Sym
 from symrep.kernel.proof import Status
+
+if TYPE_CHECKING:
+    from symrep.models.exports import Exported
 
 _KINDS = ("claim", "table", "definition", "unchecked", "example", "figure")
 _HEADER = re.compile(rf"^[ \t]*\[\[[ \t]*({'|'.join(_KINDS)})[ \t]*\]\]", re.MULTILINE)
@@ -30,8 +35,8 @@ def load(file: File) -> d.Derivation:
     """Read a derivation file, given by its path or by the name of a bundled paper."""
     path = resolve_one(file)
     with located(str(path)):
-        text = path.read_text()
-        return _derivation(path, text, tomllib.loads(text))
+        text = read_text(path)
+        return _derivation(path, text, parse_toml(text))
 
 
 def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
@@ -42,12 +47,21 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
         )
     keys = validated(schema.FileKeys, data)
     theory = Theory().declare(keys.symbols, keys.functions, keys.define)
+    model = exported = None
+    if keys.model is not None:
+        from symrep.models.exports import export
+        from symrep.models.spec import Model
+
+        with located("model"):
+            model = validated(Model, _with_values(keys.model, Names(theory, keys.values, {})))
+            exported = export(model, theory)
+    declared, theory = theory, exported.theory if exported else theory
     listed = _in_file_order(keys, text)
     names = Names(theory, keys.values, _kinds_by_id(listed))
     for name in keys.values:
         with located(f"[values.{name}]"):
             names.values([name])
-    reader = _Reader(names, _statements(theory, keys.assume), path.parent)
+    reader = _Reader(names, _statements(declared, keys.assume), path.parent, exported)
     entries = reader.entries(listed)
     _refuse_cycles(entries)
     findings = []
@@ -64,7 +78,8 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
         findings=tuple(findings),
         features={label: reader.prose(f"feature '{label}'", text) for label, text in keys.features.items()},
         values=keys.values,
-        model=keys.model,
+        model=model,
+        declared=declared,
     )
 
 
@@ -102,6 +117,16 @@ def _statements(theory: Theory, texts: list[str]) -> tuple[Prop, ...]:
         return tuple(map(theory.statement, texts))
 
 
+def _with_values(raw: Raw, names: Names) -> Raw:
+    """A model, table or column with the named sets in its `values` written out."""
+    new = dict(raw)
+    if "values" in raw:
+        new["values"] = names.merged(validated(schema.ValuesKeys, {"values": raw["values"]}).values)
+    if isinstance(raw.get("columns"), list):
+        new["columns"] = [_with_values(x, names) if isinstance(x, dict) else x for x in raw["columns"]]
+    return new
+
+
 def _refuse_cycles(entries: tuple[d.Entry, ...]) -> None:
     for key, graph in (
         ("rests_on", {entry.id: entry.about.rests_on for entry in entries}),
@@ -118,6 +143,7 @@ class _Reader:
     names: Names
     assumptions: tuple[Prop, ...]
     folder: Path
+    exported: Exported | None
 
     def entries(self, listed: list[_Listed]) -> tuple[d.Entry, ...]:
         done: dict[int, d.Entry] = {}
@@ -154,10 +180,17 @@ class _Reader:
         rests_on = self.ids("rests_on", keys.rests_on)
         return d.About(keys.where, title, keys.section, note, reading, keys.kind, keys.corrects, rests_on)
 
+    def assumed(self, own: tuple[Prop, ...], *nodes: Node) -> tuple[Prop, ...]:
+        """The file's assumptions, an entry's `own`, and the model's if the entry speaks of the model."""
+        needs = self.exported.assumptions_for(*own, *nodes) if self.exported else ()
+        return (*self.assumptions, *own, *(x for x in needs if x not in (*self.assumptions, *own)))
+
     def claim(self, raw: Raw) -> d.Claim:
         keys, theory = validated(schema.ClaimKeys, raw), self.names.theory
-        assumptions = (*self.assumptions, *_statements(theory, keys.assume))
-        problem = Problem(theory, assumptions, theory.statement(keys.statement))
+        statement, own = theory.statement(keys.statement), _statements(theory, keys.assume)
+        for node in (statement, *own):
+            theory.expand(node)  # refuses definitions that grow past the limits
+        problem = Problem(theory, self.assumed(own, statement), statement)
         return d.Claim(keys.id, problem, keys.expect, self.about(keys))
 
     def table(self, raw: Raw) -> d.TableEntry:
@@ -165,19 +198,10 @@ class _Reader:
 
         shared = tuple(schema.CheckedKeys.model_fields)
         own = {key: value for key, value in raw.items() if key not in shared or key == "id"}
-        spec = validated(TableSpec, self.with_values(own), shared)
+        spec = validated(TableSpec, _with_values(own, self.names), shared)
         keys = validated(schema.CheckedKeys, {key: raw[key] for key in shared if key in raw})
         table = load_table(spec, self.names.theory, self.assumptions, self.folder)
         return d.TableEntry(keys.id, table, keys.expect, self.about(keys))
-
-    def with_values(self, raw: Raw) -> Raw:
-        """A table or a column with the named sets in its `values` written out."""
-        new = dict(raw)
-        if "values" in raw:
-            new["values"] = self.names.merged(validated(schema.ValuesKeys, {"values": raw["values"]}).values)
-        if isinstance(raw.get("columns"), list):
-            new["columns"] = [self.with_values(c) if isinstance(c, dict) else c for c in raw["columns"]]
-        return new
 
     def definition(self, raw: Raw) -> d.DefinitionEntry:
         keys, known = validated(schema.DefinitionKeys, raw), self.names.theory.definitions
@@ -211,10 +235,11 @@ class _Reader:
         keys = validated(schema.FigureKeys, raw)
         x, values = self.names.symbol(keys.x), keys.values
         columns: tuple[int, ...] = ()
+        places: dict[int, Fraction] = {}
         if keys.table:
             entry, written = tables[self.ids("table", [keys.table], ("table",))[0]]
-            columns = self.drawn_columns(entry, keys)
-            values = [self.with_values(written).get("values", {}), *values]
+            columns, places = self.drawn_columns(entry, keys), self.places(entry, x)
+            values = [_with_values(written, self.names).get("values", {}), *values]
         elif not (keys.range and keys.curves):
             raise InputError("a figure needs a 'table', or 'curves' and a 'range'")
         span = re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*\.\.\s*(-?\d+(?:\.\d+)?)\s*", keys.range)
@@ -228,13 +253,26 @@ class _Reader:
                 fixed = tuple(pair for pair in self.names.values([*values, *curve.values]) if pair[0] != x)
                 self.names.require_values(formula, fixed, x)
                 curves.append(d.Curve(formula, curve.label or str(formula), fixed))
-        ends = (span[1], span[2]) if span else None
-        return d.Figure(keys.id, x, keys.y, keys.table, columns, tuple(curves), ends, self.about(keys))
+        ends = [Fraction(span[1]), Fraction(span[2])] if span else places.values()
+        drawn = keys.table, columns, places, tuple(curves), (min(ends), max(ends))
+        return d.Figure(keys.id, x, keys.y, *drawn, self.about(keys))
+
+    def places(self, entry: d.TableEntry, x: Sym) -> dict[int, Fraction]:
+        """The finite value of `x` in each row of a table."""
+        table = entry.table
+        inputs = [
+            index for index, column in enumerate(table.columns) if column.is_input and column.formula is x
+        ]
+        values = (
+            constant(table.point(row, index)[x]) for index in inputs[:1] for row in range(len(table.rows))
+        )
+        places = {row: value for row, value in enumerate(values) if value is not None}
+        if not places:
+            raise InputError(f"the table '{entry.id}' has no input column '{x}' of numbers")
+        return places
 
     def drawn_columns(self, entry: d.TableEntry, keys: schema.FigureKeys) -> tuple[int, ...]:
         columns = entry.table.columns
-        if not any(column.is_input and str(column.formula) == keys.x for column in columns):
-            raise InputError(f"the table '{entry.id}' has no input column '{keys.x}'")
         results = {index: column.formula for index, column in enumerate(columns) if not column.is_input}
         with located("columns"):
             wanted = [self.names.theory.formula(text) for text in keys.columns]

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from symrep.formula.errors import InputError, suggestion
+from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import Expr, Node, Sym
 
@@ -74,7 +75,7 @@ class Names:
         return {name: text for table in tables for name, text in table.items()}
 
     def symbol(self, name: str) -> Sym:
-        symbols = self.theory.scope.symbols
+        symbols, name = self.theory.scope.symbols, plain(name).text.strip()
         if name not in symbols:
             raise InputError(f"'{name}' is not a declared symbol{suggestion(name, symbols)}")
         return symbols[name]

@@ -44,6 +44,8 @@ class Result:
     interrupted: str = ""
     #: Where the certificate was saved.
     certificate: Path | None = None
+    #: The caller's own SymPy symbols and functions, by name.
+    known: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def id(self) -> str:
@@ -84,7 +86,7 @@ class Result:
     def _sympy(self, node: Node) -> Any:
         from symrep.formula.symbolic import to_sympy
 
-        return to_sympy(node, self.theory)
+        return to_sympy(node, self.theory, self.known)
 
     def __bool__(self) -> bool:
         return bool(self.verdict)

@@ -23,10 +23,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _limit_resources()
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
-    import_module("symrep.prover.decide")  # so that no claim's time goes on it
     with suppress(EOFError, BrokenPipeError):
         while True:
-            request, seconds = pickle.load(sys.stdin.buffer)
+            request, seconds, engine = pickle.load(sys.stdin.buffer)
+            with suppress(Exception):  # the job will meet the same error, and report it
+                import_module(engine)
             _die_after(seconds)
             answer = _answer(request)
             _die_after(0)

@@ -31,11 +31,19 @@ _LONGEST = 1e6
 
 @dataclass(frozen=True)
 class Job(Generic[T]):
-    """`function(*args)`, for a module-level function. It is killed shortly after `seconds` of processor time."""
+    """`function(*args)`, for a module-level function. It is killed soon after `seconds` of processor time.
+
+    `engine` is a module to import before its clock starts.
+    """
 
     function: Callable[..., T]
     args: tuple[Any, ...]
     seconds: float
+    engine: str = __name__
+
+    def __post_init__(self) -> None:
+        if not 0 < self.seconds < float("inf"):
+            raise InputError(f"the time limit must be a positive number of seconds, not {self.seconds:g}")
 
 
 @dataclass(frozen=True)
@@ -65,14 +73,14 @@ class _Worker:
             env=os.environ | settings,
         )
 
-    def ask(self, request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
+    def ask(self, request: bytes, seconds: float, engine: str) -> tuple[bytes | None, str, float]:
         """The worker ends itself by processor time; the clock here catches one that is merely stuck."""
         assert self.process.stdin and self.process.stdout
         limit = min(seconds * 1.1 + 0.5, _LONGEST)
         started, clock = perf_counter(), threading.Timer(min(4 * limit + 5, _LONGEST), self._expire)
         clock.start()
         try:
-            pickle.dump((request, limit), self.process.stdin)
+            pickle.dump((request, limit, engine), self.process.stdin)
             self.process.stdin.flush()
             answer: tuple[bytes | None, str, float] = pickle.load(self.process.stdout)
             return answer
@@ -131,12 +139,12 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
     busy: set[_Worker] = set()
     interrupted = threading.Event()
 
-    def run(request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
+    def run(request: bytes, job: Job[T]) -> tuple[bytes | None, str, float]:
         worker = _take()
         busy.add(worker)
         if interrupted.is_set():
             worker.process.kill()
-        answer = worker.ask(request, seconds)
+        answer = worker.ask(request, job.seconds, job.engine)
         busy.discard(worker)
         if worker.process.returncode is None:
             _idle.append(worker)
@@ -145,7 +153,7 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
     # Trees are pickled and rebuilt in this thread alone, since interning them is not atomic.
     with ThreadPoolExecutor(cores()) as pool:
         try:
-            futures = [pool.submit(run, pickle.dumps((job.function, job.args)), job.seconds) for job in jobs]
+            futures = [pool.submit(run, pickle.dumps((job.function, job.args)), job) for job in jobs]
             for done, _ in enumerate(as_completed(futures), 1):
                 if progress:
                     progress(done, len(jobs))

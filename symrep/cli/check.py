@@ -3,6 +3,7 @@
 import typer
 
 from symrep.cli import options
+from symrep.cli.terminal import counter
 
 
 def command(
@@ -19,7 +20,7 @@ def command(
     Exits with 0 when each result is what its `expect` says, and with 1 when not.
     """
     from symrep.audit.api import check
-    from symrep.cli.output import counter, show
+    from symrep.cli.output import show
 
     with counter() as progress:
         results = check(

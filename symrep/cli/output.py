@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import json
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -14,27 +12,13 @@ import typer
 
 from symrep.audit.derivation import Claim
 from symrep.audit.results import Result
+from symrep.cli.terminal import headline, printable, totals
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
     from symrep.audit.tables_check import TableResult
 
-_COLOURS = {"proved": "green", "refuted": "red", "conditional": "cyan", "vacuous": "magenta"}
 _CELLS_SHOWN = 20
-
-
-@contextmanager
-def counter() -> Iterator[Callable[[int, int], None] | None]:
-    """A count of finished jobs on a terminal's last line, wiped at the end."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    try:
-        yield lambda done, total: print(
-            f"\r{done} of {total} done\x1b[K", end="", file=sys.stderr, flush=True
-        )
-    finally:
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def show(results: Sequence[Result], as_json: bool, reading: bool = False, steps: bool = False) -> int:
@@ -54,26 +38,13 @@ def show(results: Sequence[Result], as_json: bool, reading: bool = False, steps:
             for line in lines:
                 typer.echo(f"{indent}    {printable(line)}")
     if len(results) != 1:
-        counts = ", ".join(f"{n} {status}" for status, n in Counter(x.status for x in results).most_common())
         outcome = f"{surprises} not as expected" if surprises else "all as expected"
-        typer.echo(f"{len(results)} results: {counts}; {outcome}" if results else "no claims or tables")
+        typer.echo(f"{totals(x.status for x in results)}; {outcome}")
     return int(surprises > 0)
 
 
-def printable(text: str) -> str:
-    """`text` with its control characters, which a terminal would obey, written as escapes."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def badge(status: str) -> str:
-    return typer.style(f"{status:<11}", fg=_COLOURS.get(status, "yellow"), bold=True)
-
-
 def _headline(result: Result) -> str:
-    facts = [f"{result.seconds:.2f} s"]
-    if result.verdict.trusts:
-        facts.append("trusts " + " and ".join(result.verdict.trusts))
-    line = f"{badge(result.status)} {printable(result.id)}  {typer.style('(' + '; '.join(facts) + ')', dim=True)}"
+    line = headline(result.status, result.id, result.seconds, result.verdict.trusts)
     surprise = result.file and not result.as_expected
     return line + (typer.style(f"  expected {result.entry.expect}", fg="red") if surprise else "")
 

@@ -26,7 +26,7 @@ class Row:
 
 @dataclass(frozen=True)
 class _Piece:
-    """Something that is not broken, the `cost` of starting a row with it, and the `sign` that it then needs."""
+    """Something unbroken, the `cost` of starting a row with it, and the `sign` that it then needs."""
 
     latex: str
     width: float

@@ -60,9 +60,12 @@ class Head:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """One that `leads` stays on the page of what follows it."""
+
     text: Text
     depth: int = 0
     small: bool = False
+    leads: bool = False
 
 
 @dataclass(frozen=True)

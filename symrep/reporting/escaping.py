@@ -11,13 +11,12 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c", "`'^~=u.\"rHv", strict=True)
 )
 _BELOW = {"\u0323": "d", "\u0326": "c", "\u0327": "c", "\u0328": "c", "\u0331": "b"}
-_LETTERS = dict(zip("ßæÆœŒøØłŁıȷ", "ss ae AE oe OE o O l L i j".split(), strict=True))
+_LETTERS = dict(re.findall(r"(\S)(\w+)", "ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi ȷj"))
 _SIGNS = dict(
-    zip(
-        "≤≥≠≈∞→←⇒⇔×·±∈∑∏∫∂√≡∼∀∃†§¶•°",
-        "le ge ne approx infty to gets Rightarrow Leftrightarrow times cdot pm in sum prod int partial surd "
-        "equiv sim forall exists dagger mathsection mathparagraph bullet circ".split(),
-        strict=True,
+    re.findall(
+        r"(\S)(\w+)",
+        "≤le ≥ge ≠ne ≈approx ∞infty →to ←gets ⇒Rightarrow ⇔Leftrightarrow ×times ·cdot ±pm ∈in ∑sum ∏prod "
+        "∫int ∂partial √surd ≡equiv ∼sim ∀forall ∃exists †dagger §mathsection ¶mathparagraph •bullet",
     )
 )
 _CHARACTERS = {
@@ -30,17 +29,18 @@ _CHARACTERS = {
     **{sign: rf"\(^{{{digit}}}\)" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     **{sign: rf"\(_{{{digit}}}\)" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{"–": "--{}", "—": "---{}", "‐": "-", "−": r"\(-\)", "…": r"\dots{}", "′": r"\('\)", "\xa0": "~"},
+    "°": r"\(^\circ\)",
+    "\u2003": r"\quad{}",
     **{"‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "¡": "!`", "¿": "?`", "đ": r"\={d}", "Đ": r"\={D}"},
 }
-_LONG_WORD = 16
+_LONG_WORD = 18
 
 
 def escaped(text: str) -> str:
     """A character that the fonts lack is shown by its code, as [U+4E2D]. Long words may break anywhere."""
-    words = re.split(r"[^\S\xa0]+", unicodedata.normalize("NFC", text))
+    words = re.split(r"[^\S\xa0\u2003]+", unicodedata.normalize("NFC", text))
     joint = {True: r"\wrap{}", False: ""}
-    latex = " ".join(joint[len(word) > _LONG_WORD].join(_characters(word)) for word in words)
-    return latex
+    return " ".join(joint[len(word) > _LONG_WORD].join(_characters(word)) for word in words)
 
 
 def _characters(word: str) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,14 @@ from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, S
 
 if TYPE_CHECKING:
     from symrep.audit.repair import Repair, TableRepair
+    from symrep.audit.tables_check import Cell
 
+_CELLS = {
+    "match": "correctly rounded",
+    "last-digit": "off in the last digit only",
+    "differs": "different",
+    "undecided": "undecided",
+}
 _DEEPEST = 6
 _SHORT = 12  # nodes in a formula that can be named inside a sentence
 
@@ -22,6 +30,11 @@ def verdict_text(status: str) -> Text:
     if status in ("proved", "stands as printed", "match"):
         return (Styled("good", (status,)),)
     return (Styled("bad" if status in ("refuted", "fails", "differs") else "open", (status,)),)
+
+
+def cell_counts(cells: Iterable[Cell]) -> str:
+    counts = Counter[str](cell.status for cell in cells)
+    return ", ".join(f"{counts[status]} {phrase}" for status, phrase in _CELLS.items() if counts[status])
 
 
 def lead(words: str, *text: Inline) -> Text:

@@ -19,12 +19,12 @@ _ACCENTS = (r"\overline", r"\hat", r"\tilde", r"\mathcal", r"\mathrm", r"\mathit
 _LIMITS = (r"\sum", r"\prod", r"\lim")
 #: A symbol's kind, its width, and the space round it outside scripts.
 _SYMBOLS: dict[str, tuple[Kind, float, float]] = {
-    **{sign: ("sum", 0.78, 0.45) for sign in "+-"},
-    **{sign: ("relation", 0.78, 0.56) for sign in ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", ":")},
-    **{sign: ("logic", 1.85, 0.56) for sign in (r"\Longrightarrow", r"\Longleftrightarrow")},
-    **{sign: ("operator", 1.45, 0.25) for sign in (*_LIMITS, r"\int", r"\exp", r"\ln", r"\min", r"\max")},
-    **{sign: ("term", 1.05, 0.0) for sign in ("M", "W", r"\infty", r"\to", r"\dots")},
-    **{sign: ("term", 0.4, 0.0) for sign in "ijlt!'"},
+    **dict.fromkeys("+-", ("sum", 0.78, 0.45)),
+    **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", ":"), ("relation", 0.78, 0.56)),
+    **dict.fromkeys((r"\Longrightarrow", r"\Longleftrightarrow"), ("logic", 1.85, 0.56)),
+    **dict.fromkeys((*_LIMITS, r"\int", r"\exp", r"\ln", r"\min", r"\max"), ("operator", 1.45, 0.25)),
+    **dict.fromkeys(("M", "W", r"\infty", r"\to", r"\dots"), ("term", 1.05, 0.0)),
+    **dict.fromkeys("ijlt!'", ("term", 0.4, 0.0)),
     "m": ("term", 0.88, 0.0),
     r"\cdot": ("product", 0.28, 0.45),
     r"\times": ("product", 0.78, 0.45),
@@ -35,7 +35,7 @@ _SYMBOLS: dict[str, tuple[Kind, float, float]] = {
 
 @dataclass(frozen=True)
 class Item:
-    """A symbol, fraction, or bracketed or coloured part, with its `scripts`. `spaced` if blanks precede it."""
+    """A symbol, fraction, or bracketed or coloured part, with its `scripts`. `spaced` if after a blank."""
 
     latex: str
     width: float

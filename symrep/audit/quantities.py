@@ -1,0 +1,91 @@
+"""Jobs for the numbers that a report needs besides verdicts: quoted values, optima and curves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor
+from time import process_time
+
+from symrep.audit.derivation import Curve
+from symrep.audit.prose import Number, Values
+from symrep.formula import tree as t
+from symrep.formula.theory import Theory
+
+_POINTS = 120
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A value as text, or none; and a `note` on how far it can be relied on, or why there is none."""
+
+    text: str
+    note: str = ""
+
+
+def value(theory: Theory, number: Number) -> Computed:
+    from symrep.numeric.certified import Evaluator
+
+    found = Evaluator(number.formula, theory, dict(number.values)).value({}, digits=number.digits)
+    return Computed(
+        found.text, "an estimate" if found.kind == "estimate" else "" if found.text else found.note
+    )
+
+
+def least(
+    theory: Theory, assumptions: tuple[t.Prop, ...], rule: t.Minimum, values: Values, seconds: float
+) -> Computed:
+    from symrep.audit.optimum import find_optimum
+    from symrep.numeric.spans import Span
+
+    fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
+    found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], digits=6, seconds=seconds)
+    return Computed(found.at[0][1].text, "" if found.proved else found.scope)
+
+
+def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: float) -> Computed:
+    """The least value at which a condition holds, by certified comparisons from the start of its range."""
+    from symrep.numeric.certified import Evaluator, holds
+
+    var, condition, deadline = rule.var, rule.body, process_time() + seconds
+    fixed = {symbol: x for symbol, x in values if symbol is not var}
+    bounds = theory.symbols[var.name].bounds
+    limits = [(op, Fraction(str(bound))) for op, bound in bounds]
+    starts = [ceil(x) if op == ">=" else floor(x) + 1 for op, x in limits if op in (">=", ">")]
+    if not starts:
+        return Computed("", f"{var} has no least value")
+    gap = None
+    if isinstance(condition, t.Compare) and condition.op[0] in "<>":
+        high, low = condition.children if condition.op[0] == ">" else condition.children[::-1]
+        gap = Evaluator(
+            t.Add((high, t.Neg(low))), theory, fixed
+        )  # carries its sums from one value to the next
+
+    def true_at(n: int) -> bool | None:
+        found = gap.value({var: n}, digits=2) if gap else None
+        if found and found.kind == "certified" and (found.lower > 0 or found.upper < 0):
+            return bool(found.lower > 0)
+        return holds(condition, theory, {**fixed, var: n})
+
+    for n in range(max(starts), up_to + 1):
+        allowed = all(holds(t.Compare(op, t.number(n), bound), theory, {}) for op, bound in bounds[1:])
+        answer = None if process_time() > deadline else allowed and true_at(n)
+        if answer is None:
+            return Computed("", f"the condition could not be decided at {var} = {n}, and fails before that")
+        if answer:
+            return Computed(str(n))
+    return Computed(f"none up to {up_to}")
+
+
+def points(
+    theory: Theory, curve: Curve, x: t.Sym, lo: Fraction, hi: Fraction
+) -> tuple[tuple[float, float], ...]:
+    """A curve between `lo` and `hi`, with nan where it has no value."""
+    from symrep.numeric.certified import Evaluator
+
+    grid = [lo + (hi - lo) * Fraction(step, _POINTS) for step in range(_POINTS + 1)]
+    places = (
+        sorted({Fraction(min(max(round(at), ceil(lo)), floor(hi))) for at in grid}) if x.integer else grid
+    )
+    evaluator = Evaluator(curve.formula, theory, dict(curve.values))
+    return tuple((float(at), float(evaluator.value({x: at}, digits=6))) for at in places)

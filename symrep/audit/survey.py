@@ -1,0 +1,86 @@
+"""One run over derivation files that finds out all that their reports say."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symrep.audit import quantities
+from symrep.audit.checking import check_entries
+from symrep.audit.derivation import Derivation, Example, Figure, Unchecked
+from symrep.audit.prose import Number, Prose
+from symrep.audit.quantities import Computed
+from symrep.audit.results import Result
+from symrep.audit.workers import Finished, Job, Progress, run_jobs
+from symrep.formula.tree import First, Minimum
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A derivation with its `results` by id, and the outcome of each further computation by its key."""
+
+    derivation: Derivation
+    results: Mapping[str, Result]
+    outcomes: Mapping[Any, Finished[Any]]
+
+    def number(self, number: Number) -> Computed:
+        return self._computed(number)
+
+    def optimum(self, example: Example, rule: First | Minimum) -> Computed:
+        return self._computed((rule, example.values, example.up_to))
+
+    def curve(self, figure: Figure, index: int) -> Finished[tuple[tuple[float, float], ...]]:
+        return self.outcomes[figure.id, index]
+
+    def _computed(self, key: Any) -> Computed:
+        outcome = self.outcomes[key]
+        return outcome.value or Computed("", outcome.failure)
+
+
+def survey(
+    derivations: Sequence[Derivation], timeout: float, progress: Progress | None = None
+) -> list[Survey]:
+    entries = [(str(x.path), entry) for x in derivations for entry in x.checked]
+    results = iter(check_entries(entries, timeout, True, progress))
+    jobs = [dict(_jobs(x, timeout)) for x in derivations]
+    finished = iter(run_jobs([job for own in jobs for job in own.values()], progress))
+    return [
+        Survey(x, {entry.id: next(results) for entry in x.checked}, {key: next(finished) for key in own})
+        for x, own in zip(derivations, jobs, strict=True)
+    ]
+
+
+def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any]]]:
+    theory = derivation.theory
+    for part in (part for prose in _prose(derivation) for part in prose):
+        if isinstance(part, Number):
+            yield part, Job(quantities.value, (theory, part), seconds)
+    for entry in derivation.entries:
+        if isinstance(entry, Example):
+            for rule in (entry.as_printed, entry.corrected):
+                if isinstance(rule, First):
+                    job = Job(quantities.first, (theory, rule, entry.values, entry.up_to, seconds), seconds)
+                else:
+                    job = Job(
+                        quantities.least,
+                        (theory, derivation.assumptions, rule, entry.values, seconds),
+                        seconds,
+                    )
+                yield (rule, entry.values, entry.up_to), job
+        elif isinstance(entry, Figure):
+            for index, curve in enumerate(entry.curves):
+                yield (
+                    (entry.id, index),
+                    Job(quantities.points, (theory, curve, entry.x, *entry.span), seconds),
+                )
+
+
+def _prose(derivation: Derivation) -> Iterator[Prose]:
+    yield derivation.note
+    yield from derivation.features.values()
+    yield from (finding.text for finding in derivation.findings)
+    for entry in derivation.entries:
+        yield from (entry.about.title, entry.about.note, entry.about.reading)
+        if isinstance(entry, Unchecked):
+            yield entry.reason

@@ -1,0 +1,156 @@
+"""The body of a report: the notation, and each definition and claim as printed, with its evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from symrep.audit import consequences
+from symrep.audit.derivation import Claim, DefinitionEntry, Entry
+from symrep.audit.results import Result
+from symrep.formula import tree as t
+from symrep.formula.theory import Domain, Theory
+from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text, joined
+from symrep.reporting.evidence import evidence, lead, repairs, verdict_text
+from symrep.reporting.phrasing import Phrasing
+from symrep.reporting.summary import grounds
+
+_TRUSTS = {"kernel": "symrep’s proof kernel", "z3": "the solver Z3"}
+
+
+def notation(words: Phrasing) -> Iterator[Block]:
+    derivation = words.survey.derivation
+    theory = derivation.theory
+    groups: dict[Domain, list[t.Expr]] = {}
+    for name, domain in theory.symbols.items():
+        groups.setdefault(domain, []).append(theory.scope.symbols[name])
+    unknown = [(x.values, [t.Apply(name, x.params)]) for name, x in theory.functions.items()]
+    for heading, declared in (("Symbols", list(groups.items())), ("Unknown functions", unknown)):
+        if declared:
+            yield Paragraph(lead(heading, *joined((_declared(*pair) for pair in declared), "; "), "."))
+    if derivation.assumptions:
+        yield Paragraph(lead("Assumed throughout", *_listed(derivation.assumptions), "."))
+
+
+def _declared(domain: Domain, names: Iterable[t.Expr]) -> Text:
+    *others, last = names
+    kind = ("integers" if others else "an integer") if domain.integer else "real"
+    if len(domain.bounds) == 1:
+        return (*joined((x,) for x in (*others, *domain.conditions(last))), f" ({kind})")
+    bounds = joined(((Math(bound, lead=op),) for op, bound in domain.bounds), " and ")
+    return (*joined((x,) for x in (*others, last)), f" ({kind}", *((", ", *bounds) if bounds else ()), ")")
+
+
+def _listed(statements: Iterable[t.Prop]) -> Text:
+    return joined(((x,) for x in statements), "; ")
+
+
+class Definitions:
+    """Shows each definition once: where the file places it, or else where it is first needed."""
+
+    def __init__(self, theory: Theory, entries: Iterable[Entry]) -> None:
+        self.theory = theory
+        self.placed = {name for x in entries if isinstance(x, DefinitionEntry) for name in x.names}
+
+    def display(self, name: str) -> Display:
+        definition = self.theory.definitions[name]
+        return Display(Math(t.Compare("=", t.Apply(name, definition.params), definition.body)))
+
+    def needed_by(self, *nodes: t.Node) -> Iterator[Block]:
+        new = [name for name in self.theory.used_by(*nodes).definitions if name not in self.placed]
+        self.placed.update(new)
+        if new:
+            yield Paragraph(("Here and below,",), leads=True)
+            yield from map(self.display, new)
+
+
+def derivations(words: Phrasing, definitions: Definitions) -> Iterator[Block]:
+    section = ""
+    for label, entry in words.labelled:
+        section = entry.about.section or section
+        if isinstance(entry, Claim | DefinitionEntry) and section:
+            yield Heading((section,), 2)
+            section = ""
+        if isinstance(entry, Claim):
+            yield from _claim(words, label, entry, definitions)
+        elif isinstance(entry, DefinitionEntry):
+            yield Head(label, words.title(entry), (Styled("quiet", ("definition",)),))
+            yield from map(definitions.display, entry.names)
+            yield from definitions.needed_by(*(definitions.theory.definitions[x].body for x in entry.names))
+            yield from remarks(words, entry)
+
+
+def remarks(words: Phrasing, entry: Entry) -> Iterator[Block]:
+    for heading, prose in (("Reading", entry.about.reading), ("Note", entry.about.note)):
+        if prose:
+            yield Paragraph(lead(heading, *words.prose(prose)))
+
+
+def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) -> Iterator[Block]:
+    result, problem = words.survey.results[claim.id], claim.problem
+    yield Head(label, words.title(claim), verdict_text(result.status))
+    if own := problem.assumptions[len(words.survey.derivation.assumptions) :]:
+        yield Paragraph(("Assuming ", *_listed(own), ":"), leads=True)
+    yield from _chain(result, problem.statement) if result.links else [Display(Math(problem.statement))]
+    yield from definitions.needed_by(problem.statement, *problem.assumptions)
+    yield from remarks(words, claim)
+    if result.first_break:
+        link = result.links[result.first_break - 1]
+        yield Paragraph((f"The first step that breaks is step {result.first_break}.",))
+        yield from evidence(link.verdict, link.statement)
+    else:
+        yield from evidence(result.verdict, problem.statement)
+    if result.repairs:
+        yield from repairs(result.repairs)
+    elif result.repairs is not None and claim.about.printed:
+        yield no_repair(result)
+    yield from closing(words, result)
+
+
+def no_repair(result: Result) -> Paragraph:
+    if result.interrupted:
+        return Paragraph(lead("Repair", f"The search did not finish: {result.interrupted}."))
+    return Paragraph(lead("Repair", "The search found no small edit that mends it."))
+
+
+def _chain(result: Result, statement: t.Prop) -> Iterator[Block]:
+    """A chain line by line, with each step's verdict beside it."""
+    if isinstance(statement, t.Implies):
+        yield Paragraph(("If ", statement.premise, ", then"), leads=True)
+        statement = statement.conclusion
+    assert isinstance(statement, t.Chain)
+    yield Display(Math(statement.terms[0]))
+    for number, (link, op, term) in enumerate(
+        zip(result.links, statement.ops, statement.terms[1:], strict=True), 1
+    ):
+        tag = (Styled("quiet", (f"{number}: ",)), *verdict_text(link.verdict.status))
+        yield Display(Math(term, lead=op), 1, tag)
+
+
+def closing(words: Phrasing, result: Result) -> Iterator[Block]:
+    """How an entry is tied to others, and what its verdict rests on."""
+    about, results = result.entry.about, words.survey.results
+    if about.printed and (about.rests_on or about.kind == "theorem"):
+        standing = consequences.standing(result.id, results)
+        if standing.broken or standing.unsettled or standing.outcome == "stands after repair":
+            yield Paragraph(
+                lead(
+                    "Standing",
+                    "It ",
+                    *verdict_text(standing.outcome),
+                    ". ",
+                    *grounds(words, result.id, standing),
+                )
+            )
+    facts: list[Text] = []
+    if about.corrects:
+        facts.append(("A corrected form of ", *words.name(about.corrects), ", not printed in the paper"))
+    elif about.kind == "aside":
+        facts.append(("Not a statement of the paper",))
+    if corrected := [x.id for x in results.values() if x.entry.about.corrects == result.id]:
+        facts.append(("Corrected in ", *words.refs(corrected)))
+    if about.rests_on:
+        facts.append(("Rests on ", *words.names(about.rests_on)))
+    if trusts := result.verdict.trusts:
+        facts.append(("Checked by " + " and ".join(_TRUSTS.get(name, name) for name in trusts),))
+    facts.append(("Id ", Styled("code", (result.id,))))
+    yield Paragraph((Styled("quiet", (*joined(facts, ". "), ".")),), small=True)

@@ -1,0 +1,72 @@
+"""The papers' figures redrawn: printed numbers as points, against recomputed curves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from symrep.audit.derivation import Figure, TableEntry
+from symrep.reporting.claims import remarks
+from symrep.reporting.document import Block, Head, Paragraph, Picture, Styled
+from symrep.reporting.phrasing import Phrasing
+
+if TYPE_CHECKING:
+    from symrep.numeric.plots import Series
+
+
+def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Block]:
+    from symrep.numeric.plots import Series, curves, render
+
+    yield Head(label, words.title(entry), (Styled("quiet", ("figure",)),))
+    series, failures = list(_from_table(words, entry)), []
+    for index, curve in enumerate(entry.curves):
+        outcome = words.survey.curve(entry, index)
+        if outcome.value:
+            series.append(
+                Series(curve.label, [x for x, _ in outcome.value], [y for _, y in outcome.value], "line")
+            )
+        else:
+            failures.append(Paragraph((f"The curve “{curve.label}” was not computed: {outcome.failure}.",)))
+    if series:
+        drawing = curves(series, str(entry.x), entry.y)
+        description = f"{', '.join(x.label for x in series)} against {entry.x}"
+        yield Picture(
+            f"{stem.replace('.', '_')}-{label}.pdf",
+            description,
+            render(drawing, "pdf"),
+            render(drawing, "svg"),
+        )
+    if entry.table:
+        yield Paragraph(
+            (
+                "The points are the numbers printed in ",
+                *words.name(entry.table),
+                "; lines are computed here.",
+            ),
+            small=True,
+        )
+    yield from failures
+    yield from remarks(words, entry)
+
+
+def _from_table(words: Phrasing, entry: Figure) -> Iterator[Series]:
+    from symrep.numeric.plots import Series
+
+    result = words.survey.results.get(entry.table)
+    if result is None or result.table is None or not isinstance(result.entry, TableEntry):
+        return
+    for column in entry.columns:
+        cells = [cell for cell in result.table.cells if cell.column == column]
+        cells = sorted((x for x in cells if x.row in entry.places), key=lambda cell: entry.places[cell.row])
+        x = [float(entry.places[cell.row]) for cell in cells]
+        heading = result.entry.table.columns[column].heading
+        yield Series(f"{heading}, recomputed", x, [_height(cell.value) for cell in cells], "line")
+        yield Series(f"{heading}, printed", x, [_height(cell.printed) for cell in cells], "points")
+
+
+def _height(text: str) -> float:
+    try:
+        return float(Fraction(text))
+    except (ValueError, ArithmeticError):
+        return float("nan")

@@ -1,0 +1,54 @@
+"""Fixtures that the tests of every layer share."""
+
+import json
+import shutil
+import signal
+from dataclasses import dataclass
+
+import pytest
+
+
+@dataclass(frozen=True)
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a `symrep` command in this process."""
+    from symrep.cli.app import run
+
+    def invoke(*arguments):
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as stop:
+            run([str(argument) for argument in arguments])
+        signal.signal(signal.SIGTERM, handler)
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file in a fresh folder, and give its path."""
+
+    def written(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return written
+
+
+@pytest.fixture(scope="session")
+def tex():
+    """Skip the test where there is no pdflatex. .ci/run installs it."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
