@@ -48,8 +48,8 @@ def located(place: str) -> Iterator[None]:
         raise InputError(error.message, error.text, error.position, (place, *error.where)) from None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """The tail of a message about a misspelt `word`: the nearest known one, if any is near."""
-    folded = {name.lower(): name for name in sorted(known)}
-    near = get_close_matches(word.lower(), folded, n=1)
+    folded = {name.lower(): name for name in sorted(known) if name != word}
+    near = get_close_matches(word.lower()[:_WINDOW], folded, n=1, cutoff=likeness)
     return f"; did you mean '{folded[near[0]]}'?" if near else ""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, count
 
 from symrep.formula import tree as t
 from symrep.formula.names import name_latex
+from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
 
 #: A place in a tree: indices into `children`, from the root down.
@@ -15,7 +17,6 @@ Path = tuple[int, ...]
 #: Given a subtree's place, the subtree and its LaTeX (without any brackets round it), the LaTeX to use.
 Hook = Callable[[Path, t.Node, str], str]
 
-RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 _WORDS, _IFF, _IMPLIES, _OR, _AND, _NOT, _CHAIN, _SUM, _SIGNED, _TERM, _FACTOR, _ATOM = range(12)
 _OPERATORS = (t.Sum, t.Product, t.Integral, t.Limit)
 _TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom", r"\lim")
@@ -122,9 +123,9 @@ class _Printer:
             box = self.box(part, (*path, index))
             operator, level = self.joint(node, index)
             bracketed = box.level < level
-            if bracketed and index and isinstance(node, t.Add):
-                operator = "+"
             latex = _fenced(box.latex) if bracketed else box.latex
+            if index and isinstance(node, t.Add) and not operator:
+                operator, latex = "+" * bracketed, re.sub("^-", "- ", latex)
             found.append(Piece(operator if index else "", latex, part, (*path, index), bracketed))
         return tuple(found)
 

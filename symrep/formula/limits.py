@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import NamedTuple
 
 from symrep.formula import tree as t
@@ -18,7 +19,7 @@ FORMULA_CHARACTERS = 100_000
 NESTING = 100
 EXPANDED_NESTING = 150
 #: Nodes in a formula with its definitions written out.
-EXPANDED_SIZE = 1_000_000
+EXPANDED_SIZE = 200_000
 #: Digits in one number as it is written, and digits that can be asked for.
 DIGITS = 4_000
 PRECISION = 100_000
@@ -28,6 +29,8 @@ EXPONENT = 1_000_000
 POWER_DIGITS = 100_000_000
 #: Terms in a sum or product between constant limits, and values in a range.
 RANGE_LENGTH = 10_000_000
+
+EXPANDED = "with its definitions written out, the formula"
 
 
 def check_number(text: str) -> None:
@@ -39,13 +42,41 @@ def check_number(text: str) -> None:
         raise InputError(f"a number's exponent is beyond {EXPONENT:,}, which is the limit")
 
 
+def literal(number: str, text: str, position: int) -> t.Num:
+    """A number that stands at `position` in a formula's `text`."""
+    try:
+        check_number(number)
+    except InputError as error:
+        raise InputError(error.message, text, position) from None
+    return t.Num(number)
+
+
+def check_text(text: str) -> None:
+    """Refuse a formula that is too long or has too many open brackets, before it is parsed."""
+    if len(text) > FORMULA_CHARACTERS:
+        raise InputError(f"the formula has more than {FORMULA_CHARACTERS:,} characters, which is the limit")
+    depth = 0
+    for bracket in re.finditer("[()]", text):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth > NESTING:
+            raise InputError(too_deep().message, text, bracket.start())
+
+
+def too_deep(subject: str = "the formula", limit: int = NESTING) -> InputError:
+    return InputError(f"{subject} is nested too deeply: the limit is {limit} levels")
+
+
+def too_large(subject: str) -> InputError:
+    return InputError(f"{subject} has more than {EXPANDED_SIZE:,} parts, which is the limit")
+
+
 def check_formula(root: t.Node, expanded: bool = False, in_proof: bool = False) -> None:
     """Refuse a tree that is too deep or too large, or that holds too large a constant power or range.
 
     A proof may mention a counterexample far out, so there a range may have any length and a power any
     exponent that can be multiplied out.
     """
-    subject = "with its definitions written out, the formula" if expanded else "the formula"
+    subject = EXPANDED if expanded else "the formula"
     deepest = EXPANDED_NESTING if expanded else NESTING
     seen: dict[t.Node, _Measure] = {}
     stack = [root]
@@ -59,9 +90,9 @@ def check_formula(root: t.Node, expanded: bool = False, in_proof: bool = False) 
         if not in_proof:
             _check_constants(node, [part.value for part in parts])
             if own.depth > deepest:
-                raise InputError(f"{subject} is nested more than {deepest} levels deep, which is the limit")
+                raise too_deep(subject, deepest)
             if own.size > EXPANDED_SIZE:
-                raise InputError(f"{subject} has more than {EXPANDED_SIZE:,} parts, which is the limit")
+                raise too_large(subject)
         if own.digits > POWER_DIGITS:
             raise InputError(f"a power would have more than {POWER_DIGITS:,} digits, which is the limit")
 

@@ -5,17 +5,14 @@ from __future__ import annotations
 import re
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*'*"
+_COMMANDS = """
+    alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi
+    psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega varepsilon vartheta varphi varrho
+    varsigma ell
+"""
 
 #: The letters that have a LaTeX command of their name, with their Unicode characters.
-GREEK = dict(
-    zip(
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
-        "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega "
-        "varepsilon vartheta varphi varrho varsigma ell".split(),
-        "αβγδϵζηθικλμνξπρστυϕχψωΓΔΘΛΞΠΣΥΦΨΩεϑφϱςℓ",
-        strict=True,
-    )
-)
+GREEK = dict(zip(_COMMANDS.split(), "αβγδϵζηθικλμνξπρστυϕχψωΓΔΘΛΞΠΣΥΦΨΩεϑφϱςℓ", strict=True))
 
 #: The endings of a name that stand for an accent or a font, as in SymPy, and their commands.
 DECORATIONS = {"bar": "overline", "hat": "hat", "tilde": "tilde", "cal": "mathcal", "scr": "mathcal"}

@@ -3,47 +3,62 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
+from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
 from symrep.formula.errors import InputError, suggestion
+from symrep.formula.scope import Scope
+from symrep.formula.text import GENERATED
 from symrep.formula.tree import Expr, Node, Prop, Sym
+
+__all__ = ["Scope", "parse"]
 
 _RANGED = {"Sum": t.Sum, "Product": t.Product, "Integral": t.Integral}
 _OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", "minimum", "unique_minimum")
 _OF_A_VALUE = ("defined", "converges", "diverges")
-_FORMS = (*_RANGED, "Limit", "diff", *_OF_A_VARIABLE, *_OF_A_VALUE)
-_GENERATED = re.compile(r"_[nx][0-9]+")
+_FORMS = (*_RANGED, "Limit", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
+_FOR_PROOFS = ("_all", "_tends", "_integer", "_real")
+_LISTS: dict[str, Callable[[Any], Node]] = {"_Add": t.Add, "_Mul": t.Mul, "_And": t.And, "_Or": t.Or}
+_USAGE = {"Limit": "f, N, oo", "diff": "f, x", "Subs": "diff(f, x), x, point"}
+_USAGE |= dict.fromkeys(_RANGED, "f, (k, 1, N)") | dict.fromkeys(_OF_A_VALUE, "formula")
+_ELSEWHERE = {
+    "ln": "log",
+    "abs": "Abs",
+    "int": "Integral",
+    "lim": "Limit",
+    "prod": "Product",
+    "choose": "binomial",
+}
+_HINTS = dict.fromkeys("\\{}", "put LaTeX between $ signs") | dict.fromkeys("[]", "use round brackets")
+_HINTS |= {
+    "$": "LaTeX needs a $ on each side",
+    "|": "write Abs(x)",
+    "!": "write factorial(n)",
+    "&": "write 'and'",
+}
 Syntax = Tree[Token]
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What names mean: `functions` gives the number of arguments of unknown functions and definitions."""
-
-    symbols: Mapping[str, Sym] = field(default_factory=dict)
-    functions: Mapping[str, int] = field(default_factory=dict)
-    in_proof: bool = False  # generated names, `_all`, `_tends` and `_diff` are allowed
-
-    def binding(self, *symbols: Sym) -> Scope:
-        return replace(self, symbols={**self.symbols, **{symbol.name: symbol for symbol in symbols}})
 
 
 def parse(text: str, scope: Scope) -> Node:
     """Read a formula or a statement whole, or raise `InputError` with the place."""
+    if not scope.in_proof:
+        limits.check_text(text)
     try:
-        return _Reader(text).node(_grammar().parse(text), scope)
+        node = _Reader(text).node(_grammar().parse(text), scope)
     except UnexpectedInput as error:
         raise _syntax_error(text, error) from None
     except RecursionError:
-        raise InputError("the formula is nested too deeply") from None
+        raise limits.too_deep() from None
+    limits.check_formula(node, in_proof=scope.in_proof)
+    return node
 
 
 @cache
@@ -55,14 +70,18 @@ def _grammar() -> Lark:
 def _syntax_error(text: str, error: UnexpectedInput) -> InputError:
     position = error.pos_in_stream or 0
     if not isinstance(error, UnexpectedToken):
-        hint = "; put LaTeX between $ signs" if text[position] in "\\{}" else ""
+        hint = f"; {_HINTS[text[position]]}" if text[position] in _HINTS else ""
         return InputError(f"unexpected character {text[position]!r}{hint}", text, position)
     if error.token.type == "$END":
         unclosed = text.count("(") > text.count(")")
+        if not text.strip():
+            return InputError("the formula is empty")
         message = "a bracket is never closed" if unclosed else "the formula ends too soon"
         return InputError(message, text, len(text.rstrip()))
-    hint = "; a product needs '*'" if error.token.type in ("NAME", "NUMBER", "LPAR") else ""
-    return InputError(f"unexpected '{error.token}'{hint}", text, position)
+    hint = "; a product needs '*'" if error.token.type in ("NAME", "NUMBER", "LPAR", "LATEX") else ""
+    if re.fullmatch("[0-9],[0-9]", text[position - 1 : position + 2]):
+        hint = "; write a decimal point, not a comma"
+    return InputError(f"unexpected '{error.token[:40]}'{hint}", text, position)
 
 
 @dataclass(frozen=True)
@@ -88,7 +107,14 @@ class _Reader:
         parts: list[Any] = syntax.children
         match syntax.data:
             case "number":
-                return t.Num(str(parts[0]))
+                return limits.literal(str(parts[0]), self.text, syntax.meta.start_pos)
+            case "latex" if not scope.in_proof:
+                from symrep.formula.tex.statements import read_latex
+
+                margin = 2 if parts[0].startswith(("$$", "\\")) else 1
+                return read_latex(self.text, scope, parts[0].start_pos + margin, parts[0].end_pos - margin)
+            case "latex":
+                raise self.error(syntax, "a proof holds no LaTeX")
             case "name":
                 return self.name(syntax, str(parts[0]), scope)
             case "call":
@@ -117,28 +143,38 @@ class _Reader:
                 return t.Implies(*inner)
         return t.Iff(*inner)
 
-    def name(self, syntax: Syntax, name: str, scope: Scope) -> Expr:
+    def name(self, syntax: Syntax, name: str, scope: Scope) -> Node:
         if name in scope.symbols:
             return scope.symbols[name]
         if scope.functions.get(name) == 0:
             return t.Apply(name, ())
         if name in scope.functions:
             raise self.error(syntax, f"'{name}' is a function and needs its arguments")
-        if name in ("pi", "oo"):
-            return t.Const(name)
-        if scope.in_proof and _GENERATED.fullmatch(name):
+        if name in ("pi", "oo") or (scope.in_proof and name in ("_pi", "_oo")):
+            return t.Const(name.lstrip("_"))
+        if scope.in_proof and name in _LISTS:
+            return _LISTS[name](())
+        if scope.in_proof and GENERATED.fullmatch(name):
             return Sym(name, name[1] == "n")
         near = suggestion(name, [*scope.symbols, *scope.functions])
+        if name in ("e", "inf", "infinity"):
+            near = "; write exp(1) for Euler's number" if name == "e" else "; infinity is written oo"
         raise self.error(syntax, f"'{name}' is not declared{near}")
 
     def call(self, syntax: Syntax, name: str, args: list[Syntax], scope: Scope) -> Node:
         declared = scope.functions.get(name, 0) > 0
         if not declared and (name in scope.symbols or name in scope.functions):
             raise self.error(syntax, f"'{name}' is not a function here; for a product write {name}*(...)")
-        if not declared and (name in _FORMS or (scope.in_proof and name in ("_all", "_tends", "_diff"))):
+        if scope.in_proof and name in _LISTS:
+            read = self.formula if name in ("_Add", "_Mul") else self.statement
+            return _LISTS[name](tuple(read(arg, scope) for arg in args))
+        if scope.in_proof and name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in _FORMS):
+            name = name[1:]  # a built-in that a declared name hides
+        if not declared and (name in _FORMS or (scope.in_proof and name in _FOR_PROOFS)):
             return self.form(syntax, name, args, scope)
         if not declared and name not in FUNCTIONS:
             near = suggestion(name, [*scope.functions, *FUNCTIONS, *_FORMS])
+            near = f"; it is written '{_ELSEWHERE[name]}'" if name in _ELSEWHERE else near
             raise self.error(syntax, f"the function '{name}' is not declared{near}")
         wanted = scope.functions[name] if declared else FUNCTIONS[name]
         if wanted not in (len(args), ANY_NUMBER):
@@ -154,12 +190,16 @@ class _Reader:
 
     def range(self, syntax: Syntax, scope: Scope, integer: bool) -> tuple[Sym, Expr, Expr]:
         parts: list[Any] = syntax.children
-        if syntax.data != "brackets" or len(parts) != 3 or parts[0].data != "name":
+        if syntax.data != "brackets" or len(parts) != 3:
             raise self.error(syntax, "expected a range here, such as (k, 1, N)")
-        name = str(parts[0].children[0])
-        if name.startswith("_") and not (scope.in_proof and name.startswith("_n" if integer else "_x")):
-            raise self.error(parts[0], "a name begins with a letter")
-        return Sym(name, integer), self.formula(parts[1], scope), self.formula(parts[2], scope)
+        if parts[0].data != "name":
+            var = self.variable(parts[0], scope)
+            var = var if scope.in_proof else Sym(var.name, integer)
+        else:
+            var = Sym(str(parts[0].children[0]), integer)
+            if var.name[0] == "_" and not (scope.in_proof and var.name.startswith("_n" if integer else "_x")):
+                raise self.error(parts[0], "a name begins with a letter")
+        return var, self.formula(parts[1], scope), self.formula(parts[2], scope)
 
     def form(self, syntax: Syntax, name: str, args: list[Syntax], scope: Scope) -> Node:
         """A call that binds a variable or makes a statement."""
@@ -169,29 +209,41 @@ class _Reader:
                 ranges.append(self.range(arg, scope, name != "Integral"))
                 scope = scope.binding(ranges[-1][0])
             body = self.formula(args[0], scope)
-            for limits in reversed(ranges):
-                body = _RANGED[name](body, *limits)
+            for bounds in reversed(ranges):
+                body = _RANGED[name](body, *bounds)
             return body
         if name == "diff" and len(args) >= 2:
             return self.derivative(args, scope)
         if name in _OF_A_VALUE and len(args) == 1:
             defined = t.Defined(self.formula(args[0], scope))
             return t.Not(defined) if name == "diverges" else defined
-        if name in ("Limit", "_tends", "_diff") and len(args) == 3:
-            kind = {"Limit": t.Limit, "_tends": t.Tends, "_diff": t.Diff}[name]
-            var = self.variable(args[1], scope)
-            node: Node = kind(self.formula(args[0], scope), var, self.formula(args[2], scope))
-            return node
+        if name in ("Limit", "_tends") and len(args) == 3:
+            body, var = self.formula(args[0], scope), self.variable(args[1], scope)
+            return (t.Limit if name == "Limit" else t.Tends)(body, var, self.formula(args[2], scope))
+        if name == "Subs" and len(args) == 3 and args[1].data == "name":
+            var = Sym(str(args[1].children[0]))
+            return self.at_a_point(args[0], var, scope.binding(var), self.formula(args[2], scope))
+        if name in ("_integer", "_real") and len(args) == 1 and args[0].data == "name":
+            return Sym(str(args[0].children[0]), name == "_integer")
         if name in (*_OF_A_VARIABLE, "_all") and len(args) == 2:
             return self.over_a_variable(name, args[0], args[1], scope)
-        usage = {"Limit": "f, N, oo", "diff": "f, x"} | dict.fromkeys(_RANGED, "f, (k, 1, N)")
-        shape = usage.get(name, "formula" if name in _OF_A_VALUE else "..., variable")
-        raise self.error(syntax, f"'{name}' is written {name}({shape})")
+        if name in ("first", "minimum", "unique_minimum") and len(args) == 3:
+            node = self.over_a_variable(name, args[0], args[1], scope)
+            return node.rebuild((node.children[0], self.formula(args[2], scope)))
+        raise self.error(syntax, f"'{name}' is written {name}({_USAGE.get(name, '..., variable')})")
+
+    def at_a_point(self, syntax: Syntax, var: Sym, scope: Scope, point: Expr) -> Expr:
+        derivative = self.formula(syntax, scope)
+        if not isinstance(derivative, t.Diff) or derivative.var is not var or derivative.at is not var:
+            raise self.error(syntax, f"expected a derivative in {var} here; 'Subs' takes one at a point")
+        return t.Diff(derivative.body, var, point)
 
     def over_a_variable(self, name: str, body: Syntax, variable: Syntax, scope: Scope) -> Prop:
         if name in ("forall", "exists") and variable.data == "brackets":
             var, lo, hi = self.range(variable, scope, integer=True)
-            if var.name in scope.symbols:
+            if var.name in scope.symbols and not any(
+                variable.children[0] is x for x in variable.find_data("call")
+            ):
                 var = scope.symbols[var.name]
             return t.Quantified(self.statement(body, scope.binding(var)), var, name, (lo, hi))
         var = self.variable(variable, scope)
@@ -233,5 +285,8 @@ def _joined(kind: str, operands: list[Expr], ops: list[str]) -> Node:
         return t.Add((operands[0], *(t.Neg(term) if op == "-" else term for op, term in pairs)))
     factors = operands[:1]
     for op, factor in pairs:
-        factors = [*factors, factor] if op == "*" else [t.Div(t.product(factors), factor)]
+        if op == "*":
+            factors.append(factor)
+        else:
+            factors = [t.Div(t.product(factors), factor)]
     return t.product(factors)

@@ -9,15 +9,17 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from symrep.formula import limits
 from symrep.formula import tree as t
-from symrep.formula.errors import InputError, located
-from symrep.formula.parse import Scope, parse
+from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.heads import read_head
+from symrep.formula.parse import parse
+from symrep.formula.pasted import plain
+from symrep.formula.scope import Scope, Signature
 from symrep.formula.tree import Expr, N, Node, Prop, Sym
 
-_NAME = r"[A-Za-z][A-Za-z0-9_]*'*"
-_HEAD = re.compile(rf"\s*({_NAME})\s*(?:\(\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*\))?\s*")
 _BOUND = re.compile(
-    r"\s*(?:,|and\b)?\s*(<=|>=|!=|<|>)\s*(-?\s*[0-9.]+(?:[eE][+-]?[0-9]+)?(?:/[1-9][0-9]*)?)\s*"
+    r"\s*+(?:,|and\b)?\s*+(<=|>=|!=|<|>)\s*+([-+]?\s*+[0-9.]+(?:[eE][+-]?[0-9]+)?(?:/[1-9][0-9]*)?)\s*+"
 )
 
 
@@ -31,7 +33,9 @@ class Domain:
     @staticmethod
     def read(text: str) -> Domain:
         """From "real", "integer >= 1" or "real > 0, <= 1"."""
-        kind = re.match(r"\s*(real|integer)\b\s*", text)
+        given = plain(text)
+        text = given.text
+        kind = re.match(r"\s*+(real|integer)\b\s*", text)
         position, bounds = kind.end() if kind else 0, []
         while kind and (bound := _BOUND.match(text, position)):
             value = parse(bound[2], Scope())
@@ -40,7 +44,8 @@ class Domain:
             position = bound.end()
         if not kind or position < len(text):
             usage = "expected 'real' or 'integer', then any numeric bounds, as in 'real > 0, <= 1'"
-            raise InputError(usage, text, position)
+            near = "" if kind else suggestion(re.split(r"\W", text.strip())[0], ("real", "integer"), 0.5)
+            raise given.traced(InputError(usage + near, text, position))
         return Domain(kind[1] == "integer", tuple(bounds))
 
     def conditions(self, value: Expr) -> tuple[t.Compare, ...]:
@@ -92,19 +97,24 @@ class Theory:
         scope = Theory(domains).scope
         for head, text in (functions or {}).items():
             with located(f"function '{head}'"):
-                name, params = _head(head, taken)
-                if not params or not all(param in domains for param in params):
-                    raise InputError("an unknown function needs declared symbols as arguments, as in 'x(k)'")
+                name, params = _head(head, taken, indexed=True)
+                missing = [param for param in params if param not in domains]
+                if missing or not params:
+                    usage = "an unknown function needs declared symbols as arguments, as in 'x(k)'"
+                    raise InputError(f"'{missing[0]}' is not declared: {usage}" if missing else usage)
                 unknown[name] = Function(tuple(scope.symbols[p] for p in params), Domain.read(text))
         heads = {}
         for head in define or {}:
             with located(f"definition '{head}'"):
                 heads[head] = _head(head, taken)
-        arities = {**Theory({}, unknown, defined).scope.functions, **{n: len(p) for n, p in heads.values()}}
-        scope = Scope(scope.symbols, arities)
-        for head, (name, params) in heads.items():
+        for name, params in heads.values():
+            defined[name] = Definition(
+                tuple(scope.symbols.get(param, Sym(param)) for param in params), t.ZERO
+            )
+        scope = Theory(domains, unknown, defined).scope
+        for head, (name, _) in heads.items():
             with located(f"definition '{head}'"):
-                places = tuple(scope.symbols.get(param, Sym(param)) for param in params)
+                places = defined[name].params
                 defined[name] = Definition(places, _formula((define or {})[head], scope.binding(*places)))
         _in_order_of_use(defined)
         return Theory(domains, unknown, defined)
@@ -121,7 +131,14 @@ class Theory:
     def scope(self) -> Scope:
         symbols = {name: Sym(name, domain.integer) for name, domain in self.symbols.items()}
         callables: dict[str, Function | Definition] = {**self.functions, **self.definitions}
-        return Scope(symbols, {name: len(entry.params) for name, entry in callables.items()})
+        return Scope(
+            symbols,
+            {name: len(entry.params) for name, entry in callables.items()},
+            signatures={
+                name: Signature(entry.params, name in self.functions) for name, entry in callables.items()
+            },
+            reals=frozenset(symbol for symbol in symbols.values() if not symbol.integer),
+        )
 
     def formula(self, text: str) -> Expr:
         """Read a formula. Definitions stay as they are named; `expand` writes them out."""
@@ -138,6 +155,7 @@ class Theory:
 
     def expand(self, node: N) -> N:
         """Write out every definition. An index never captures a symbol that a definition mentions."""
+        self._write_out(node)
         return _expand(node, self._expanded)
 
     def used_by(self, *nodes: Node) -> Theory:
@@ -158,13 +176,27 @@ class Theory:
 
     @cached_property
     def _expanded(self) -> dict[str, Definition]:
-        done: dict[str, Definition] = {}
-        for name in _in_order_of_use(self.definitions):
-            entry = self.definitions[name]
-            places = tuple(Sym(f"_p{i}", param.integer) for i, param in enumerate(entry.params))
-            body = t.substitute(entry.body, dict(zip(entry.params, places, strict=True)))
-            done[name] = Definition(places, _expand(body, done))
-        return done
+        """The definitions that have been written out so far, over parameters that no text can mention."""
+        return {}
+
+    def _write_out(self, node: Node) -> None:
+        """Put the definitions that `node` needs into `_expanded`."""
+        done = self._expanded
+        if all(
+            x.name in done or x.name not in self.definitions for x in t.walk(node) if isinstance(x, t.Apply)
+        ):
+            return
+        size = 0
+        for name in _in_order_of_use(self.used_by(node).definitions):
+            if name not in done:
+                entry = self.definitions[name]
+                places = tuple(Sym(f"_p{i}", param.integer) for i, param in enumerate(entry.params))
+                body = t.substitute(entry.body, dict(zip(entry.params, places, strict=True)))
+                with located(f"definition '{name}'"):
+                    done[name] = Definition(places, _expand(body, done))
+                size += done[name].body.size
+                if size > 4 * limits.EXPANDED_SIZE:
+                    raise limits.too_large(limits.EXPANDED)
 
 
 @dataclass(frozen=True)
@@ -177,8 +209,13 @@ class Problem:
 
 
 def read(text: str, scope: Scope) -> Node:
-    """A formula or statement as a user gives it."""
-    return parse(text, scope)
+    """A formula or statement as a user gives it: plain text, LaTeX between dollars, pasted Unicode."""
+    limits.check_text(text)
+    given = plain(text)
+    try:
+        return parse(given.text, scope)
+    except InputError as error:
+        raise given.traced(error) from None
 
 
 def _formula(text: str, scope: Scope) -> Expr:
@@ -188,18 +225,14 @@ def _formula(text: str, scope: Scope) -> Expr:
     return node
 
 
-def _head(text: str, taken: set[str]) -> tuple[str, tuple[str, ...]]:
+def _head(text: str, taken: set[str], indexed: bool = False) -> tuple[str, tuple[str, ...]]:
     """The name and parameters in "f(N, T)". The name is added to `taken`."""
-    head = _HEAD.fullmatch(text)
-    if not head or head[1] in ("and", "or", "not", "oo"):
-        raise InputError("expected a name such as 'c_p', or one with parameters such as 'C(N)'")
-    params = tuple(re.findall(_NAME, head[2] or ""))
-    if head[1] in taken:
-        raise InputError(f"'{head[1]}' is declared twice")
-    if len(set(params)) < len(params):
-        raise InputError("a parameter is repeated")
-    taken.add(head[1])
-    return head[1], params
+    name, params = read_head(text, indexed)
+    if name in taken:
+        advice = f"; a sequence beside a symbol of its name is declared as '{name}_({', '.join(params)})'"
+        raise InputError(f"'{name}' is declared twice{advice if params and indexed else ''}")
+    taken.add(name)
+    return name, params
 
 
 def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
@@ -217,12 +250,14 @@ def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
 
 def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
     done: dict[Node, Any] = {}
+    written = 0
 
     def mentions(body: Node, name: str) -> bool:
         used = (definitions[x.name] for x in t.walk(body) if isinstance(x, t.Apply) and x.name in definitions)
         return any(symbol.name == name for entry in used for symbol in entry.body.free)
 
     def visit(node: Node) -> Any:
+        nonlocal written
         if node not in done:
             own = node
             if isinstance(node, t.Sum | t.Product | t.Integral) and mentions(node.body, node.var.name):
@@ -231,10 +266,18 @@ def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
             parts = [visit(child) for child in own.children]
             if isinstance(node, t.Apply) and node.name in definitions:
                 entry = definitions[node.name]
+                written += entry.body.size
+                if written > limits.EXPANDED_SIZE:
+                    raise limits.too_large(limits.EXPANDED)
                 done[node] = t.substitute(entry.body, dict(zip(entry.params, parts, strict=True)))
             else:
                 done[node] = own.rebuild(parts)
         return done[node]
 
-    result: N = visit(root)
+    try:
+        result: N = visit(root)
+    except RecursionError:
+        raise limits.too_deep(limits.EXPANDED, limits.EXPANDED_NESTING) from None
+    if result is not root:
+        limits.check_formula(result, expanded=True)
     return result
