@@ -114,8 +114,10 @@ class _Printer:
         box = self.box(node.children[index], (*path, index))
         return box.latex if box.level >= level else _fenced(box.latex)
 
-    def name(self, symbol: t.Sym) -> str:
-        return name_latex(self.generated.get(symbol.name, symbol.name))
+    def name(self, symbol: t.Sym | t.Apply) -> str:
+        name = self.generated.get(symbol.name, symbol.name)
+        stem = name.split("_")[0]
+        return name_latex(name, upright=stem in self.theory.functions or stem + "_" in self.taken)
 
     def pieces(self, node: t.Node, path: Path) -> tuple[Piece, ...]:
         found = []
@@ -220,10 +222,13 @@ class _Printer:
 
     def application(self, node: t.Apply, path: Path, primes: str = "") -> str:
         args = [self.child(node, path, index) for index in range(len(node.args))]
+        if not args:
+            return self.name(node)
         below = self.subscripts(node)
         subscript = ",".join(args[:below])
         stem = node.name.removesuffix("_")
-        if below and "_".join((stem, *map(str, node.args[:below]))) in self.taken:
+        named = re.sub(r"\\math..|[^\w,]", "", subscript).replace(",", "_")
+        if f"{stem}_{named}" in self.taken or not self.theory.scope.reals.isdisjoint(node.args[:below]):
             subscript = ",".join(f"({arg})" for arg in args[:below])
         rest = _fenced(", ".join(args[below:])) if args[below:] else ""
         return name_latex(node.name, subscript) + primes + rest
@@ -232,9 +237,7 @@ class _Printer:
         """How many leading arguments go below the line: the integer ones of a sequence."""
         marked = node.name.endswith("_") and node.name.count("_") == 1
         unknown = self.theory.functions.get(node.name)
-        if not marked and (not unknown or any(name.startswith(node.name + "_") for name in self.taken)):
-            return 0
-        if not marked and ("_" in node.name or node.name.endswith("'")):
+        if not marked and (not unknown or not node.name.isalnum() or node.name + "_" in self.taken):
             return 0
         entry = unknown or self.theory.definitions.get(node.name)
         integers = [param.integer for param in entry.params] if entry else []

@@ -20,8 +20,11 @@ DECORATIONS = {"bar": "overline", "hat": "hat", "tilde": "tilde", "cal": "mathca
 _DECORATED = re.compile(rf"([A-Za-z]|{'|'.join(GREEK)})({'|'.join(DECORATIONS)})")
 
 
-def name_latex(name: str, subscript: str = "") -> str:
-    """A name in LaTeX. A function's leading arguments may be given as its `subscript`."""
+def name_latex(name: str, subscript: str = "", upright: bool = False) -> str:
+    """A name in LaTeX. A function's leading arguments may be given as its `subscript`.
+
+    An `upright` subscript tells the name x_1 from the first term of a sequence x.
+    """
     bare = name.rstrip("'")
     primes = name[len(bare) :]
     stem, *parts = (bare.removesuffix("_") if subscript else bare).split("_")
@@ -29,6 +32,8 @@ def name_latex(name: str, subscript: str = "") -> str:
         return r"\mathit{" + bare.replace("_", r"\_") + "}" + primes
     starred = parts[-1:] == ["star"] and not primes
     below = subscript or ",".join(_word(part, "mathrm") for part in (parts[:-1] if starred else parts))
+    if upright and below and not subscript and "\\mathrm" not in below:
+        below = ",".join(rf"\mathrm{{{part}}}" for part in below.split(","))
     return _word(stem, "mathit") + (f"_{{{below}}}" if below else "") + ("^{*}" if starred else primes)
 
 

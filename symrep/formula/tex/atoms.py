@@ -67,7 +67,7 @@ _FONTS = {"rm": "mathrm", "it": "mathit", "op": "operatorname", "cal": "mathcal"
 _FONTS |= {"bf": "mathbf", "bb": "mathbb"}
 _SYMBOLS = {**RELATIONS, "*": r"\times", "=>": r"\Rightarrow", "<=>": r"\Leftrightarrow"}
 _SYMBOLS |= {"dots": r"\dots", "at": r"\Big|", "to": r"\to"}
-_COMMANDS = (*GREEK, "exp", "ln", "log", "min", "max", "infty", "partial")
+_COMMANDS = {(name, "op") for name in ("exp", "ln", "log", "min", "max")} | {("infty", ""), ("partial", "")}
 
 
 def split(row: Sequence[Atom], at: Callable[[Atom], bool]) -> tuple[list[Row], list[Atom]]:
@@ -106,9 +106,9 @@ def _atom(atom: Atom) -> str:
     elif atom.kind is Kind.COMMAND:
         index = f"[{parts.pop()}]" if atom.text == "sqrt" and len(parts) > 1 else ""
         text = f"\\{atom.text}{index}" + "".join(f"{{{part}}}" for part in parts)
-    elif atom.kind is Kind.OPERATOR or (atom.text in _COMMANDS and atom.font in ("", "op")):
+    elif atom.kind is Kind.OPERATOR or (atom.text, atom.font) in _COMMANDS:
         text = "\\" + atom.text
-    elif atom.kind is Kind.NAME:
+    elif atom.kind in (Kind.NAME, Kind.NUMBER):
         text = _name(atom)
     else:
         text = _SYMBOLS.get(atom.text, rf"\text{{ {atom.text} }}" if atom.kind is Kind.WORDS else atom.text)

@@ -265,7 +265,7 @@ class Formulas:
     def derivative(
         self, top: Row, name: Atom, order: int, row: Row, scope: Scope, operators: dict[str, Atom], index: int
     ) -> tuple[list[Expr], int]:
-        r"""\frac{df}{dx}, or \frac{d}{dx} with the rest of the term, either perhaps with a bar for its point."""
+        r"""\frac{df}{dx}, or \frac{d}{dx} with the rest of the term, perhaps with a bar for a point."""
         var = self.names.symbol((name,), row[0], scope)
         if var.integer:
             raise self.source.error(name, f"'{var.name}' is an integer, so there is no derivative in it")

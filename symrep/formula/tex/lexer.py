@@ -327,7 +327,7 @@ class _Lexer:
         if text in _SYNONYMS or _PHRASES.fullmatch(phrase):
             return (Atom(Kind.WORDS, phrase, start, self.position),)
         if text[1:] in GREEK and text[0] == "\\":
-            return (Atom(Kind.NAME, text[1:], start, self.position),)
+            return (Atom(Kind.NAME, text[1:], start, self.position, font=font),)
         if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_]*", text):
             kind = Kind.NUMBER if text.isdigit() else Kind.NAME
             return (Atom(kind, text, start, self.position, font=font),)

@@ -89,35 +89,30 @@ class Names:
             return None
         sequences = (name for name in sequence_spellings(atom) if atom.sub and _is_sequence(name, scope))
         name = next(sequences, None)
-        if name is None or atom.sub is None:
+        if name is None or atom.sub is None or (whole and any(part.font == "rm" for part in atom.sub)):
             return (whole, ()) if whole else None
-        if whole and (
-            not (scope.signatures[name].unknown or name.endswith("_")) or scope.functions.get(whole)
-        ):
+        indexed = scope.signatures[name].unknown or name.endswith("_")  # so a subscript is its usual form
+        if whole and (not indexed or scope.functions.get(whole)):
             return whole, ()
         try:
             indices = tuple(self.formula(part, scope, atom) for part in commas(atom.sub))
         except InputError:
-            if not spellings(atom):
+            if not whole and (indexed or not spellings(atom)):
                 raise
-            return (whole, ()) if whole else None
-        if any(index in scope.reals for index in indices):
-            return (whole, ()) if whole else None
+            indices = ()
         complete = len(indices) == scope.functions[name]
-        if whole and not complete and not group:
-            return whole, ()
+        real = spellings(atom) and not scope.reals.isdisjoint(indices)
+        if not indices or real or (whole and not complete and not group):
+            return (whole, ()) if whole else None
+        term = t.Apply(name, indices)
         if whole:
-            term = str(t.Apply(name, indices))
-            raise self.source.ambiguous(atom, f"the name {whole}", f"the term {term} (write it as a call)")
+            upright = rf"the name {whole} (put \mathrm round the subscript)"
+            raise self.source.ambiguous(atom, upright, f"the term {term} (write it as a call)")
         if complete and group and group.text == "(" and spellings(atom):
-            numbered = (
-                isinstance(indices[0], t.Num) and not scope.signatures[name].unknown and name[-1] != "_"
-            )
-            if numbered or (
-                len(group.inside) == 1 and group.inside[0].kind is Kind.NAME and not group.inside[0].scripted
-            ):
+            numbered = isinstance(indices[0], t.Num) and not indexed
+            if numbered or [(x.kind, x.scripted) for x in group.inside] == [(Kind.NAME, False)]:
                 call = f"a call of {spellings(atom)[0]}, which is not declared,"
-                raise self.source.ambiguous(atom, call, rf"{t.Apply(name, indices)} \cdot (...)")
+                raise self.source.ambiguous(atom, call, rf"{term} \cdot (...)")
         return name, indices
 
     def applied(

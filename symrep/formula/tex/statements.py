@@ -60,7 +60,7 @@ class _Statements:
             raise self.source.error(row[0] if row else place, "expected a statement here, such as 'x > 0'")
         if len(row) == 1 and row[0].kind is Kind.GROUP:
             return self.statement(row[0].inside, scope, row[0])
-        if qualified := self.qualified(row, scope):
+        if (qualified := self.qualified(row, scope)) is not None:
             return qualified
         if len(parts := self.listed(row)) > 1:
             return self.conjunction(parts, scope, place)
@@ -195,7 +195,7 @@ class _Statements:
         sides, relations = split(row, lambda atom: atom.kind is Kind.RELATION)
         ops = tuple(relation.text for relation in relations)
         for least, other in (sides, sides[::-1]) if ops == ("=",) else ():
-            if first := self.first(least, other, scope):
+            if (first := self.first(least, other, scope)) is not None:
                 return first
         terms: list[Expr] = [
             self.formula(side, scope, relations[max(0, index - 1)]) for index, side in enumerate(sides)
