@@ -36,13 +36,13 @@ def resolve_one(name: File) -> Path:
 
 def _matches(name: File, suffix: str) -> list[Path]:
     path, papers = Path(name), bundled() if suffix == ".toml" else {}
-    if os.path.isdir(path):
+    if os.path.isdir(name):
         inside = sorted(file for file in path.glob("*" + suffix) if not file.name.startswith("."))
         if inside:
             return inside
         if name not in papers:
             raise InputError(f"this folder holds no {suffix} file", where=(str(name),))
-    elif os.path.exists(path):
+    elif os.path.exists(name):
         return [path]
     if name in papers:
         return [papers[str(name)]]

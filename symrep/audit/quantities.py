@@ -56,10 +56,8 @@ def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: fl
         return Computed("", f"{var} has no least value")
     gap = None
     if isinstance(condition, t.Compare) and condition.op[0] in "<>":
-        high, low = condition.children if condition.op[0] == ">" else condition.children[::-1]
-        gap = Evaluator(
-            t.Add((high, t.Neg(low))), theory, fixed
-        )  # carries its sums from one value to the next
+        excess = condition.lhs - condition.rhs if condition.op[0] == ">" else condition.rhs - condition.lhs
+        gap = Evaluator(excess, theory, fixed)  # carries its sums from one value to the next
 
     def true_at(n: int) -> bool | None:
         found = gap.value({var: n}, digits=2) if gap else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -136,9 +136,9 @@ def validated(keys: type[M], data: Mapping[str, Any], also: tuple[str, ...] = ()
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     kind, path = fault["type"], _path(fault["loc"], data)
     if kind == "extra_forbidden":
-        known = [*also, *(field.alias or name for name, field in keys.model_fields.items())]
+        known = [*(also if len(path) == 1 else ()), *_keys_at(keys, path[:-1])]
         hint = suggestion(path[-1], known) or f"; the keys here are {', '.join(known)}"
-        raise InputError(f"unknown key '{path[-1]}'{hint if len(path) == 1 else ''}", where=path[:-1])
+        raise InputError(f"unknown key '{path[-1]}'{hint}", where=path[:-1])
     if kind == "missing":
         raise InputError(f"the key '{fault['loc'][-1]}' is missing", where=path)
     if kind == "literal_error":
@@ -149,6 +149,15 @@ def validated(keys: type[M], data: Mapping[str, Any], also: tuple[str, ...] = ()
         raise InputError(f"each entry begins with [[{path[0]}]], in double brackets")
     message = f"expected {_WANTED[kind]}" if kind in _WANTED else fault["msg"].removeprefix("Value error, ")
     raise InputError(message[:1].lower() + message[1:], where=path)
+
+
+def _keys_at(annotation: Any, path: tuple[str, ...]) -> list[str]:
+    """The keys of the table that `path` leads to, through any lists and unions."""
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return [key for part in get_args(annotation) for key in _keys_at(part, path)]
+    fields = {field.alias or name: field.annotation for name, field in annotation.model_fields.items()}
+    steps = tuple(step for step in path if not step.startswith("item "))
+    return _keys_at(fields.get(steps[0]), steps[1:]) if steps else list(fields)
 
 
 def _path(steps: tuple[int | str, ...], data: Any) -> tuple[str, ...]:

@@ -21,11 +21,13 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name, _module in _COMMANDS.items():
     if find_spec(f"symrep.cli.{_module}"):
-        app.command(_name)(import_module(f"symrep.cli.{_module}").command)
+        # A statement may begin with a minus sign, and is then no option.
+        app.command(_name, context_settings={"ignore_unknown_options": _name == "prove"})(
+            import_module(f"symrep.cli.{_module}").command
+        )
 
 
 def _show_version(wanted: bool) -> None:

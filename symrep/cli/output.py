@@ -29,7 +29,7 @@ def show(results: Sequence[Result], as_json: bool, reading: bool = False, steps:
         print(json.dumps({"results": entries}, indent=2))
         return int(surprises > 0)
     for file, group in groupby(results, lambda result: result.file):
-        indent, defined = "  " if file else "", set()
+        indent, defined = "  " if file else "", set[str]()
         if file:
             typer.secho(printable(file), bold=True)
         for result in group:

@@ -1,7 +1,7 @@
 """Breaking a long formula into rows, where a mathematician would.
 
 Relations are the best places, then sums, then products, and any place costs more inside brackets.
-Brackets that cannot fit on one row are opened; a wide fraction is stacked, or written with a slash.
+Brackets that cannot fit on one row are opened; a wide fraction is stacked, or written with an inverse.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 
 from symrep.reporting.measure import DISPLAY, MARK, Item, items, width
 
-_COSTS = {"logic": 0, "words": 2, "relation": 4, "comma": 10, "sum": 14, "product": 26, "digits": 60}
+_COSTS = {"logic": 0, "words": 2, "relation": 4, "comma": 10, "sum": 14, "product": 40, "digits": 60}
 _ROW, _NESTED, _AWKWARD = 16, 14, 200
 _TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom")
+_TIMES = r"{} \times"
 _MOST_STACKED = 3
 
 
@@ -51,7 +52,7 @@ def _broken(parts: tuple[Item, ...], room: float) -> list[Row]:
         for start in reversed(range(end)):
             first = pieces[start]
             used += first.width
-            size = used + (1.2 if first.sign == r"\times" else 0)
+            size = used + (1.2 if first.sign == _TIMES else 0)
             over = size + first.indent - room
             fit = 10 * _AWKWARD * over if over > 0 else 6 * (over / room) ** 2
             options.append((best[start][0] + _ROW + first.cost + fit, start, size))
@@ -90,7 +91,7 @@ def _break_between(before: Item | None, item: Item) -> tuple[float, str]:
     if before.kind not in ("term", "digits") and not before.rows:
         return _AWKWARD, ""
     if item.kind in ("term", "digits", "operator"):  # a blank tells a product from a function's argument
-        return (_COSTS["product"], r"\times") if item.spaced else (_AWKWARD, "")
+        return (_COSTS["product"], _TIMES) if item.spaced else (_AWKWARD, "")
     return _COSTS[item.kind], "{}"
 
 
@@ -107,9 +108,9 @@ def _opened(item: Item, room: float, depth: int) -> list[_Piece]:
         latex = rf"\frac{{{_stacked(top)}}}{{{_stacked(bottom)}}}"
         return [_Piece(latex, max(row.width for row in (*top, *bottom)) + 1, _AWKWARD)]
     above, below = (items(_source(row)) for row in item.rows)
-    first, *rest = _bracketed(below, "[", "]", "", room, depth)
-    slash = _Piece(r"\Big/ " + first.latex, first.width + 1, _COSTS["sum"] + _NESTED * depth)
-    return [*_bracketed(above, "[", "]", "", room, depth), slash, *rest]
+    first, *rest = _bracketed(below, "[", "]", "^{-1}", room, depth)
+    inverse = replace(first, cost=_COSTS["sum"] + _NESTED * depth, sign=_TIMES, indent=3.0)
+    return [*_bracketed(above, "[", "]", "", room, depth), inverse, *rest]
 
 
 def _bracketed(

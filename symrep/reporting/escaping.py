@@ -54,7 +54,7 @@ def _character(character: str) -> str:
         return _CHARACTERS[character]
     if character.isascii() and character.isprintable():
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and base.isalpha() and all(x in _ACCENTS or x in _BELOW for x in marks):
         latex = "\\" + base if base in "ij" and marks[0] in _ACCENTS else base
         for mark in marks:

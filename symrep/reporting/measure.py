@@ -96,7 +96,7 @@ class _Reader:
         if token == MARK:
             self.take()
             inside = self.row(style, "}")
-            kind = "sum" if inside and inside[0].kind == "sum" else "term"
+            kind: Kind = "sum" if inside and inside[0].kind == "sum" else "term"
             return Item("", width(inside), kind, rows=(inside,), brackets=(MARK, ""))
         if token in _CLOSERS:
             inside = self.row(style, _CLOSERS[token])

@@ -28,8 +28,9 @@ def publish(documents: Mapping[str, Document], folder: File, pdf: bool = True) -
     """Write NAME.tex with its figures, NAME.html and, where pdflatex can make it, NAME.pdf."""
     sources = {name: to_tex(document) for name, document in documents.items()}
     for name, document in documents.items():
-        files = {f"{name}.tex": sources[name], f"{name}.html": to_html(document)}
-        for file, content in (*document.attachments.items(), *files.items()):
+        files: dict[str, str | bytes] = {**document.attachments}
+        files |= {f"{name}.tex": sources[name], f"{name}.html": to_html(document)}
+        for file, content in files.items():
             write_atomically(Path(folder, file), content)
 
     def compiled(name: str) -> Compiled:

@@ -12,7 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from symrep.formula.latex import RELATIONS, Path, to_latex
+from symrep.formula.latex import Path, to_latex
+from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node
 from symrep.reporting.breaking import Row, rows
@@ -62,7 +63,8 @@ def _inline_rows(context: Context, math: Math | Node) -> list[Row]:
 def _mathml(source: str, display: bool = False) -> Markup:
     from latex2mathml.converter import convert
 
-    markup = convert(source.replace(MARK + "{", r"{\color{changed} ").replace(r"\dots", r"\ldots"))
+    markup = convert(source.replace(MARK + "{", r"{\color{changed} "))
+    markup = re.sub(r">\\([{}])<", r">\1<", markup)  # latex2mathml leaves the backslash in \bigl\{
     markup = re.sub(r"<math [^>]*>", '<math displaystyle="true">' if display else "<math>", markup)
     return Markup(markup.replace('mathcolor="changed"', 'class="changed"'))
 

@@ -61,7 +61,7 @@ def tally(results: Mapping[str, Result]) -> str:
     """How many claims and cells were checked, and with what verdicts."""
 
     def verdicts(group: list[Result]) -> str:
-        counts = Counter(result.status for result in group)
+        counts = Counter[str](result.status for result in group)
         return ", ".join(f"{counts[status]} {status}" for status in _STATUSES if counts[status])
 
     printed = [x for x in results.values() if x.entry.about.printed]
@@ -171,8 +171,11 @@ def _examples(words: Phrasing) -> Iterator[Block]:
     if not examples:
         return
     yield Heading(("Numerical examples",), anchor="examples")
-    columns = (Column((), 2.3), Column(("Example",), 19.2), Column(("Printed",), 5, True))
-    columns += (Column(("By the printed formula",), 7, True), Column(("By the right formula",), 7, True))
+    optima = (
+        Column((heading,), 6.6, True)
+        for heading in ("printed", "by the printed formula", "by the right formula")
+    )
+    columns = (Column((), 2.3), Column(("Example",), 18.4), *optima)
     remarks: dict[str, int] = {}
     rows = tuple(((label,), words.title(x), *_optima(words, x, remarks)) for label, x in examples)
     yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))

@@ -90,8 +90,8 @@ def _printed(cell: Cell) -> Text:
     same = len(commonprefix([cell.printed, cell.rounded]))
     if same == len(cell.printed) or len(cell.printed) != len(cell.rounded):
         same = 0
-    style = "wrong" if cell.status == "differs" else "near"
-    return (_digits(cell.printed[:same]), Styled(style, (_digits(cell.printed[same:]),)))
+    marked = Styled("wrong" if cell.status == "differs" else "near", (_digits(cell.printed[same:]),))
+    return (_digits(cell.printed[:same]), marked)
 
 
 def _recomputed(cell: Cell) -> Text:
@@ -115,8 +115,9 @@ def _listing(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
     columns = (
         Column(("Quantity",), min(20, PAGE - 3 * GUTTER - 5 - 2 * width)),
         Column(("Printed",), width, True),
+        Column(("Recomputed",), width, True),
+        Column((), 5, True),
     )
-    columns += (Column(("Recomputed",), width, True), Column((), 5, True))
     yield Grid(
         columns,
         tuple(
