@@ -36,6 +36,18 @@ class RepairTerm(NamedTuple):
     working: Expr
 
 
+class Increment(NamedTuple):
+    """What a longer cycle adds to the mean working time, repair time and loss."""
+
+    work: Expr
+    repair: Expr
+    loss: Expr
+
+    @property
+    def length(self) -> Expr:
+        return self.work + self.repair
+
+
 @dataclass(frozen=True)
 class Cycle:
     system: System
@@ -74,20 +86,26 @@ class Cycle:
     def repair(self, at: t.Operand) -> Expr:
         return self("period_repair" if self.system.by_age else "repair_mean", at)
 
-    def increments(self, shift: int = 0) -> tuple[Expr, Expr, Expr]:
-        """What a step from N + `shift` adds to the working time, the repair time and the loss.
+    def next_failure(self, shift: int = 0) -> Increment:
+        """What going on after failure N + `shift` adds to the cycle."""
+        now = self.N + shift if shift else self.N
+        work, repair = self.work(self.N + (shift + 1)), self.repair(now)
+        loss = self("period_loss", now) if self.loss_rate is None else times(self.loss_rate, repair)
+        return Increment(work, repair, loss)
 
-        Under the policy T, these are their derivatives.
-        """
-        if self.system.by_count:
-            now = self.N + shift if shift else self.N
-            work, repair = self.work(self.N + (shift + 1)), self.repair(now)
-        else:
-            work = ONE if self.body("working_time") is self.T else self.slope(self("working_time"))
-            repair = self.slope(self("repair_time"))
-        if self.loss_rate is not None:
-            return work, repair, times(self.loss_rate, repair)
-        return work, repair, self("period_loss", now) if self.system.by_count else self.slope(self("loss"))
+    def next_instant(self) -> Increment:
+        """The same for the working age: derivatives in T."""
+        work = ONE if self.body("working_time") is self.T else self.slope(self("working_time"))
+        repair = self.slope(self("repair_time"))
+        loss = self.slope(self("loss")) if self.loss_rate is None else times(self.loss_rate, repair)
+        return Increment(work, repair, loss)
+
+    def gain(self, step: Increment) -> Expr:
+        """W dU - U dW. Where U is proportional to the repair time, the terms in its square cancel."""
+        if self.loss_rate is None:
+            return step.loss * self("length") - self("loss") * step.length
+        uptime = plus(self("working_time"), self.system.replacement.mean)
+        return times(self.loss_rate, times(step.repair, uptime) - times(step.work, self("repair_time")))
 
     def slope(self, value: Expr) -> Expr:
         return t.Diff(value, self.T, self.T)
@@ -269,21 +287,24 @@ class _Builder:
             shortfall = minus(times(reward, _at(work, then)), _at(earned, then)) if earned else ZERO
             self.define("period_loss", plus(spent, times(reward, repair), shortfall), *self.period)
         theory = Theory(self.symbols, self.functions, self.definitions)
-        variables, rates = (self.n, N, self.T), (reward, rate, loss_rate, fixed)
-        cycle = Cycle(system, theory, self.heads, *variables, *rates, working, repairs, self.integrals)
-        self.define("auxiliary", _auxiliary(cycle), *self.policy)
+        cycle = Cycle(
+            system,
+            theory,
+            self.heads,
+            self.n,
+            N,
+            self.T,
+            reward,
+            rate,
+            loss_rate,
+            fixed,
+            working,
+            repairs,
+            self.integrals,
+        )
+        step = cycle.next_failure() if system.by_count else cycle.next_instant()
+        self.define("auxiliary", t.Div(cycle.gain(step), cycle("constant") * step.length), *self.policy)
         return replace(cycle, theory=Theory(self.symbols, self.functions, self.definitions))
-
-
-def _auxiliary(cycle: Cycle) -> Expr:
-    """(W dU - U dW)/(K dW). Where U is proportional to the repair time, the terms in its square cancel."""
-    work, repair, loss = cycle.increments()
-    if cycle.loss_rate is None:
-        gain = loss * cycle("length") - cycle("loss") * (work + repair)
-    else:
-        uptime = plus(cycle("working_time"), cycle.system.replacement.mean)
-        gain = times(cycle.loss_rate, times(repair, uptime) - times(work, cycle("repair_time")))
-    return t.Div(gain, cycle("constant") * (work + repair))
 
 
 def _inverse_mean(states: States, column: str) -> Expr:

@@ -134,7 +134,7 @@ class Model(Part):
     replacement_rate: Formula = None
     #: Letters for the derived quantities, by their roles.
     names: dict[str, str] = {}
-    #: For simulation: tables of values, or the names of a file's sets of values. Later ones win.
-    values: Annotated[list[str | dict[Any, Formulas]], BeforeValidator(_listed)] = []
+    #: For simulation: the values of symbols and of unknown functions.
+    values: dict[Any, Formulas] = {}
     #: For simulation: other formulas for the cost, to set beside the estimate.
     compare: Annotated[list[Formula], BeforeValidator(_listed)] = []

@@ -1,0 +1,134 @@
+"""Values for a model's parameters, at which its formulas become numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.pasted import plain
+from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr, Node, Prop, Sym
+from symrep.models.system import PERIOD, States, System
+from symrep.numeric.certified import Evaluator, holds
+
+_MOST_STATES = 1000
+
+
+@dataclass(frozen=True)
+class Point:
+    """`theory` has a definition in place of each unknown function that was given a value."""
+
+    theory: Theory
+    values: Mapping[Sym, Expr]
+    _evaluators: dict[Expr, Evaluator] = field(default_factory=dict, repr=False, compare=False)
+
+    def evaluator(self, formula: Expr) -> Evaluator:
+        if formula not in self._evaluators:
+            self._evaluators[formula] = Evaluator(formula, self.theory, self.values)
+        return self._evaluators[formula]
+
+    def number(self, formula: Expr, period: int = 1) -> float:
+        value = self.evaluator(formula).value({PERIOD: period} if PERIOD in formula.free else {}, 17)
+        if value.kind not in ("certified", "estimate"):
+            place = f" at n = {period}" * (PERIOD in formula.free)
+            raise InputError(f"{formula} has no finite value{place}: {value.note or value.kind}")
+        return float(value)
+
+    def holds(self, statement: Prop) -> bool | None:
+        return holds(statement, self.theory, self.values)
+
+    def indices(self, count: Expr) -> range:
+        size = self.number(count)
+        if not size.is_integer() or size > _MOST_STATES:
+            raise InputError(
+                f"the number of states must be whole and at most {_MOST_STATES}; {count} is {size:g}"
+            )
+        return range(1, int(size) + 1)
+
+    def column(self, states: States, name: str, default: float) -> list[float]:
+        """A number for each state."""
+        if states.count is None:
+            return [self.number(row[name]) if name in row else default for row in states.rows]
+        indices = self.indices(states.count)
+        if not states.has(name):
+            return [default for _ in indices]
+        return [self.number(t.substitute(states.rows[0][name], {states.index: t.number(i)})) for i in indices]
+
+    def missing(self, *nodes: Node) -> list[str]:
+        """The symbols and unknown functions that `nodes` need, and that have no value."""
+        todo, names = list(nodes), set()
+        seen: set[Sym] = set()
+        while todo:
+            node = self.theory.expand(todo.pop())
+            unknown = (part.name for part in t.walk(node) if isinstance(part, t.Apply))
+            names |= {str(t.Apply(name, self.theory.functions[name].params)) for name in unknown}
+            todo += (self.values[symbol] for symbol in node.free - seen if symbol in self.values)
+            seen |= node.free
+        return sorted(names | {symbol.name for symbol in seen if symbol not in self.values})
+
+
+def read_point(theory: Theory, values: Mapping[str, str | list[str]]) -> Point:
+    """Keys are symbols, or unknown functions such as "x(k)". A list, or text such as "[1, 2]", starts a sequence."""
+    symbols, functions = {}, {}
+    for key, value in values.items():
+        if isinstance(value, str) and (inner := re.fullmatch(r"\s*\[(.*)\]\s*", value, re.DOTALL)):
+            value = re.split(r",(?![^(]*\))", inner[1])
+        name, _, params = (part.strip() for part in plain(key).text.partition("("))
+        with located(f"the value of {key}"):
+            if name in theory.functions:
+                own = theory.functions[name].params
+                head = f"{name}({params}" if params else str(t.Apply(name, own))
+                if head.count(",") + 1 != len(own):
+                    raise InputError(f"expected {t.Apply(name, own)}")
+                functions[name] = head, value if isinstance(value, str) else _listed(head, value)
+            elif name not in theory.symbols or params:
+                near = suggestion(name, [*theory.symbols, *theory.functions])
+                raise InputError(f"'{key}' is not a declared symbol or unknown function{near}")
+            elif isinstance(value, str):
+                symbols[theory.scope.symbols[name]] = theory.formula(value)
+            else:
+                raise InputError("expected one value, not a list")
+    unknown = {name: entry for name, entry in theory.functions.items() if name not in functions}
+    rest = Theory(theory.symbols, unknown, theory.definitions)
+    return Point(rest.declare(define=dict(functions.values())), symbols)
+
+
+def _listed(head: str, terms: list[str]) -> str:
+    """A formula with these values at 1, 2, ..., and no value at any other integer."""
+    index = head[head.index("(") + 1 : -1]
+    marks = [f"Max(0, 1 - Abs({index} - {place}))" for place in range(1, len(terms) + 1)]
+    chosen = " + ".join(f"({term})*{mark}" for term, mark in zip(terms, marks, strict=True))
+    return f"({chosen or 0})/({' + '.join(marks) or 0})"
+
+
+def require_values(system: System, point: Point, policy: Iterable[Sym]) -> None:
+    """Refuse values that are incomplete, or at which a part makes no sense."""
+    placeholders = {PERIOD: t.ONE} | {
+        states.index: t.ONE
+        for states in (system.working_states, system.failure_states)
+        if states and states.count
+    }
+    if missing := point.missing(*(t.substitute(f, placeholders) for f in system.formulas), *policy):
+        how = f"give {'them' if missing[1:] else 'it'} under [model.values], or with --set"
+        raise InputError(f"no value is given for {', '.join(missing)}; {how}")
+    for requirement in system.requirements:
+        for condition in _instances(requirement.holds, point):
+            if point.holds(condition) is not True:
+                raise InputError(f"{requirement.complaint}, but {_shown(condition.lhs, point)}")
+
+
+def _instances(statement: Prop, point: Point) -> list[t.Compare]:
+    """The comparison itself, or that of each state."""
+    if isinstance(statement, t.Compare):
+        return [statement]
+    assert isinstance(statement, t.Quantified)
+    return [t.instance(statement, index) for index in point.indices(statement.limits[1])]
+
+
+def _shown(formula: Expr, point: Point) -> str:
+    text = point.evaluator(formula).value({}, 20).text
+    text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    return f"{'it' if str(formula) == text else formula} " + (f"is {text}" if text else "has no value")
