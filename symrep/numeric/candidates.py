@@ -1,0 +1,107 @@
+"""The places where a minimum may be, and the choice between them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+
+from symrep.formula.tree import Sym
+from symrep.numeric.arithmetic import Number, ball
+from symrep.numeric.certified import Evaluator
+from symrep.numeric.edges import Edge
+from symrep.numeric.errors import Infinite, NoValue, Undefined
+from symrep.numeric.valleys import Valley
+
+#: The precision of a search, before the best few places are looked at more closely.
+BITS = 128
+_MOST_BITS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A point. One symbol may be at an `edge`, or in a `valley`, and is then not in `at`."""
+
+    f: Evaluator
+    at: Mapping[Sym, Fraction | int]
+    edge: Edge | None = None
+    valley: Valley | None = None
+
+    def value(self, exact: bool = False) -> Number:
+        """At the current precision. An infinite limit is an infinite ball."""
+        if self.valley:
+            return self.valley.value(exact)
+        f = self.edge.limit if self.edge else self.f
+        try:
+            return f.frame(self.at, exact).get(f.formula)
+        except Infinite as endless:
+            if self.edge and endless.node is f.formula:
+                return arb.pos_inf() * endless.sign
+            raise
+
+    def estimates(self, exact: bool = False) -> set[str]:
+        return (self.edge.limit if self.edge else self.f).frame({}, exact).run.estimates
+
+
+@dataclass
+class Field:
+    """The candidates that none seen so far is certain to beat."""
+
+    contenders: list[tuple[Candidate, arb]] = field(default_factory=list)
+    #: The least value is at most this.
+    bound: arb = field(default_factory=arb.pos_inf)
+    #: Why some point that was passed over has no value, and why some other could not be evaluated.
+    undefined: str = ""
+    doubt: str = ""
+
+    def admits(self, value: Number | NoValue) -> bool:
+        if isinstance(value, Undefined):
+            self.undefined = self.undefined or str(value)
+        elif isinstance(value, NoValue):
+            self.doubt = self.doubt or str(value)
+        return not isinstance(value, NoValue) and not value > self.bound and value != arb.pos_inf()
+
+    def enter(self, candidate: Candidate, value: Number) -> None:
+        value = ball(value)
+        if value.upper() < self.bound:
+            self.bound = value.upper()
+            if self.contenders and self.contenders[0][1] > self.bound:
+                self.contenders = [entry for entry in self.contenders if not entry[1] > self.bound]
+        self.contenders.append((candidate, value))
+
+    def consider(self, candidate: Candidate) -> bool:
+        """Evaluate and enter a candidate. It returns whether there was a value."""
+        try:
+            value = candidate.value()
+        except NoValue as reason:
+            return self.admits(reason)
+        if self.admits(value):
+            self.enter(candidate, value)
+        return True
+
+    def winners(self) -> tuple[list[Candidate], bool]:
+        """Those that no precision tried could separate, and whether they are proved to tie."""
+        left: list[tuple[Candidate, Number]] = [
+            (candidate, value) for candidate, value in self.contenders if not value > self.bound
+        ]
+        costly = any(c.f.costly or c.valley for c, _ in left)
+        for bits, exact in ((2 * BITS, False), (2 * BITS, True), (1024, False), (_MOST_BITS, False)):
+            if len(left) < 2 or left[0][0].estimates() or (bits > 2 * BITS and (costly or len(left) > 2000)):
+                break
+            with ctx.workprec(bits):
+                left = [(candidate, _again(candidate, exact, value)) for candidate, value in left]
+                bound = min(ball(value).upper() for _, value in left)
+                if all(type(value) is fmpq or value == arb.neg_inf() for _, value in left):
+                    least = min(value for _, value in left)
+                    return [candidate for candidate, value in left if value == least], True
+            left = [(candidate, value) for candidate, value in left if not value > bound]
+        return [candidate for candidate, _ in left], len(left) < 2
+
+
+def _again(candidate: Candidate, exact: bool, before: Number) -> Number:
+    try:
+        return candidate.value(exact)
+    except NoValue:
+        return before

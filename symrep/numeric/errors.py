@@ -1,0 +1,34 @@
+"""Why an evaluation gives no number."""
+
+from __future__ import annotations
+
+from symrep.formula.tree import Expr, Limit, Sum
+
+
+def noun(node: Expr) -> str:
+    return "series" if isinstance(node, Sum) else type(node).__name__.lower()
+
+
+class NoValue(ArithmeticError):
+    """The message says why, in words for the user."""
+
+
+class Undefined(NoValue):
+    """It is proved that there is no finite real value."""
+
+
+class Infinite(Undefined):
+    """`node`, which is a series, an integral or a limit, tends to `sign` times infinity."""
+
+    def __init__(self, node: Expr, sign: int) -> None:
+        subject = "the limit is" if isinstance(node, Limit) else f"the {noun(node)} diverges to"
+        super().__init__(f"{subject} {'oo' if sign > 0 else '-oo'}")
+        self.node, self.sign = node, sign
+
+
+class Imprecise(NoValue):
+    """The balls are too wide to go on with. More precision may help."""
+
+
+class OutOfReach(NoValue):
+    """No method applies, or the work is past a limit. More precision will not help."""

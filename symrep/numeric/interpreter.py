@@ -1,0 +1,122 @@
+"""The value of each kind of node, from the values of its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate, repeat
+from operator import add, mul, neg, sub, truediv
+from typing import Any
+
+from flint import arb, fmpq
+
+from symrep.formula import tree as t
+from symrep.formula.builtins import PROCESS_LAWS
+from symrep.numeric import arithmetic, laws, quadrature, series, sums
+from symrep.numeric.arithmetic import Number
+from symrep.numeric.derivative import derivative
+from symrep.numeric.errors import OutOfReach, Undefined
+from symrep.numeric.frames import Frame, Run, combine, each
+
+
+def outermost(exact: bool = False) -> Frame:
+    """A frame that binds nothing. Use it at one precision only."""
+    run = Run(_RULES, exact)
+    run.allow(1)
+    return Frame(run)
+
+
+def _constant(node: t.Const, frame: Frame) -> Number:
+    if node is t.OO:
+        raise Undefined("oo is not a number")
+    return arb.pi()
+
+
+def _unbound(node: t.Sym | t.Apply, frame: Frame) -> Number:
+    raise OutOfReach(f"'{node.name}' has no value")
+
+
+def _add(node: t.Add, frame: Frame) -> Any:
+    total = frame.get(node.terms[0])
+    for term in node.terms[1:]:
+        if type(term) is t.Neg:
+            total = combine(sub, total, frame.get(term.arg))
+        else:
+            total = combine(add, total, frame.get(term))
+    return total
+
+
+def _multiply(node: t.Mul, frame: Frame) -> Any:
+    total = frame.get(node.factors[0])
+    for factor in node.factors[1:]:
+        total = combine(mul, total, frame.get(factor))
+    return total
+
+
+def _divide(node: t.Div, frame: Frame) -> Any:
+    top, bottom = frame.get(node.num), frame.get(node.den)
+    if type(bottom) is list and type(bottom[-1]) is arb:
+        try:
+            column = combine(truediv, top, bottom)
+            if all(map(arb.is_finite, column)):
+                return column
+        except (TypeError, ZeroDivisionError):  # not every value is a ball
+            pass
+    return each(arithmetic.divide, top, bottom)
+
+
+def _power(node: t.Pow, frame: Frame) -> Any:
+    base, exponent = frame.get(node.base), frame.get(node.exp)
+    power = partial(arithmetic.power, budget=frame.run.budget)
+    if type(exponent) is list and len(exponent) > 8 and type(base) in (fmpq, arb) and not frame.run.exact:
+        step = exponent[1] - exponent[0]
+        evenly = list(accumulate(repeat(step, len(exponent) - 1), initial=exponent[0]))
+        if base > 0 and exponent == evenly:  # each power is the one before it times a constant
+            first, ratio = (arithmetic.ball(power(base, y)) for y in (exponent[0], step))
+            return list(accumulate(repeat(ratio, len(exponent) - 1), mul, initial=first))
+    return each(power, base, exponent)
+
+
+def _call(node: t.Call, frame: Frame) -> Any:
+    if node.name in PROCESS_LAWS:
+        args = [None if i == 1 and arg is t.OO else frame.get(arg) for i, arg in enumerate(node.args)]
+        return laws.evaluate(node.name, frame.run.estimates, *args)
+    if node.name not in arithmetic.FUNCTIONS:
+        raise OutOfReach(f"'{node.name}' cannot be evaluated")
+    function = partial(arithmetic.FUNCTIONS[node.name], budget=frame.run.budget)
+    return each(function, *map(frame.get, node.args))
+
+
+def _derivative(node: t.Diff, frame: Frame) -> Number:
+    there = frame.bind(node.var, frame.get(node.at))
+    there.get(node.body)  # where a function is undefined, so is its derivative
+    return there.get(derivative(node.body, node.var))
+
+
+def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:
+    if node.hi is t.OO or node.lo is t.Neg(t.OO):
+        return _singly(series.infinite)(node, frame)
+    return sums.finite(node, frame)
+
+
+def _singly(rule: Callable[[Any, Frame], Number]) -> Callable[[Any, Frame], Any]:
+    return lambda node, frame: frame.singly(node) if frame.is_column else rule(node, frame)
+
+
+_RULES: dict[type, Callable[[Any, Frame], Any]] = {
+    t.Num: lambda node, frame: arithmetic.rational(node.value),
+    t.Const: _constant,
+    t.Sym: _unbound,
+    t.Apply: _unbound,
+    t.Neg: lambda node, frame: each(neg, frame.get(node.arg)),
+    t.Add: _add,
+    t.Mul: _multiply,
+    t.Div: _divide,
+    t.Pow: _power,
+    t.Call: _call,
+    t.Sum: _sum_or_product,
+    t.Product: _sum_or_product,
+    t.Integral: _singly(quadrature.integrate),
+    t.Limit: _singly(series.limit),
+    t.Diff: _singly(_derivative),
+}
