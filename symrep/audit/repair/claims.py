@@ -1,0 +1,172 @@
+"""Repairs of a refuted claim: the screened edits go to the prover, cheapest first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from symrep.audit.repair import wording
+from symrep.audit.repair.assumptions import Conditions, assuming
+from symrep.audit.repair.points import holds, probe_at
+from symrep.audit.repair.results import MOST_OFFERED, NEARLY_AS_GOOD, Change, Display, Path, Repair
+from symrep.audit.repair.rewriting import Edit, Revision, revised, written_out
+from symrep.audit.repair.screening import Candidate, Screen
+from symrep.audit.repair.triviality import copies_a_side, is_empty, loses_a_parameter
+from symrep.audit.repair.variants import Exhausted, Probe
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError
+from symrep.formula.theory import Problem
+from symrep.formula.tree import Prop
+from symrep.prover.decide import decide
+from symrep.prover.verdict import Verdict
+
+#: The most questions that are put to the prover.
+MAX_PROOFS = 7
+
+
+def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None = None) -> tuple[Repair, ...]:
+    """Proved statements a small edit away from a refuted one, best first. Empty if none is found.
+
+    `verdict` is the prover's on `problem`, if it is known. A claim that is not refuted has no repairs.
+    """
+    deadline = process_time() + seconds
+    verdict = decide(problem, seconds / 2) if verdict is None else verdict
+    if verdict.status != "refuted":
+        return ()
+    found: list[Repair] = []
+    with suppress(Exhausted), np.errstate(all="ignore"):
+        screen = Screen(problem, _counterexample(verdict), deadline)
+        hints = () if verdict.weakest is None else (verdict.weakest,)
+        found += _Search(screen, Conditions(screen, hints)).repairs()
+    return tuple(found)
+
+
+def _counterexample(verdict: Verdict) -> dict[t.Expr, t.Expr]:
+    return dict(verdict.certificate.point) if verdict.certificate else {}
+
+
+@dataclass
+class _Search:
+    screen: Screen
+    conditions: Conditions
+    #: What a candidate may cost: little more than the first repair, once there is one.
+    ceiling: float = np.inf
+    proofs: int = 0
+    seen: set[tuple[Any, ...]] = field(default_factory=set)
+    #: The counterexamples to candidates that passed the screen.
+    traps: list[Probe] = field(default_factory=list)
+
+    def repairs(self) -> Iterator[Repair]:
+        offered = 0
+        for candidate in self.candidates():
+            if repair := self.tried(candidate):
+                yield repair
+                offered += 1
+                self.ceiling = min(self.ceiling, candidate.cost + NEARLY_AS_GOOD)
+            if offered == MOST_OFFERED or self.proofs >= MAX_PROOFS:
+                return
+
+    def candidates(self) -> Iterator[Candidate]:
+        """In order of cost. A later stage is searched only if nothing cheaper has been proved."""
+        stages = sorted((*self.conditions.stages(), *self.screen.stages()), key=lambda stage: stage[0])
+        waiting: list[Candidate] = []
+        for floor, stage in (*stages, (np.inf, list[Candidate])):
+            while waiting and waiting[0].cost <= (floor if self.ceiling == np.inf else self.ceiling):
+                candidate = waiting.pop(0)
+                if candidate.edits or self.conditions.excludes_failures(candidate):
+                    yield candidate
+            if self.ceiling < np.inf:
+                return
+            waiting = sorted((*waiting, *stage()), key=lambda candidate: candidate.cost)
+
+    def tried(self, candidate: Candidate) -> Repair | None:
+        """The candidate as a repair, if it is new, says something, and is proved."""
+        screen, problem = self.screen, self.screen.problem
+        revision = revised(screen.document, candidate.edits)
+        if candidate.edits and not self.is_promising(candidate.edits, revision):
+            return None
+        conditions = candidate.conditions
+        for _ in range(2):
+            try:
+                written = written_out(screen.document, revision, assuming(conditions, revision.root))
+                statement = problem.theory.statement(str(written))
+            except InputError:
+                return None
+            verdict = self.decided(replace(problem, statement=statement))
+            if verdict.status != "conditional" or not _are_mild(verdict.conditions, screen):
+                break
+            conditions += verdict.conditions
+        if verdict.status == "refuted" and (point := _counterexample(verdict)):
+            probe = probe_at(problem, point, screen.budget)
+            (self.traps if candidate.edits else screen.failing).append(probe)
+        if verdict.status != "proved" or not self.holds_when_redefined(revision, conditions):
+            return None
+        changes = [wording.change(screen.document, edit) for edit in candidate.edits]
+        displays = revision.displays
+        if conditions:
+            changes.append(Change("assumption", ("assume ", *wording.listed([(x,) for x in conditions]))))
+            shown = assuming(conditions, revision.root)
+            displays += (Display(shown, _places(conditions, shown)),)
+        return Repair(tuple(changes), wording.sentence(changes), displays, statement, verdict)
+
+    def is_promising(self, edits: tuple[Edit, ...], revision: Revision) -> bool:
+        screen = self.screen
+
+        def moved(probes: Iterable[Probe]) -> list[Probe]:
+            return [Probe(revision.theory, x.point, x.budget, x.assumptions) for x in probes]
+
+        if copies_a_side(screen.problem.statement, edits) or loses_a_parameter(
+            screen.problem.theory, revision
+        ):
+            return False
+        probes = moved(screen.probes)
+        signature = tuple(_signature(revision.root, probe) for probe in probes[:3])
+        if signature in self.seen:
+            return False
+        empty = is_empty(revision.root, probes)
+        sharp = moved((*screen.probes[-1:], *self.traps))
+        if not empty and any(holds(revision.root, probe, exactly=True) is False for probe in sharp):
+            return False
+        self.seen.add(signature)
+        return not empty
+
+    def holds_when_redefined(self, revision: Revision, conditions: tuple[Prop, ...]) -> bool:
+        """An edited definition also changes the assumptions that use it, and the claim must survive that."""
+        problem = self.screen.problem
+        if not any(self.screen.document.uses(x) & revision.redefined for x in problem.assumptions):
+            return True
+        edited = Problem(revision.theory, problem.assumptions, assuming(conditions, revision.root))
+        return self.decided(edited).status == "proved"
+
+    def decided(self, problem: Problem) -> Verdict:
+        self.proofs += 1
+        left = self.screen.budget.deadline - process_time()
+        if left <= 0:
+            raise Exhausted
+        return decide(problem, left / 2)
+
+
+def _are_mild(conditions: tuple[Prop, ...], screen: Screen) -> bool:
+    """Whether the conditions for an identity to be defined exclude only coincidences, such as a = 1."""
+    few = screen.is_identity and 0 < len(conditions) <= 3
+    return few and all(holds(x, probe) for x in conditions for probe in screen.generic)
+
+
+def _places(conditions: tuple[Prop, ...], statement: Prop) -> tuple[Path, ...]:
+    premise = statement.children[0]
+    if not isinstance(premise, t.And):
+        return ((0,),)
+    return tuple((0, place) for place, part in enumerate(premise.parts) if part in conditions)
+
+
+def _signature(node: t.Node, probe: Probe) -> Any:
+    """The same for two statements whose formulas have the same values."""
+    if isinstance(node, t.Expr):
+        return f"{probe.value(node) + 0:.7g}" if abs(probe.value(node)) > 1e-11 else "0"
+    words = [x for x in node.fields if isinstance(x, str | bool) or x == getattr(node, "ops", None)]
+    return (type(node), *words, *(_signature(child, probe) for child in node.children))

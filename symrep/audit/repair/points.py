@@ -1,0 +1,121 @@
+"""The allowed points at which a claim's edited copies are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from symrep.audit.repair.batches import Array
+from symrep.audit.repair.solving import roots
+from symrep.audit.repair.variants import FALSE, OPEN, TRUE, Budget, Point, Probe
+from symrep.formula import tree as t
+from symrep.formula.theory import Domain, Problem
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.evaluate import Undefined, truth
+from symrep.kernel.meaning import Meaning, plain
+from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, opened
+
+#: Larger values of an index make a point slow and tell little more.
+_LARGEST_INDEX = 12
+
+
+def holds(claim: Prop, probe: Probe, exactly: bool = False) -> bool | None:
+    """Whether `claim` is true at a point, in exact arithmetic if floats leave it open or if asked."""
+    rough = probe.value(claim)
+    if rough != OPEN and not exactly:
+        return bool(rough)
+    try:
+        exact = truth(
+            plain(claim, probe.theory, (*probe.assumptions,)), probe.theory, probe.point, SAMPLE_TERMS
+        )
+    except Undefined:
+        return None
+    return bool(rough) if exact is None and rough != OPEN else exact
+
+
+def sampled(problem: Problem, budget: Budget, count: int, generic: bool) -> list[Probe]:
+    """Up to `count` points that meet the assumptions, and the premises too where there are such points."""
+    given, claim = list(problem.assumptions), problem.statement
+    while isinstance(claim, t.Implies):
+        given.append(claim.premise)
+        claim = claim.conclusion
+    narrowed = Problem(problem.theory, tuple(given), problem.statement)
+    probes: list[Probe] = []
+    for source in (narrowed, problem)[: 1 + (claim is not problem.statement)]:
+        found = (
+            probe_at(problem, x, budget)
+            for x in (_generic_points if generic else allowed_points)(source, 12 * count)
+        )
+        probes += islice(filter(_is_quick, found), count if not probes else count // 2)
+    return probes
+
+
+class _Irregular(Space):
+    """Its functions are warped, so that none of their values or slopes is a round number or another's."""
+
+    @cached_property
+    def choices(self) -> dict[Expr, list[Expr]]:
+        found = dict(super().choices)
+        for place, head in enumerate(self.heads):
+            warp = {x: x + t.Call("exp", (x / (5 + place),)) / (3 + place) for x in head.args}
+            smooth = (x for x in found[head] if x.free and "Max" not in str(x))
+            if not self.theory.functions[head.name].values.integer:
+                found[head] = [t.substitute(x, warp) for x in smooth] or found[head]
+        return found
+
+
+def _generic_points(problem: Problem, tries: int) -> Iterator[Point]:
+    meaning = Meaning(problem)
+    statement, witnesses = opened(meaning.statement)
+    ranges = [x for sym in witnesses for x in problem.theory.symbols.get(sym.name, Domain()).conditions(sym)]
+    yield from _Irregular(problem.theory, (*meaning.hypotheses, *ranges), [statement]).points(tries, True)
+    yield from allowed_points(problem, tries, generic=True, seed=1)
+
+
+def probe_at(problem: Problem, point: Point, budget: Budget) -> Probe:
+    return Probe(problem.theory, point, budget, problem.assumptions)
+
+
+def _is_quick(probe: Probe) -> bool:
+    return all(abs(value) <= _LARGEST_INDEX for name, value in probe.frame.values.items() if name.integer)
+
+
+def unlike(probes: Sequence[Probe]) -> list[Probe]:
+    """Two of `probes`, with different indices if possible, so that no index is mistaken for a number."""
+
+    def indices(probe: Probe) -> list[float]:
+        return [value for symbol, value in probe.frame.values.items() if symbol.integer]
+
+    ranked = sorted(probes, key=lambda probe: sum(abs(value - 3.4) for value in indices(probe)))
+    others = sorted(ranked[1:], key=lambda probe: sum(np.equal(indices(probe), indices(ranked[0]))))
+    return [*ranked[:1], *others[:1]]
+
+
+def boundary(problem: Problem, claim: t.Compare, probes: Sequence[Probe]) -> Iterator[list[Probe]]:
+    """Allowed points at which the sides of `claim` meet, each followed by one on either side of it."""
+    hypotheses = [x for x in Meaning(problem).hypotheses if isinstance(x, t.Compare)]
+    gap = claim.lhs - claim.rhs
+    symbols = [x for x in Meaning(problem).symbols if not x.integer and x in problem.theory.expand(gap).free]
+
+    def crossing(probe: Probe, symbol: Sym) -> list[Probe]:
+        def at(value: Array) -> Array:
+            return probe.value(gap, probe.frame.moving(symbol, np.float64(value)))  # type: ignore[no-any-return]
+
+        root = float(roots(at, probe.frame.values[symbol], steps=6))
+        if not 1e-4 < abs(root) < 1e4:
+            return []
+        values = (t.number(Fraction(f"{root * shift:.15g}")) for shift in (1, 1 - 1e-5, 1 + 1e-5))
+        found = [probe_at(problem, {**probe.point, symbol: value}, probe.budget) for value in values]
+        allowed = all(x.value(rule) != FALSE for rule in hypotheses for x in found)
+        return found if allowed and TRUE in (x.value(t.Compare(">", gap, t.ZERO)) for x in found) else []
+
+    for probe in probes:
+        for symbol in symbols[::-1]:
+            if found := crossing(probe, symbol):
+                symbols.append(symbols.pop(symbols.index(symbol)))  # tried first at the next point
+                yield found
+                break

@@ -1,0 +1,157 @@
+"""The edits that make a claim true at every point tried, in stages from the likeliest to the least."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from symrep.audit.repair import pairs
+from symrep.audit.repair.batches import Array, Catalogue
+from symrep.audit.repair.edits import insertions, slips
+from symrep.audit.repair.points import boundary, holds, probe_at, sampled, unlike
+from symrep.audit.repair.rewriting import Edit
+from symrep.audit.repair.sites import Document, Site
+from symrep.audit.repair.solving import Equation
+from symrep.audit.repair.variants import FALSE, TRUE, Budget, Point, Probe
+from symrep.audit.repair.vocabulary import Vocabulary
+from symrep.formula import tree as t
+from symrep.formula.theory import Problem
+from symrep.formula.tree import Prop
+from symrep.kernel.meaning import Meaning
+
+#: The most survivors of one stage that are looked at.
+MAX_SURVIVORS = 60
+#: With fewer nodes than this, two edits can turn a statement into almost any other.
+_SMALLEST_FOR_PAIRS = 18
+_LOOSE = {"relation": 0, "sign": 0.1, "index": 0.1, "symbol": 0.3, "ratio": 0.3}
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Edits, or conditions to assume, that may repair a claim."""
+
+    cost: float
+    edits: tuple[Edit, ...] = ()
+    conditions: tuple[Prop, ...] = ()
+
+
+class Screen:
+    """A refuted problem, with allowed points and numbered edits."""
+
+    def __init__(self, problem: Problem, counterexample: Point, deadline: float) -> None:
+        self.problem, self.budget = problem, Budget(deadline)
+        self.document = Document(problem.theory, problem.statement)
+        self.words = Vocabulary(self.document, Meaning(problem).symbols)
+        self.catalogue = Catalogue(self.document)
+        self.claim = self.document.roots[""]
+        while isinstance(self.claim.node, t.Implies):
+            self.claim = self.claim.children[1]
+        self.is_identity = all(op == "=" for op in _relations(self.claim.node) or ["no"])
+        self.generic = sampled(problem, self.budget, 5 if self.is_identity else 14, generic=True)
+        self.probes = [*self.generic, *sampled(problem, self.budget, 3 if self.is_identity else 18, False)]
+        #: Points at which the claim is false. More are added as the prover finds them.
+        self.failing = [probe for probe in self.probes if holds(problem.statement, probe) is False]
+        if counterexample:
+            self.probes.append(probe_at(problem, counterexample, self.budget))
+            self.failing.append(self.probes[-1])
+
+    def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
+        """Searches for edits that survive, each with about the least that its edits cost."""
+        yield 0, lambda: self.surviving(self._singles)
+        if self.is_identity or isinstance(self.claim.node, t.Iff):
+            yield 1.5, lambda: self._solved(indexed=False)
+            yield 1.9, lambda: self._solved(indexed=True)
+            if len(self.document.sites) >= _SMALLEST_FOR_PAIRS:
+                yield 2.3, self._pairs
+
+    def surviving(self, rows: Array) -> list[Candidate]:
+        """The `rows` that fail at no point and clearly hold at some, cheapest first."""
+        sharp = [probe for crossings in self._boundaries.values() for near in crossings for probe in near[1:]]
+        clear = np.zeros(len(rows), dtype=int)
+        batch = None
+        failing = self.failing[: 2 if self.is_identity else 16]
+        for done, probe in enumerate(dict.fromkeys((*failing[:4], *sharp, *failing, *self.probes))):
+            if not len(rows):
+                break
+            if batch is None or batch.size > len(rows):
+                batch = self.catalogue.batch(rows)
+            (truths,) = probe.values(self.document, [self.document.roots[""]], batch)
+            clear += truths == TRUE
+            keep = np.flatnonzero((truths != FALSE) & (clear >= (done - 1) // 2))
+            if done >= 2:
+                keep = keep[np.argsort(self.catalogue.cost(rows[keep]), kind="stable")[:600]]
+            rows, clear = rows[np.sort(keep)], clear[np.sort(keep)]
+        found = (Candidate(self._cost(x), x) for x in map(self.catalogue.of, rows[clear > 0].tolist()))
+        return sorted((x for x in found if pairs.compatible(x.edits)), key=lambda x: x.cost)[:MAX_SURVIVORS]
+
+    def _cost(self, edits: tuple[Edit, ...]) -> float:
+        """An inequality is made true by many edits that were never slips, so there an edit costs more."""
+        loose = not (self.is_identity or isinstance(self.claim.node, t.Iff))
+        return round(sum(x.cost + loose * _LOOSE.get(x.kind, 0.5) for x in edits), 6)
+
+    @cached_property
+    def _singles(self) -> Array:
+        largest = 6 if self.is_identity else 1
+        rows = self.catalogue.add([*slips(self.words), *insertions(self.words, largest)])
+        return self.catalogue.cheapest(rows, len(rows))
+
+    @cached_property
+    def _boundaries(self) -> dict[Site, list[list[Probe]]]:
+        """For each half of an equivalence of comparisons, points at which the other half changes."""
+        halves = self.claim.children
+        if not isinstance(self.claim.node, t.Iff) or not all(isinstance(x.node, t.Compare) for x in halves):
+            return {}
+        probes = list(dict.fromkeys((*unlike(self.generic), *self.generic[:6])))
+        return {
+            half: list(islice(boundary(self.problem, other.node, probes), 3))  # type: ignore[arg-type]
+            for half, other in (halves[::-1], halves)
+        }
+
+    @cached_property
+    def _equation(self) -> Equation | None:
+        """Two sides to be made equal. In an equivalence, one half's must meet wherever the other's do."""
+        for half, crossings in self._boundaries.items():
+            if len(crossings) > 1:
+                return Equation(self.words, self.catalogue, half.children, [x[0] for x in crossings[:2]])
+        sides = self.claim.children if self.is_identity else []
+        for link in zip(sides, sides[1:], strict=False):
+            equal = t.Compare("=", *(side.node for side in link))  # type: ignore[arg-type]
+            probes = unlike([x for x in self.generic if x in self.failing and x.value(equal) == FALSE])
+            if len(probes) == 2:
+                return Equation(self.words, self.catalogue, link, probes)
+        return None
+
+    def _solved(self, indexed: bool) -> list[Candidate]:
+        if self._equation is None:
+            return []
+        holes = self.catalogue.add(self._equation.holes(indexed))
+        return self.surviving(self._equation.solved(holes, most=2 if indexed else 4))
+
+    def _pairs(self) -> list[Candidate]:
+        equation, catalogue = self._equation, self.catalogue
+        if equation is None:
+            return []
+        probe = equation.probes[0]
+        most = pairs.affordable(probe, self.document, equation.sides)
+        unedited = np.array([probe.value(side.node) for side in equation.sides])
+        sides = np.array(probe.values(self.document, equation.sides, catalogue.batch(self._singles)))
+        useful = np.isfinite(sides).all(axis=0) & (unedited != sides.T).any(axis=1)
+        rows, sides = self._singles[useful], sides[:, useful]
+        found = [*pairs.complementary(rows, sides, unedited)]
+        for chunk in pairs.likeliest(catalogue, rows, sides, most):
+            left, right = probe.values(self.document, equation.sides, catalogue.batch(chunk))
+            found.append(chunk[np.abs(left - right) <= 1e-7 * (np.abs(left) + np.abs(unedited).sum())])
+        holes = catalogue.add(equation.holes(indexed=False))
+        holes = catalogue.cheapest(holes, 6)
+        firsts = rows[: most // 100]
+        both = np.concatenate((np.repeat(firsts, len(holes), 0), np.tile(holes, (len(firsts), 1))), axis=1)
+        found.append(equation.solved(both, most=2))
+        return self.surviving(catalogue.cheapest(np.concatenate(found), 5000))
+
+
+def _relations(claim: t.Node) -> tuple[str, ...]:
+    return (claim.op,) if isinstance(claim, t.Compare) else claim.ops if isinstance(claim, t.Chain) else ()

@@ -1,0 +1,68 @@
+"""Edits that make a claim true by taking its content away."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from symrep.audit.repair.rewriting import Edit, Revision
+from symrep.audit.repair.variants import FALSE, TRUE, Probe
+from symrep.formula import tree as t
+from symrep.formula.linear import tidy
+from symrep.formula.theory import Theory
+from symrep.formula.tree import Node, Prop
+from symrep.kernel.logic import alike
+
+
+def copies_a_side(claim: Prop, edits: Sequence[Edit]) -> bool:
+    """Whether an edit brings in a whole side of the claim, other than a lone symbol."""
+    compared = (x for x in t.walk(claim) if isinstance(x, t.Compare | t.Chain))
+    sides = {side for part in compared for side in part.children if side.children}
+    brought = (x.operand for edit in edits for x in edit.actions if isinstance(x.operand, t.Expr))
+    return not sides.isdisjoint(t.walk(*brought))
+
+
+def loses_a_parameter(theory: Theory, revision: Revision) -> bool:
+    """Whether an edited definition no longer depends on one of its parameters."""
+    pairs = ((theory.definitions[name], revision.theory.definitions[name]) for name in revision.redefined)
+    return any({*old.params} & old.body.free - new.body.free for old, new in pairs)
+
+
+def is_empty(claim: Node, probes: Sequence[Probe]) -> bool:
+    """Whether `claim` says nothing at `probes`, or says it of one formula twice."""
+    match claim:
+        case t.Implies(premise, conclusion):
+            within = [probe for probe in probes if probe.value(premise) == TRUE]
+            return not within or _shape(premise) is _shape(conclusion) or is_empty(conclusion, within)
+        case t.Iff(left, right):
+            both = {TRUE, FALSE} <= {probe.value(left) for probe in probes}
+            return not both or _shape(left) is _shape(right)
+        case t.And(parts) | t.Or(parts):
+            return any(is_empty(part, probes) for part in parts)
+        case t.Chain():
+            return any(is_empty(link, probes) for link in claim.links)
+        case t.Compare(op, lhs, rhs):
+            if _shape(lhs) is _shape(rhs) or (op != "=" and not (lhs.free or rhs.free or _applies(claim))):
+                return True
+            return t.ZERO not in (lhs, rhs) and all(_vanishes(lhs, x) and _vanishes(rhs, x) for x in probes)
+    return False
+
+
+def _applies(claim: Node) -> bool:
+    return any(isinstance(part, t.Apply) for part in t.walk(claim))
+
+
+def _vanishes(node: Node, probe: Probe) -> bool:
+    return bool(abs(probe.value(node)) <= 1e-12 * probe.magnitude(node))
+
+
+def _shape(node: Node) -> Node:
+    """The same for formulas that differ only in the order of terms and factors, and in like terms."""
+
+    def ordered(part: Any) -> Node:
+        if isinstance(part, t.Mul):
+            flat = (y for x in part.factors for y in (x.factors if isinstance(x, t.Mul) else (x,)))
+            part = t.Mul(tuple(sorted(flat, key=str)))
+        return tidy(part) if isinstance(part, t.Add | t.Neg) else part
+
+    return t.transform(alike(node), ordered)
