@@ -20,7 +20,11 @@ class Kind(Enum):
     RELATION = auto()
     WORDS = auto()  # a connective, or a phrase such as "for all"
     MARK = auto()  # , : ! | and dots; "at" is the bar of a derivative's point
+    UNREAD = auto()  # only from a lenient lexer: something that is no formula, and the reason
     BREAK = auto()  # row, column or gap; none is left once the layout is resolved
+
+
+_OPERANDS = (Kind.NAME, Kind.NUMBER, Kind.GROUP, Kind.COMMAND, Kind.UNREAD)
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Atom:
 
     @property
     def ends_operand(self) -> bool:
-        return self.kind in (Kind.NAME, Kind.NUMBER, Kind.GROUP, Kind.COMMAND) or self.is_mark("!", "at")
+        return self.kind in _OPERANDS or self.is_mark("!", "at")
 
 
 Row = tuple[Atom, ...]
@@ -89,13 +93,27 @@ def rows_within(row: Row) -> Iterator[Row]:
             yield from rows_within(inner) if inner else ()
 
 
-def written(row: Sequence[Atom]) -> str:
-    """Atoms as LaTeX on one line, which reads as they do."""
+def atoms_within(row: Row) -> Iterator[Atom]:
+    return (atom for inner in rows_within(row) for atom in inner)
+
+
+def written(row: Sequence[Atom], tight: bool = False) -> str:
+    """Atoms as LaTeX on one line, which reads as they do. Scripts are `tight`: no spaces round signs."""
     text = ""
-    for previous, atom in zip((None, *row), row, strict=False):
-        call = previous is not None and previous.kind is Kind.NAME and atom.is_group("(")
-        text += " " * (previous is not None and not call and not atom.is_mark(",", "!")) + _atom(atom)
+    for index, atom in enumerate(row):
+        text += " " * (index > 0 and _is_spaced(row, index, tight)) + _atom(atom)
     return text
+
+
+def _is_spaced(row: Sequence[Atom], index: int, tight: bool) -> bool:
+    left, right = row[index - 1], row[index]
+    if left.kind is Kind.NAME and right.is_group("("):
+        return bool(left.sup) or left.text in GREEK
+    if left.kind is Kind.SIGN and (index == 1 or row[index - 2].kind is Kind.RELATION):
+        return False
+    if tight and (Kind.SIGN in (left.kind, right.kind) or "=" in (left.text, right.text)):
+        return left.is_mark("!")
+    return not right.is_mark(",", "!")
 
 
 def _atom(atom: Atom) -> str:
@@ -112,8 +130,8 @@ def _atom(atom: Atom) -> str:
         text = _name(atom)
     else:
         text = _SYMBOLS.get(atom.text, rf"\text{{ {atom.text} }}" if atom.kind is Kind.WORDS else atom.text)
-    above = "*" * atom.star + written(atom.sup or ())
-    return text + _script("_", written(atom.sub or ())) + "'" * atom.primes + _script("^", above)
+    above = "*" * atom.star + written(atom.sup or (), True)
+    return text + _script("_", written(atom.sub or (), True)) + "'" * atom.primes + _script("^", above)
 
 
 def _name(atom: Atom) -> str:

@@ -44,7 +44,7 @@ def resolved(atoms: list[Atom], source: Source, matrix: bool = False) -> Row:
 
 
 def _may_multiply(left: Atom, right: Atom) -> bool:
-    return Kind.GROUP in (left.kind, right.kind) or right.kind is Kind.OPERATOR
+    return bool({Kind.GROUP, Kind.UNREAD} & {left.kind, right.kind}) or right.kind is Kind.OPERATOR
 
 
 def _begins_statement(runs: list[list[Atom]], index: int, aligned: bool, source: Source) -> bool:

@@ -108,14 +108,20 @@ class Tag:
     position: int
 
 
-def lex(text: str, start: int = 0, end: int | None = None) -> tuple[Row, tuple[Tag, ...]]:
-    """The atoms of `text[start:end]`, and its equation numbers."""
-    lexer = _Lexer(Source(text), start, len(text) if end is None else end)
+def lex(
+    text: str, start: int = 0, end: int | None = None, lenient: bool = False
+) -> tuple[Row, tuple[Tag, ...]]:
+    """The atoms of `text[start:end]`, and its equation numbers.
+
+    If `lenient`, words and unknown commands become `UNREAD` atoms, so that the rest can still be used.
+    """
+    lexer = _Lexer(Source(text), start, len(text) if end is None else end, lenient)
     return lexer.row(None, start), tuple(lexer.tags)
 
 
 class _Lexer:
-    def __init__(self, source: Source, start: int, end: int) -> None:
+    def __init__(self, source: Source, start: int, end: int, lenient: bool) -> None:
+        self.lenient = lenient
         self.source, self.position, self.end = source, start, end
         self.depth = 0
         self.tags: list[Tag] = []
@@ -207,6 +213,10 @@ class _Lexer:
 
     def attach(self, atoms: list[Atom], sign: str, start: int) -> None:
         """Put a subscript, a superscript or a prime on the last atom."""
+        if atoms and atoms[-1].kind is Kind.RELATION:
+            raise self.source.error(
+                start, "a relation with a script, such as a stochastic order, is not read"
+            )
         if not atoms or not (
             atoms[-1].ends_operand or atoms[-1].kind is Kind.OPERATOR or atoms[-1].is_mark("|")
         ):
@@ -316,10 +326,15 @@ class _Lexer:
                 r"\left",
                 r"\right",
             )
-            raise self.source.error(
+            return self.unread(
                 start, f"the command {text} is not one that is read{suggestion(text, known, 0.8)}"
             )
-        raise self.source.error(start, f"unexpected character '{text}'")
+        return self.unread(start, f"unexpected character '{text}'")
+
+    def unread(self, start: int, reason: str) -> Row:
+        if not self.lenient:
+            raise self.source.error(start, reason)
+        return (Atom(Kind.UNREAD, reason, start, self.position),)
 
     def words(self, raw: str, font: str, start: int) -> Row:
         text = " ".join(re.sub(r"\\[,;: ]|[~{}]", " ", raw).replace(r"\_", "_").split())
@@ -332,13 +347,13 @@ class _Lexer:
             kind = Kind.NUMBER if text.isdigit() else Kind.NAME
             return (Atom(kind, text, start, self.position, font=font),)
         if text:
-            raise self.source.error(start, "words are not a formula")
+            return self.unread(start, "words are not a formula")
         return ()
 
     def decorated(self, command: str, start: int) -> Row:
         row = self.argument(command, start)
         if len(row) != 1 or row[0].kind is not Kind.NAME or (command in _ACCENTS and row[0].font):
-            raise self.source.error(start, f"{command} is read only on a single letter")
+            return self.unread(start, f"{command} is read only on a single letter")
         name = replace(row[0], start=start, end=self.position)
         if command in _ACCENTS:
             return (replace(name, text=name.text + _ACCENTS[command]),)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symrep.formula.errors import InputError
-from symrep.formula.tex.atoms import Atom
+from symrep.formula.tex.atoms import Atom, Kind
 
 _LONGEST_READING = 90
 
@@ -24,6 +24,8 @@ class Source:
         return self.error(place, f"this is ambiguous: it may mean {' or '.join(shown)}")
 
     def unexpected(self, atom: Atom) -> InputError:
+        if atom.kind is Kind.UNREAD:
+            return self.error(atom, atom.text)
         if atom.is_mark("dots"):
             return self.error(atom, r"dots stand for terms that are not written; use \sum or \prod")
         return self.error(atom, f"unexpected '{self.text[atom.start : atom.end].strip()[:30]}'")
