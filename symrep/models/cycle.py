@@ -17,6 +17,7 @@ from symrep.formula.theory import Definition, Domain, Function, Theory
 from symrep.formula.tree import ONE, OO, ZERO, Expr, Sym
 from symrep.models.lethality import lethality, scale
 from symrep.models.names import INTEGERS, Names
+from symrep.models.point import Point, require_sense
 from symrep.models.system import PERIOD, Row, Scaled, Stage, States, System
 from symrep.models.terms import complement, minus, over, plus, power, times
 
@@ -123,6 +124,7 @@ def _at(value: Expr, index: Expr) -> Expr:
 
 def build_cycle(system: System, theory: Theory, chosen: Mapping[str, str], short: bool) -> Cycle:
     """`short` and `chosen` say how the quantities are named; see `Names`."""
+    require_sense(system, Point(theory, {}))
     return _Builder(system, theory, Names(theory, theory.used_by(*system.formulas), chosen, short)).cycle()
 
 

@@ -11,15 +11,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from symrep.formula.errors import InputError
-from symrep.formula.tree import ZERO
 from symrep.models.point import Point
-from symrep.models.system import Law, Scaled, Stage
+from symrep.models.system import PERIOD, Law, Scaled, Stage
 
 Floats = NDArray[np.float64]
 
 #: Shocks are drawn one by one, so a stage that needs more than this many for a failure is refused.
 MOST_SHOCKS = 100_000
-_BLOCK = 1 << 15
+_BLOCK = 1 << 14
 
 
 class Quantity:
@@ -34,8 +33,9 @@ class Quantity:
         self._means: dict[int, float] = {}
 
     def mean(self, period: int) -> float:
+        period = period if PERIOD in self._law.mean.free else 1
         if period not in self._means:
-            mean = 0.0 if self._law.mean is ZERO else self._point.number(self._law.mean, period)
+            mean = self._point.number(self._law.mean, PERIOD, period)
             if not 0 <= mean < math.inf:
                 problem = f"the mean {self._law.mean} is {mean:g} at n = {period}, which a cycle can reach"
                 raise InputError(problem, where=(self._law.where,))
@@ -75,7 +75,7 @@ class ShockStream:
             if drawn > MOST_SHOCKS * (found + 30):
                 problem = f"in period {period}, fewer than one shock in {MOST_SHOCKS:,} is lethal"
                 raise InputError(f"{problem}, which is too few to simulate", where=(self.where,))
-            block = min(_BLOCK, max(drawn, 4 * size))
+            block = min(_BLOCK, 32 + (size - found) * (drawn + 1) // (found + 1))
             gaps, threshold = self.gap.draw(random, period, block), self.threshold.draw(random, period, block)
             lethal = self.damage.draw(random, period, block) > threshold if self.damage else gaps <= threshold
             gaps[0] += running

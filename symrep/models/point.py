@@ -10,11 +10,12 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, Node, Prop, Sym
+from symrep.formula.tree import Expr, N, Node, Prop, Sym
 from symrep.models.system import PERIOD, States, System
-from symrep.numeric.certified import Evaluator, holds
+from symrep.numeric.certified import Evaluator, holds, resolved
 
 _MOST_STATES = 1000
+_INDEX = Sym("_index", True)
 
 
 @dataclass(frozen=True)
@@ -22,23 +23,29 @@ class Point:
     """`theory` has a definition in place of each unknown function that was given a value."""
 
     theory: Theory
+    #: Written out, so that none mentions another.
     values: Mapping[Sym, Expr]
     _evaluators: dict[Expr, Evaluator] = field(default_factory=dict, repr=False, compare=False)
 
+    def _closed(self, node: N) -> N:
+        return t.substitute(self.theory.expand(node), self.values)
+
     def evaluator(self, formula: Expr) -> Evaluator:
         if formula not in self._evaluators:
-            self._evaluators[formula] = Evaluator(formula, self.theory, self.values)
+            self._evaluators[formula] = Evaluator(self._closed(formula))
         return self._evaluators[formula]
 
-    def number(self, formula: Expr, period: int = 1) -> float:
-        value = self.evaluator(formula).value({PERIOD: period} if PERIOD in formula.free else {}, 17)
+    def number(self, formula: Expr, index: Sym = PERIOD, at: int = 1) -> float:
+        """The value of `formula`, with the number of a period or a state, if it has one, `at` this value."""
+        varies = index in formula.free
+        value = self.evaluator(t.substitute(formula, {index: _INDEX})).value({_INDEX: at}, 17)
         if value.kind not in ("certified", "estimate"):
-            place = f" at n = {period}" * (PERIOD in formula.free)
+            place = f" at {index} = {at}" * varies
             raise InputError(f"{formula} has no finite value{place}: {value.note or value.kind}")
         return float(value)
 
     def holds(self, statement: Prop) -> bool | None:
-        return holds(statement, self.theory, self.values)
+        return holds(self._closed(statement), Theory(), {})
 
     def indices(self, count: Expr) -> range:
         size = self.number(count)
@@ -55,23 +62,18 @@ class Point:
         indices = self.indices(states.count)
         if not states.has(name):
             return [default for _ in indices]
-        return [self.number(t.substitute(states.rows[0][name], {states.index: t.number(i)})) for i in indices]
+        return [self.number(states.rows[0][name], states.index, i) for i in indices]
 
     def missing(self, *nodes: Node) -> list[str]:
         """The symbols and unknown functions that `nodes` need, and that have no value."""
-        todo, names = list(nodes), set()
-        seen: set[Sym] = set()
-        while todo:
-            node = self.theory.expand(todo.pop())
-            unknown = (part.name for part in t.walk(node) if isinstance(part, t.Apply))
-            names |= {str(t.Apply(name, self.theory.functions[name].params)) for name in unknown}
-            todo += (self.values[symbol] for symbol in node.free - seen if symbol in self.values)
-            seen |= node.free
-        return sorted(names | {symbol.name for symbol in seen if symbol not in self.values})
+        closed = [self._closed(node) for node in nodes]
+        unknown = {part.name for part in t.walk(*closed) if isinstance(part, t.Apply)}
+        heads = {str(t.Apply(name, self.theory.functions[name].params)) for name in unknown}
+        return sorted(heads | {symbol.name for node in closed for symbol in node.free})
 
 
 def read_point(theory: Theory, values: Mapping[str, str | list[str]]) -> Point:
-    """Keys are symbols, or unknown functions such as "x(k)". A list, or text such as "[1, 2]", starts a sequence."""
+    """Keys are symbols, or unknown functions such as "x(k)". A list, or "[1, 2]", starts a sequence."""
     symbols, functions = {}, {}
     for key, value in values.items():
         if isinstance(value, str) and (inner := re.fullmatch(r"\s*\[(.*)\]\s*", value, re.DOTALL)):
@@ -93,7 +95,8 @@ def read_point(theory: Theory, values: Mapping[str, str | list[str]]) -> Point:
                 raise InputError("expected one value, not a list")
     unknown = {name: entry for name, entry in theory.functions.items() if name not in functions}
     rest = Theory(theory.symbols, unknown, theory.definitions)
-    return Point(rest.declare(define=dict(functions.values())), symbols)
+    whole = rest.declare(define=dict(functions.values()))
+    return Point(whole, resolved(whole, symbols))
 
 
 def _listed(head: str, terms: list[str]) -> str:
@@ -114,7 +117,14 @@ def require_values(system: System, point: Point, policy: Iterable[Sym]) -> None:
     if missing := point.missing(*(t.substitute(f, placeholders) for f in system.formulas), *policy):
         how = f"give {'them' if missing[1:] else 'it'} under [model.values], or with --set"
         raise InputError(f"no value is given for {', '.join(missing)}; {how}")
+    require_sense(system, point)
+
+
+def require_sense(system: System, point: Point) -> None:
+    """Refuse a part that makes no sense, as far as the values go."""
     for requirement in system.requirements:
+        if point.missing(requirement.holds):
+            continue
         for condition in _instances(requirement.holds, point):
             if point.holds(condition) is not True:
                 raise InputError(f"{requirement.complaint}, but {_shown(condition.lhs, point)}")

@@ -15,7 +15,6 @@ from symrep.models.ages import PeriodLaws, period_laws
 from symrep.models.cycle import Cycle
 from symrep.models.point import Point
 from symrep.models.process import Process
-from symrep.models.system import PERIOD
 from symrep.numeric.printed import Printed
 
 _CELLS, _MOST_PERIODS, _TABULATION_ERROR = 160, 5000, 1e-5
@@ -85,14 +84,15 @@ def _laws(cycle: Cycle, point: Point, process: Process) -> list[PeriodLaws] | No
     """Up to N, or until the periods add next to nothing to the cycle, and less and less."""
     found: list[PeriodLaws] = []
     length, last = 0.0, math.inf
-    repair = t.substitute(cycle("repair_mean"), {cycle.n: PERIOD})
     for period, laws in enumerate(islice(period_laws(process, 2 * _CELLS), _MOST_PERIODS), 1):
         found.append(laws)
         chance = max(laws.law, laws.weighted_law)
         if period == process.failures or not chance:
             return found
         reached = (1 - process.catastrophic) ** period
-        added = reached * (laws.period_uptime + chance * process.age) + chance * point.number(repair, period)
+        added = reached * (laws.period_uptime + chance * process.age) + chance * point.number(
+            cycle("repair_mean"), cycle.n, period
+        )
         length += added
         if added < 1e-9 * length and added < last:
             return found

@@ -56,7 +56,7 @@ class Law(Part):
 
     mean: Formula
     distribution: Family | None = None
-    shape: Formula = None
+    shape: Formula | None = None
 
 
 _Law = Annotated[Law | None, BeforeValidator(_mean_alone)]
@@ -72,12 +72,12 @@ class Times(Part):
     """
 
     process: Process = "renewal"
-    mean: Formula = None
-    ratio: Formula = None
-    exponent: Formula = None
-    step: Formula = None
+    mean: Formula | None = None
+    ratio: Formula | None = None
+    exponent: Formula | None = None
+    step: Formula | None = None
     distribution: Family | None = None
-    shape: Formula = None
+    shape: Formula | None = None
     gap: _Law = None
     damage: _Law = None
     threshold: _Law = None
@@ -96,10 +96,10 @@ class WorkingStates(Part):
     Give lists, or a `count` and formulas in i.
     """
 
-    count: Formula = None
+    count: Formula | None = None
     probability: Formulas
-    ratio: Formulas = None
-    reward: Formulas = None
+    ratio: Formulas | None = None
+    reward: Formulas | None = None
 
 
 class FailureStates(Part):
@@ -108,11 +108,11 @@ class FailureStates(Part):
     Give lists, or a `count` and formulas in i.
     """
 
-    count: Formula = None
+    count: Formula | None = None
     probability: Formulas
-    repair_ratio: Formulas = None
-    working_ratio: Formulas = None
-    repair_cost: Formulas = None
+    repair_ratio: Formulas | None = None
+    working_ratio: Formulas | None = None
+    repair_cost: Formulas | None = None
 
 
 class Model(Part):
@@ -126,12 +126,12 @@ class Model(Part):
     working_states: WorkingStates | None = None
     failure_states: FailureStates | None = None
     #: The probability that a failure cannot be repaired.
-    catastrophic: Formula = None
-    reward: Formula = None
-    repair_cost: Formula = None
-    replacement_cost: Formula = None
+    catastrophic: Formula | None = None
+    reward: Formula | None = None
+    repair_cost: Formula | None = None
+    replacement_cost: Formula | None = None
     #: The cost of a unit of replacement time.
-    replacement_rate: Formula = None
+    replacement_rate: Formula | None = None
     #: Letters for the derived quantities, by their roles.
     names: dict[str, str] = {}
     #: For simulation: the values of symbols and of unknown functions.

@@ -129,15 +129,23 @@ class System:
         return complement(self.catastrophic)
 
     def needs(self, theory: Theory) -> tuple[Prop, ...]:
-        """The requirements, but for those that merely repeat a declaration."""
+        """The requirements, but for those on numbers alone and those that repeat a declaration."""
         declared = {c for s in theory.scope.symbols.values() for c in theory.symbols[s.name].conditions(s)}
         declared |= {t.Compare(c.op + "=", c.lhs, c.rhs) for c in declared if c.op in ("<", ">")}
-        return tuple({r.holds: None for r in self.requirements if r.holds not in declared})
+        needed = (r.holds for r in self.requirements if r.holds not in declared)
+        return tuple(dict.fromkeys(x for x in needed if parameters_in(theory, x)))
 
     def states_with(self, column: str) -> States | None:
         """The working or the failure states, if they give this `column`."""
         tables = (self.working_states, self.failure_states)
         return next((states for states in tables if states and states.has(column)), None)
+
+
+def parameters_in(theory: Theory, *nodes: t.Node) -> set[str]:
+    """The names of the free symbols and the unknown functions, with definitions written out."""
+    plain = [theory.expand(node) for node in nodes]
+    unknown = {part.name for part in t.walk(*plain) if isinstance(part, t.Apply)}
+    return unknown | {symbol.name for node in plain for symbol in node.free}
 
 
 def read_system(model: spec.Model, theory: Theory) -> System:
@@ -203,7 +211,7 @@ class _Reader:
     def formula(self, text: Any, *bound: Sym) -> Expr:
         if not isinstance(text, str):
             raise InputError("expected one formula, not a list")
-        node = read(text, self.theory.scope.binding(*bound))
+        node = read(text, self.theory.scope.binding(PERIOD, *bound))
         if not isinstance(node, Expr):
             raise InputError("expected a formula, not a statement", text, 0)
         if PERIOD not in bound and PERIOD.name in {symbol.name for symbol in node.free}:
