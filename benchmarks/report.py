@@ -44,12 +44,9 @@ def main(runs):
     claims = [result["seconds"] for result in results if "cells" not in result]
     cells = sum(len(result.get("cells", ())) for result in results)
     undecided = sum(result["verdict"] == "undecided" for result in results)
-    print(
-        f"\n{len(claims)} claims, {len(results) - len(claims)} tables with {cells} cells, {undecided} undecided"
-    )
-    print(
-        f"a claim takes {1000 * statistics.median(claims):.0f} ms at the median, and {max(claims):.2f} s at most"
-    )
+    tables = len(results) - len(claims)
+    print(f"\n{len(claims)} claims, {tables} tables with {cells} cells, {undecided} undecided")
+    print(f"median claim {1000 * statistics.median(claims):.0f} ms, slowest {max(claims):.2f} s")
 
 
 if __name__ == "__main__":

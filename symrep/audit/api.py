@@ -61,9 +61,9 @@ def prove(
     `file` lends its declarations and assumptions. The other arguments are those of `check`.
     """
     keys = validated(CheckedKeys, {"id": "claim", "expect": expect})
-    theory, shared = _declared(let, define, file)
+    theory, shared = declared(let, define, file)
     listed = list(assume) if isinstance(assume, Iterable) and not isinstance(assume, str) else [assume]
-    nodes, theory, known = _read([("statement", statement), *(("assume", x) for x in listed)], theory)
+    nodes, theory, known = read_all([("statement", statement), *(("assume", x) for x in listed)], theory)
     claimed, *assumed = map(_statement, nodes)
     claim = Claim(keys.id, Problem(theory, (*shared, *assumed), claimed), keys.expect)
     results = [replace(x, known=known) for x in check_entries([("", claim)], timeout, explain)]
@@ -86,7 +86,7 @@ def difference(
     from symrep.formula.symbolic import to_sympy
 
     given = [("formula", formula), ("variable", variable)]
-    (body, var), theory, known = _read(given, _declared(let, define, file)[0])
+    (body, var), theory, known = read_all(given, declared(let, define, file)[0])
     if not isinstance(body, t.Expr) or not isinstance(var, t.Sym):
         raise InputError("a difference is taken of a formula, in a symbol")
     body = theory.expand(body)
@@ -113,9 +113,8 @@ def _saved(results: list[Result], folder: File) -> list[Result]:
     return done
 
 
-def _declared(
-    let: Declarations, define: Declarations, file: File | None
-) -> tuple[Theory, tuple[t.Prop, ...]]:
+def declared(let: Declarations, define: Declarations, file: File | None) -> tuple[Theory, tuple[t.Prop, ...]]:
+    """The theory and the assumptions that the `let`, `define` and `file` of a call stand for."""
     derivation = None if file is None else load(file)
     names = _pairs(let, ":", "NAME: DOMAIN, such as 'N: integer >= 1'")
     symbols = {name: text for name, text in names.items() if "(" not in name}
@@ -141,7 +140,7 @@ def _pairs(given: Declarations, sign: str, usage: str) -> dict[str, str]:
     return pairs
 
 
-def _read(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node], Theory, dict[str, Any]]:
+def read_all(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node], Theory, dict[str, Any]]:
     """Trees for (place, text or SymPy) pairs; the theory with SymPy's symbols declared; and those symbols."""
     nodes: dict[int, t.Node] = {}
     known: dict[str, Any] = {}
@@ -165,3 +164,6 @@ def _statement(node: t.Node) -> t.Prop:
     if not isinstance(node, t.Prop):
         raise InputError(f"expected a statement, such as 'x > 0' or 'f = g', not the formula {node}")
     return node
+
+
+_declared = declared

@@ -40,19 +40,18 @@ def least(
 
     fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
     found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], digits=6, seconds=seconds)
-    return Computed(found.at[0][1].text, "" if found.proved else found.scope)
+    return Computed(found.at[0][1].text, "" if found.certain else found.scope)
 
 
 def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: float) -> Computed:
     """The least value at which a condition holds, by certified comparisons from the start of its range."""
     from symrep.numeric.certified import Evaluator, holds
+    from symrep.numeric.spans import allowed
 
     var, condition, deadline = rule.var, rule.body, process_time() + seconds
     fixed = {symbol: x for symbol, x in values if symbol is not var}
-    bounds = theory.symbols[var.name].bounds
-    limits = [(op, Fraction(str(bound))) for op, bound in bounds]
-    starts = [ceil(x) if op == ">=" else floor(x) + 1 for op, x in limits if op in (">=", ">")]
-    if not starts:
+    domain = allowed(var, theory, (), fixed)
+    if domain.lo is None:
         return Computed("", f"{var} has no least value")
     gap = None
     if isinstance(condition, t.Compare) and condition.op[0] in "<>":
@@ -65,14 +64,14 @@ def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: fl
             return bool(found.lower > 0)
         return holds(condition, theory, {**fixed, var: n})
 
-    for n in range(max(starts), up_to + 1):
-        allowed = all(holds(t.Compare(op, t.number(n), bound), theory, {}) for op, bound in bounds[1:])
-        answer = None if process_time() > deadline else allowed and true_at(n)
+    last = up_to if domain.hi is None else min(up_to, int(domain.hi))
+    for n in range(int(domain.lo), last + 1):
+        answer = None if process_time() > deadline else n not in domain.excluded and true_at(n)
         if answer is None:
             return Computed("", f"the condition could not be decided at {var} = {n}, and fails before that")
         if answer:
             return Computed(str(n))
-    return Computed(f"none up to {up_to}")
+    return Computed(f"none up to {last}")
 
 
 def points(

@@ -54,7 +54,7 @@ def _broken(parts: tuple[Item, ...], room: float) -> list[Row]:
             used += first.width
             size = used + (1.2 if first.sign == _TIMES else 0)
             over = size + first.indent - room
-            fit = 10 * _AWKWARD * over if over > 0 else 6 * (over / room) ** 2
+            fit = 5 * _AWKWARD + 20 * over if over > 0 else 6 * (over / room) ** 2
             options.append((best[start][0] + _ROW + first.cost + fit, start, size))
             if over > room / 4:
                 break
@@ -120,10 +120,9 @@ def _bracketed(
     size = r"\bigg" if any(command in _source(row) for command in _TALL) else r"\big"
     pieces = list(_pieces(row, room - 1.5, depth + 1))
     pieces[0] = replace(pieces[0], latex=f"{size}l{left} {pieces[0].latex}", width=pieces[0].width + 0.75)
+    closer = f"{{{size}r{right}}}{scripts}" if scripts else f"{size}r{right}"
     closing = 0.75 + width(items("{}" + scripts))
-    last = replace(
-        pieces[-1], latex=f"{pieces[-1].latex} {size}r{right}{scripts}", width=pieces[-1].width + closing
-    )
+    last = replace(pieces[-1], latex=f"{pieces[-1].latex} {closer}", width=pieces[-1].width + closing)
     return [*pieces[:-1], last]
 
 

@@ -59,7 +59,7 @@ class Definitions:
         new = [name for name in self.theory.used_by(*nodes).definitions if name not in self.placed]
         self.placed.update(new)
         if new:
-            yield Paragraph(("Here and below,",), leads=True)
+            yield Paragraph(("Here",), leads=True)
             yield from map(self.display, new)
 
 

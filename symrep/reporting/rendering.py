@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from base64 import b64encode
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 from urllib.parse import quote
@@ -17,12 +18,25 @@ from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node
 from symrep.reporting.breaking import Row, rows
-from symrep.reporting.document import GUTTER, PAGE, Document, Math
+from symrep.reporting.document import (
+    GUTTER,
+    PAGE,
+    Block,
+    Display,
+    Document,
+    Grid,
+    Head,
+    Heading,
+    Math,
+    Paragraph,
+    Picture,
+)
 from symrep.reporting.escaping import escaped
 from symrep.reporting.measure import DISPLAY, MARK, TEXT
 
 #: Ems of an inline formula that are kept together.
 INLINE = 20.0
+_LINES: dict[type, int] = {Heading: 3, Display: 3, Picture: 20}
 
 
 def to_tex(document: Document) -> str:
@@ -60,11 +74,35 @@ def _inline_rows(context: Context, math: Math | Node) -> list[Row]:
     return rows(latex(math, context["theory"]), INLINE, TEXT)
 
 
+def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
+    """Each block, with the lines that must be left on a page to start it there, or 0 if it needs none.
+
+    Headings and leading paragraphs are kept with the start of the first block that follows them.
+    """
+
+    def leads(block: Block) -> bool:
+        return isinstance(block, Heading | Head) or (isinstance(block, Paragraph) and block.leads)
+
+    needed = [0]
+    for block in reversed(blocks):
+        lines = 4 + min(len(block.rows), 5) if isinstance(block, Grid) else _LINES.get(type(block), 2)
+        needed.append(lines + needed[-1] * leads(block))
+    for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):
+        starts = (leads(block) or isinstance(block, Grid)) and not (before and leads(before))
+        yield block, min(lines, 30) * starts
+
+
 def _mathml(source: str, display: bool = False) -> Markup:
     from latex2mathml.converter import convert
 
-    markup = convert(source.replace(MARK + "{", r"{\color{changed} "))
-    markup = re.sub(r">\\([{}])<", r">\1<", markup)  # latex2mathml leaves the backslash in \bigl\{
+    # Each substitution is for something that latex2mathml would set wrongly.
+    source = re.sub(
+        r"\\(?:operatorname|mathrm)\{([^{}]*)\}", lambda x: r"\text{" + x[1].replace("\\", "") + "}", source
+    )
+    source = source.replace(MARK + "{", r"{\color{changed} ").replace(r"\lim_", r"\lim\limits_")
+    markup = convert(source, display="block" if display else "inline")
+    markup = re.sub(r"<mi>(:|&#x027F[9A];)</mi>", r"<mo>\1</mo>", markup)
+    markup = re.sub(r">\\([{}])<", r">\1<", markup)
     markup = re.sub(r"<math [^>]*>", '<math displaystyle="true">' if display else "<math>", markup)
     return Markup(markup.replace('mathcolor="changed"', 'class="changed"'))
 
@@ -91,6 +129,7 @@ def _environment(tex: bool) -> Environment:
         "kind": lambda value: "Math" if isinstance(value, Node) else type(value).__name__,
         "display_rows": _display_rows,
         "inline_rows": _inline_rows,
+        "with_room": _with_room,
         "mathml": _mathml,
         "base64": lambda data: b64encode(data).decode(),
         "url": quote,

@@ -91,7 +91,7 @@ def document(words: Phrasing, name: str) -> Document:
         *opening(words),
         *_part("Conventions", [claims.notation(words), [Paragraph(_GUIDE)]]),
         *_part("Derivations", [claims.derivations(words, definitions)]),
-        *_part("Tables", tables, Paragraph(_KEY)),
+        *_part("Tables", tables, Paragraph(_KEY, leads=True)),
         *_part("Figures", figures),
         *_part("Ledger", [ledger(words)] if derivation.entries else []),
     )

@@ -10,6 +10,7 @@ from symrep.audit import consequences
 from symrep.audit.consequences import Standing
 from symrep.audit.derivation import Claim, Example, Finding
 from symrep.audit.results import Result
+from symrep.formula.tree import First, Minimum
 from symrep.reporting.document import (
     Block,
     Column,
@@ -62,6 +63,8 @@ def tally(results: Mapping[str, Result]) -> str:
 
     def verdicts(group: list[Result]) -> str:
         counts = Counter[str](result.status for result in group)
+        if len(counts) == 1:
+            return "all " * (len(group) > 1) + group[0].status
         return ", ".join(f"{counts[status]} {status}" for status in _STATUSES if counts[status])
 
     printed = [x for x in results.values() if x.entry.about.printed]
@@ -137,9 +140,9 @@ def _theorems(words: Phrasing) -> Iterator[Block]:
         yield Heading(("Lemmas and theorems",), anchor="theorems")
         columns = (
             Column((), 2.3),
-            Column(("Statement",), 17.2),
-            Column(("Standing",), 8.5),
-            Column(("Grounds",), 13.5),
+            Column(("Statement",), 16.5),
+            Column(("Standing",), 8.3),
+            Column(("Grounds",), 14.4),
         )
         rows = tuple(
             (words.ref(id), words.title(results[id].entry), verdict_text(x.outcome), grounds(words, id, x))
@@ -181,14 +184,20 @@ def _examples(words: Phrasing) -> Iterator[Block]:
     yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))
     for rules, group in groupby(examples, lambda pair: (pair[1].as_printed, pair[1].corrected)):
         first, *later = (label for label, _ in group)
-        right = (" and the right one is ", rules[1]) if rules[1] is not rules[0] else (", which is kept",)
+        right = ("; the right one takes ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
         span = f"{first}–{later[-1]}" if later else first
-        yield Paragraph((f"In {span} the printed rule is that ", rules[0], *right, "."), small=True)
+        yield Paragraph((f"{span}: the printed rule takes ", *_rule(rules[0]), *right, "."), small=True)
     for remark, number in remarks.items():
         yield Paragraph((f"({chr(ord('a') + number % 26)})\xa0", *sentence((remark,))), small=True)
     for label, x in examples:
         for prose in filter(None, (x.about.reading, x.about.note)):
             yield Paragraph((f"{label}: ", *words.prose(prose)), small=True)
+
+
+def _rule(rule: First | Minimum) -> Text:
+    if isinstance(rule, First):
+        return ("the first ", rule.var, " with ", rule.body)
+    return ("the ", rule.var, " at which ", rule.body, " is least")
 
 
 def _optima(words: Phrasing, example: Example, remarks: dict[str, int]) -> Iterator[Text]:
