@@ -77,7 +77,7 @@ def weight(atom: Node) -> float:
 
 def insertions(words: Vocabulary, largest: int) -> list[Edit]:
     """Every edit that brings in one atom, of at most `largest` nodes, as a factor or a term."""
-    found = []
+    found: list[Edit] = []
     for site in words.document.sites:
         for kind, op, extra in openings(site):
             base = COSTS[kind] + extra + words.document.toll(site)
@@ -135,7 +135,7 @@ def _removals(site: Site) -> _Found:
     if isinstance(site.above, t.Add):
         yield "term", bulk, Op.DROP, t.ZERO
     elif _is_factor(site) and node is not t.ONE:
-        yield ("factor", bulk, Op.BECOME if isinstance(site.above, t.Neg) else Op.DROP, t.ONE)
+        yield "factor", bulk, Op.DROP, t.ONE
     if isinstance(node, t.Pow):
         yield "power", 0, Op.BECOME, node.base
     elif isinstance(node, t.Diff):

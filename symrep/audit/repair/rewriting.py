@@ -104,9 +104,9 @@ def _rebuilt(node: Node, parts: list[Any]) -> Node:
     if _GONE not in parts:
         return node.rebuild(parts)
     kept = [part for part in parts if part is not _GONE]
-    if isinstance(node, t.Div) and parts[0] is _GONE and kept:
-        return t.Div(_Marked(t.ONE), *kept)
-    return _Marked(t.total(kept) if isinstance(node, t.Add) else t.product(kept)) if kept else _GONE
+    if isinstance(node, t.Neg | t.Div) and parts[0] is _GONE:
+        return node.rebuild((_Marked(t.ONE), *kept, t.ONE))
+    return _Marked(t.total(kept) if isinstance(node, t.Add) else t.product(kept))
 
 
 def _crosses_the_line(action: Action) -> bool:
@@ -133,8 +133,7 @@ def _marked(top: Site, actions: Iterable[Action]) -> Node:
             node = _acted(node, action.op, action.operand)
         return node
 
-    result = visit(top)
-    return _Marked(t.ONE) if result is _GONE else result
+    return visit(top)
 
 
 def _unmarked(node: Node, path: Path, marks: list[Path]) -> Node:
