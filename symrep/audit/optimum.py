@@ -11,7 +11,8 @@ from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.numeric.certified import Evaluator, Values, holds
-from symrep.numeric.search import Optimum, Progress, search
+from symrep.numeric.grids import Progress
+from symrep.numeric.search import Optimum, search
 from symrep.numeric.spans import Span, allowed, within
 
 
@@ -31,7 +32,7 @@ def find_optimum(
     found = search(formula, theory, values, over, digits, assumptions, maximize, seconds / 2, progress)
     x = over[0].symbol
     values = {symbol: value for symbol, value in values.items() if symbol is not x}
-    if found.certain or found.notes[found.at[0][1].kind == "infinite" :] or len(over) > 1 or not x.integer:
+    if found.certain or not found.compared or len(over) > 1 or not x.integer:
         return found
     domain, (window,) = allowed(x, theory, assumptions, values), found.searched
     if domain.lo is None or domain.hi is not None or within(over[0], domain, theory, values) != domain:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import reduce
 
 from flint import acb, arb, fmpq
@@ -25,6 +25,11 @@ from symrep.numeric.separation import separated
 #: The most terms that are added up before a sum's expansion takes over.
 LONGEST_HEAD = 1 << 17
 _UNHANDLED = "the behaviour of a part of the formula at infinity is not known"
+
+
+def calls(node: Expr) -> set[str]:
+    """The built-in functions in a formula."""
+    return {part.name for part in t.walk(node) if isinstance(part, t.Call)}
 
 
 class Asymptotics:
@@ -207,14 +212,15 @@ class Asymptotics:
             if apart is None:
                 raise OutOfReach(_UNHANDLED)
             return self.of(apart)
+        if isinstance(node, t.Integral):
+            return tail.add(*self._integral(node))
         if x in node.lo.free:
             if isinstance(node, t.Product):
                 raise OutOfReach(_UNHANDLED)
             anchor = t.number(self.start // 4)
-            discrete = isinstance(node, t.Sum)
-            if discrete and node.hi is not t.OO and tail.sign(self.of(node.hi - node.lo + 2)) <= 0:
+            if node.hi is not t.OO and tail.sign(self.of(node.hi - node.lo + 2)) <= 0:
                 return Expansion()
-            below = node.rebuild((node.body, anchor, node.lo - 1 if discrete else node.lo))
+            below = node.rebuild((node.body, anchor, node.lo - 1))
             if node.hi is t.OO:
                 self.frame.get(node.rebuild((node.body, anchor, t.OO)))  # it has to converge
                 return self._running(below)[1].scaled(-ONE)
@@ -224,6 +230,28 @@ class Asymptotics:
         constant, rest = self._running(node)
         return tail.add(term(constant), rest)
 
+    def _integral(self, node: t.Integral) -> Iterator[Expansion]:
+        """Each end h(x) that moves adds the integral of f(h(s)) h'(s) from s = the start to x."""
+        s = t.fresh(False, node, node.body)
+        earlier = Asymptotics(self.frame, s, self.start // 2, self.tail.order, self.tail)
+        if earlier.start < 4 or "floor" in calls(node.lo + node.hi):
+            raise OutOfReach(_UNHANDLED)
+        fixed, constants, limits, converges = [], ZERO, [], True
+        for end, side in ((node.lo, -1), (node.hi, 1)):
+            h = t.substitute(end, {self.var: s})
+            fixed.append(t.substitute(h, {s: t.number(earlier.start)}))
+            endless = 1 if end is t.OO else -1 if end is t.Neg(t.OO) else 0
+            limits.append((ZERO, endless) if endless else limit_of(earlier.tail, earlier.of(h)))
+            if h is not end:
+                f = earlier.of(t.instance(node, h) * derivative(h, s))
+                constant, rest = accumulate(earlier.tail, f, False)
+                constants += side * constant
+                yield rest.scaled(side * ONE)
+                converges &= all(summable(earlier.tail, monomial) for monomial, _ in f.parts)
+        head = self.frame.get(node.rebuild((node.body, *fixed)))
+        if not (converges and limits[0] == limits[1]):  # where the ends meet, the constant is exactly zero
+            yield term(head + constants)
+
     def _term_by_term(self, node: t.Sum | t.Product) -> Expansion:
         first, last = (whole(self._constant(end), "a limit of a sum") for end in (node.lo, node.hi))
         if last - first > 200:
@@ -231,22 +259,22 @@ class Asymptotics:
         parts = [t.instance(node, k) for k in range(first, last + 1)]
         return self.of(t.total(parts) if isinstance(node, t.Sum) else t.product(parts))
 
-    def _shifted(self, node: t.Sum | t.Product | t.Integral) -> tuple[Asymptotics, Expr, Expr]:
+    def _shifted(self, node: t.Sum | t.Product) -> tuple[Asymptotics, Expr, Expr]:
         """For an upper limit x + b: an earlier tail, the body moved by b, and the part before that tail."""
         slope, shift = self._linear(self.of(node.hi))
-        if slope != 1 or not (self.var.integer or isinstance(node, t.Integral)):
+        if slope != 1 or not self.var.integer:
             raise OutOfReach(_UNHANDLED)
-        start = min(self.start // 2, LONGEST_HEAD) if node.var.integer else self.start // 2
-        if start < 4 or (node.var.integer and not self._constant(node.lo) <= start + shift + 1):
+        start = min(3 * self.start // 4, LONGEST_HEAD)
+        if start < 4 or not self._constant(node.lo) <= start + shift + 1:
             raise Imprecise("a sum has not yet begun")
         earlier = Asymptotics(self.frame, node.var, start, self.tail.order, self.tail)
         body = t.instance(node, node.var + shift) if shift else node.body
         return earlier, body, node.rebuild((node.body, node.lo, t.number(start + shift)))
 
-    def _running(self, node: t.Sum | t.Integral) -> tuple[Number, Expansion]:
-        """A sum or integral up to x + b: a constant, and the rest. The rest tends to zero if it converges."""
+    def _running(self, node: t.Sum) -> tuple[Number, Expansion]:
+        """A sum up to x + b: a constant, and the rest. The rest tends to zero if it converges."""
         earlier, body, head = self._shifted(node)
-        constant, rest = accumulate(earlier.tail, earlier.of(body), isinstance(node, t.Sum))
+        constant, rest = accumulate(earlier.tail, earlier.of(body), True)
         return self.frame.get(head) + constant, rest
 
     def _product(self, node: t.Product) -> Expansion:

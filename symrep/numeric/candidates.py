@@ -81,6 +81,10 @@ class Field:
             self.enter(candidate, value)
         return True
 
+    @property
+    def leaders(self) -> list[Candidate]:
+        return [candidate for candidate, value in self.contenders if not value > self.bound]
+
     def winners(self) -> tuple[list[Candidate], bool]:
         """Those that no precision tried could separate, and whether they are proved to tie."""
         left: list[tuple[Candidate, Number]] = [

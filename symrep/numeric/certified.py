@@ -34,6 +34,10 @@ _MOST_BITS = 1 << 16
 _PATIENCE = 5.0
 
 
+class MissingValues(InputError):
+    """A formula has symbols that were given no value."""
+
+
 def bits_for(digits: int) -> int:
     if not 1 <= digits <= PRECISION:
         raise InputError(f"the number of digits must be from 1 to {PRECISION:,}, which is the limit")
@@ -89,7 +93,7 @@ class Evaluator:
         """Refuse to go on unless these symbols are all that the formula needs."""
         missing = sorted(symbol.name for symbol in self.formula.free if symbol not in given)
         if missing:
-            raise InputError(f"no value is given for {', '.join(missing)}")
+            raise MissingValues(f"no value is given for {', '.join(missing)}")
 
     def value(self, at: Values | None = None, digits: int = 15) -> Value:
         """The value at one point, to so many significant digits."""

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.arithmetic import ZERO, Number, ball
+from symrep.numeric.arithmetic import Number, ball
 from symrep.numeric.asymptotics import Asymptotics
 from symrep.numeric.certified import Evaluator, in_the_limit
 from symrep.numeric.errors import NoValue
-from symrep.numeric.expansion import Expansion
+from symrep.numeric.expansion import Expansion, Tail
 from symrep.numeric.scale import UNIT, over
 from symrep.numeric.series import approaching
 
@@ -31,27 +32,39 @@ class Edge:
             self.u = t.fresh(False, formula)
             self.body = approaching(formula, symbol, t.number(end), -side, self.u)
         self.limit = Evaluator(in_the_limit(self.body, self.u))
+        self._expansions: dict[tuple[Any, ...], Asymptotics] = {}
 
     def is_above(self, at: Mapping[Sym, Any], start: int, bound: Number, limit_counts: bool) -> bool:
         """Whether it is proved that for u >= `start` the formula exceeds `bound`; or, if the limit is among
         the candidates, that it is never below the limit."""
+        return self._shown(at, start, lambda tail, f: _exceeds(tail, f, bound)) or (
+            limit_counts and self._shown(at, start, lambda tail, f: _beside_limit(tail, f) >= 0)
+        )
+
+    def is_above_limit(self, at: Mapping[Sym, Any], start: int) -> bool:
+        return self._shown(at, start, lambda tail, f: _beside_limit(tail, f) > 0)
+
+    def _shown(self, at: Mapping[Sym, Any], start: int, test: Callable[[Tail, Expansion], bool]) -> bool:
         for order in (3, 8):
-            try:
-                far = Asymptotics(self.limit.frame(at), self.u, start, order)
-                if _is_above(far, far.of(self.body), bound, limit_counts):
+            with suppress(NoValue):
+                key = (*at.values(), start, order)
+                if key not in self._expansions:
+                    self._expansions[key] = Asymptotics(self.limit.frame(at), self.u, start, order)
+                far = self._expansions[key]
+                if test(far.tail, far.of(self.body)):
                     return True
-            except NoValue:
-                continue
         return False
 
 
-def _is_above(far: Asymptotics, f: Expansion, bound: Number, limit_counts: bool) -> bool:
-    tail = far.tail
+def _exceeds(tail: Tail, f: Expansion, bound: Number) -> bool:
     leading = f.parts[0][0] if f.parts else UNIT
-    if tail.growth(leading) > 0:
-        least = ball(tail.range(f, leading)).lower()
-        return bool(least > 0 and least / tail.span(over(UNIT, leading)).upper() > bound)
-    if tail.range(f) > bound:
-        return True
-    rest = f.without_first() if dict(f.terms).get(UNIT, ZERO) is not ZERO else f
-    return limit_counts and all(monomial != UNIT for monomial, _ in rest.parts) and tail.sign(rest) >= 0
+    if tail.growth(leading) <= 0:
+        return bool(tail.range(f) > bound)
+    least = ball(tail.range(f, leading)).lower()
+    return bool(least > 0 and least / tail.span(over(UNIT, leading)).upper() > bound)
+
+
+def _beside_limit(tail: Tail, f: Expansion) -> int:
+    """The sign of f less its finite limit, or -1 if that is not known."""
+    rest = Expansion(tuple(entry for entry in f.terms if entry[0] != UNIT), f.error)
+    return tail.sign(rest) if all(tail.growth(monomial) < 0 for monomial, _ in rest.parts) else -1

@@ -86,7 +86,8 @@ class Tail:
     def _falls(self, monomial: Monomial) -> bool:
         if not scale.is_simple(monomial):
             return self.sign(self.log_slope(monomial)) < 0
-        c, s, j = (self.exponents(monomial).get(basic, ZERO) for basic in (LINEAR, LOG, LOG_LOG))
+        own: dict[Basic, Number] = {LINEAR: ZERO, LOG: ZERO, LOG_LOG: ZERO, **self.exponents(monomial)}
+        c, s, j = own[LINEAR], own[LOG], own[LOG_LOG]
         slower = ZERO if j <= 0 else ball(j).max(arb(0)) / arb(self.start).log()
         return bool(s + slower <= 0 or c * self.start + s + slower <= 0)
 

@@ -45,8 +45,9 @@ def _whole_ticks(axis: Any, values: Sequence[float]) -> None:
 
 
 def curves(series: Sequence[Series], xlabel: str, ylabel: str, title: str = "") -> Figure:
-    crowded = len(series) > 4
-    figure = _figure(6.4, 3.8 + 0.2 * crowded * (min(len(series), _MOST_LABELS) // 3))
+    labels = [_plain(curve.label) for curve in series if curve.label]
+    crowded = len(labels) > 4
+    figure = _figure(6.4, 3.8 + 0.2 * crowded * (min(len(labels), _MOST_LABELS) // 3))
     axes = figure.add_subplot(xlabel=_plain(xlabel), ylabel=_plain(ylabel), title=_plain(title))
     lines, index = [], -1
     for before, curve in zip((None, *series), series, strict=False):
@@ -64,8 +65,8 @@ def curves(series: Sequence[Series], xlabel: str, ylabel: str, title: str = "") 
     _whole_ticks(axes.xaxis, [x for curve in series for x in curve.x])
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.92", linewidth=0.6)
-    labels = [_plain(curve.label) for curve in series]
-    if any(labels) and len(series) <= _MOST_LABELS:
+    lines = [line for line, curve in zip(lines, series, strict=True) if curve.label]
+    if 0 < len(labels) <= _MOST_LABELS:
         if crowded:
             figure.legend(lines, labels, frameon=False, fontsize="small", loc="outside lower center", ncols=2)
         else:
@@ -92,8 +93,8 @@ def surface(
     labels = {"xlabel": _plain(xlabel), "ylabel": _plain(ylabel)}
     solid: Any = figure.add_subplot(1, 2, 1, projection="3d", zlabel=_plain(zlabel), **labels)
     solid.plot_surface(across, along, heights, cmap="viridis", linewidth=0, rcount=60, ccount=60)
-    solid.view_init(25, 40)
-    solid.set_box_aspect(None, zoom=0.9)
+    solid.view_init(22, -50)
+    solid.set_box_aspect(None, zoom=0.85)
     flat = figure.add_subplot(1, 2, 2, **labels)
     if heights.count():
         # Bands of equal area, so that a steep wall does not leave the valley all one colour.

@@ -33,9 +33,7 @@ def integrate(node: t.Integral, frame: Frame) -> Number:
     if len(ends) == 2 and ends[0] == ends[1] or node.lo is node.hi:
         return ZERO
     if any(type(x) is acb for x in (*ends, *map(frame.get, node.free))):
-        if len(ends) < 2:
-            raise Imprecise(_UNBOUNDED)
-        return _coarsely(node.body, node.var, frame, acb(ends[0]), acb(ends[1]), 2)
+        return _complex(node, frame, list(map(acb, ends)))
     if len(ends) == 2 and bits < 12:
         return _coarsely(node.body, node.var, frame, ball(ends[0]), ball(ends[1]), 32)
     try:
@@ -44,6 +42,22 @@ def integrate(node: t.Integral, frame: Frame) -> Number:
         if min(bits, *(ball(end).rel_accuracy_bits() for end in ends), 64) < 40:
             raise
         return _estimated(node, frame)
+
+
+def _complex(node: t.Integral, frame: Frame, ends: list[acb]) -> Number:
+    """A rough enclosure where the ends or the parameters are complex, as an outer integral needs."""
+    body, x = node.body, node.var
+    if any(type(frame.get(symbol)) is acb for symbol in body.free - {x}):
+        if len(ends) < 2:
+            raise Imprecise(_UNBOUNDED)
+        return _coarsely(body, x, frame, ends[0], ends[1], 2)
+    total, limits = acb(0), []
+    for end, side in ((node.lo, -1), (node.hi, 1)):
+        if end not in _ENDS and type(z := frame.get(end)) is acb:  # by way of the real axis
+            total += side * _coarsely(body, x, frame, acb(z.real.mid()), z, 2)
+            end = t.number(fraction(z.real))
+        limits.append(end)
+    return total + frame.get(node.rebuild((body, *limits)))
 
 
 def _coarsely(body: Expr, x: Sym, frame: Frame, a: Number, b: Number, pieces: int) -> Number:
@@ -64,7 +78,7 @@ def _certified(node: t.Integral, frame: Frame, bits: int) -> Number:
         else:
             start = hi.mid()
             before = _between(node, node.lo, t.number(fraction(start)), regular, frame, bits)
-        value = before + _plainly(body, x, frame, start, hi.mid(), bits)
+        value = before + _plainly(body, x, frame, start, hi.mid(), bits, ball(before).abs_lower())
         if value.rel_accuracy_bits() > bits - 32 or not place:
             done.insert(place, (hi.mid(), value))
             return value + _plainly(body, x, frame, hi.mid(), hi, bits)
@@ -163,10 +177,11 @@ def _plainly(body: Expr, x: Sym, frame: Frame, a: arb, b: arb, bits: int, beside
     a, b = a.mid(), b.mid()
     if a == b:
         return total
-    known = len(frame.run.estimates)
-    samples = [integrand(acb((a + (b - a) * i / 16).mid()), False) for i in range(1, 16, 2)]
-    if len(frame.run.estimates) > known or (known and any(y.rel_accuracy_bits() < 48 for y in samples)):
-        raise OutOfReach("the integrand is only an estimate")
+    places = [(a + (b - a) * i / 16).mid() for i in range(1, 16, 2)]
+    samples = [integrand(acb(place), False) for place in places]
+    blur = arb(0, abs(b - a) * 2.0**-50)
+    if not any(integrand(acb(place + blur, blur), True).is_finite() for place in places):
+        raise OutOfReach("the integrand is not known to be analytic")
     size = max([(abs(y) * abs(b - a)).mid() for y in samples if y.is_finite()] + [beside or arb(0)])
     tolerance = arb(2) ** (8 - bits)
     floor = size * tolerance if size > 0 else tolerance**4

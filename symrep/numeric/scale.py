@@ -86,12 +86,13 @@ def log_of(base: fmpq) -> Combination:
 
 
 def exponents(monomial: Monomial) -> dict[Basic, Number]:
-    """The constant beside each basic function."""
-    found: dict[Basic, Number] = {}
+    """The constant beside each basic function. Parts are added in order of size, so that equal
+    constants get equal balls."""
+    parts: dict[Basic, list[Number]] = {}
     for (basic, atom), weight in monomial:
         factors = (arb(part).log() if isinstance(part, int) else part.value for part in atom)
-        found[basic] = found.get(basic, 0) + prod(factors, start=rational(weight))
-    return found
+        parts.setdefault(basic, []).append(prod(factors, start=rational(weight)))
+    return {basic: sum(sorted(own, key=lambda x: arithmetic.ball(x).mid())) for basic, own in parts.items()}
 
 
 def is_simple(monomial: Monomial) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -15,19 +15,21 @@ from symrep.formula.errors import InputError
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.arithmetic import Number, fraction
+from symrep.numeric.arithmetic import Number, fraction, rational
 from symrep.numeric.candidates import BITS, Candidate, Field
 from symrep.numeric.certified import Evaluator, Values, bits_for
 from symrep.numeric.edges import Edge
 from symrep.numeric.errors import NoValue
+from symrep.numeric.grids import Progress
 from symrep.numeric.search_real import RealSearch
 from symrep.numeric.spans import Range, Span, allowed, within, written
-from symrep.numeric.value import Value, certified, estimated, failed
+from symrep.numeric.value import Value, certified, estimated, failed, significant
 
 Point = tuple[tuple[Sym, Value], ...]
-Progress = Callable[[int, int], None]
 _MOST_TIES = 20
 _MOST_MEMBERS = 10_000
+#: An endless range is searched this far, and further only while the best point keeps moving out.
+_WIDEST_WINDOW = 16_384
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,9 @@ class Optimum:
     #: The other points with the same value, or the first few of them.
     ties: tuple[Point, ...] = ()
     notes: tuple[str, ...] = ()
-    #: What was searched.
+    #: What was searched, and whether each point of it was compared with certainty.
     searched: tuple[Range, ...] = ()
+    compared: bool = False
 
     def as_json(self) -> dict[str, object]:
         def texts(point: Point) -> dict[str, str | None]:
@@ -88,7 +91,8 @@ def search(
         winners, tied = field.winners()
         estimate = any(winner.estimates() for winner in winners)
     searched.sort(key=lambda span: symbols.index(span.symbol))
-    certain = bool(how and winners) and not field.doubt and not estimate
+    compared = not field.doubt and not estimate
+    certain = bool(how and winners) and compared
     proved = certain and ranges == domains
     if not winners:
         nothing = Value("undefined" if not field.doubt else "unknown", note=field.doubt or field.undefined)
@@ -101,8 +105,15 @@ def search(
     (at, value), *others = results
     ties = tuple(dict.fromkeys(point for point, _ in others if point != at))
     notes = _notes(winners, bool(ties), tied, field, value)
+    ends = (
+        (end, span)
+        for span, asked in zip(searched, ranges, strict=True)
+        for end in {span.lo, span.hi} - {asked.lo, asked.hi}
+    )
+    if not certain and any(winners[0].at.get(span.symbol) == end for end, span in ends):
+        notes += ("the best point is the last that was searched, so better ones may well lie beyond it",)
     scope = f"proved global: {how}" if proved else _scope(ranges if certain else searched, certain)
-    return Optimum(at, value, scope, proved, certain, ties, notes, tuple(searched))
+    return Optimum(at, value, scope, proved, certain, ties, notes, tuple(searched), compared)
 
 
 def check_symbols(f: Evaluator, symbols: Sequence[Sym]) -> None:
@@ -177,17 +188,9 @@ def _integers(
     counted = [field.consider(Candidate(f, {}, edge=edge)) for edge in edges]
     field.doubt = field.undefined = ""  # a missing limit only leaves the tail to be bounded
     windows: list[Range] = []
-    for size in (64, 256) if f.costly or len(spans) > 1 else (64, 256, 1024, 4096, 16384):
-        windows, before = [_window(span, size) for span in spans], windows
-        runs = list(_new_points(windows, before))
-        done, total = 0, sum(len(run) for _, run in runs)
-        for at, run in runs:
-            for n, value in zip(run, f.settle_each(at, last, run, _accurate, BITS), strict=True):
-                if field.admits(value):
-                    field.enter(Candidate(f, {**at, last: n}), value)
-                done += 1
-                if progress and done % 64 == 0:
-                    progress(done, total)
+    for size in (64 * 4**k for k in range(2 if f.costly or len(spans) > 1 else 9)):
+        windows, before, began = [_window(span, size) for span in spans], windows, time.process_time()
+        _scan(f, windows, before, field, progress)
         if not ends:
             return windows, "every allowed point was compared"
         if field.bound == arb.neg_inf():
@@ -195,10 +198,49 @@ def _integers(
         starts = [int(windows[0].hi or 0) if edge.side > 0 else -int(windows[0].lo or 0) for edge in edges]
         tails = zip(edges, starts, counted, strict=True)
         if edges and all(edge.is_above({}, start, field.bound, counts) for edge, start, counts in tails):
+            _drop_near_limits(field, last)
             return windows, f"{windows[0]} compared one by one, and the rest by a bound on the tail"
-        if time.process_time() > deadline or field.doubt:
+        now = time.process_time()
+        falling = _is_far_out(field, spans, size) and len(field.contenders) < 1000
+        if now + 4 * (now - began) > deadline or field.doubt or (size >= _WIDEST_WINDOW and not falling):
             break
     return windows, ""
+
+
+def _scan(
+    f: Evaluator, windows: list[Range], before: list[Range], field: Field, progress: Progress | None
+) -> None:
+    runs, last = list(_new_points(windows, before)), windows[-1].symbol
+    done, total = 0, sum(len(run) for _, run in runs)
+    for at, run in runs:
+        for n, value in zip(run, f.settle_each(at, last, run, _accurate, BITS), strict=True):
+            if field.admits(value):
+                field.enter(Candidate(f, {**at, last: n}), value)
+            done += 1
+            if progress and done % 64 == 0:
+                progress(done, total)
+
+
+def _is_far_out(field: Field, spans: Sequence[Range], size: int) -> bool:
+    """Whether the best point is in the outer half of an endless range's window."""
+    return any(
+        2 * abs(int(best.at.get(span.symbol, span.lo or 0) - (span.lo or 0))) >= size
+        for best in field.leaders[:1]
+        for span in spans
+        if span.lo is None or span.hi is None
+    )
+
+
+def _drop_near_limits(field: Field, symbol: Sym) -> None:
+    """Points may be too close to a limit to be told from it, and yet be proved to lie above it."""
+    leaders = field.leaders
+    for edge in (candidate.edge for candidate in leaders if candidate.edge):
+        sizes = sorted(int(c.at[symbol]) * edge.side for c in leaders if not c.edge)
+        trials = (start for start in sizes[:: max(1, len(sizes) // 16)] if start >= 16)
+        if (start := next((n for n in trials if edge.is_above_limit({}, n)), None)) is not None:
+            field.contenders = [
+                x for x in field.contenders if x[0].edge or x[0].at[symbol] * edge.side < start
+            ]
 
 
 def _with_a_real(
@@ -215,9 +257,7 @@ def _with_a_real(
         lines.sample(
             [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}], progress
         )
-        best = [c for c, value in field.contenders if not value > field.bound]
-        inner = all(2 * abs(int(c.at[s.symbol] - (s.lo or 0))) < size for c in best[:1] for s in endless)
-        if inner or time.process_time() > deadline:
+        if not _is_far_out(field, spans, size) or time.process_time() > deadline:
             break
     if field.bound == arb.neg_inf():
         return [real, *windows], "the formula is unbounded"
@@ -232,18 +272,19 @@ def _order(candidate: Candidate, symbols: Sequence[Sym]) -> list[float]:
     return [edge is not None, *(float(candidate.at.get(symbol, rest)) for symbol in symbols)]
 
 
-def _exact(value: Fraction | int) -> Value:
-    return Value("certified", written(value), exact=Fraction(value))
+def _exact(value: Fraction | int, digits: int) -> Value:
+    text = significant(rational(value), digits) if "/" in written(value) else written(value)
+    return Value("certified", text or "", exact=Fraction(value))
 
 
 def _result(
     candidate: Candidate, symbols: Sequence[Sym], digits: int, bits: int, negate: bool
 ) -> tuple[Point, Value]:
     """A candidate's place and value, to so many digits."""
-    places = {symbol: _exact(value) for symbol, value in candidate.at.items()}
+    places = {symbol: _exact(value, digits) for symbol, value in candidate.at.items()}
     if edge := candidate.edge:
         endless = Value("infinite", "oo" if edge.side > 0 else "-oo")
-        places[edge.symbol] = endless if edge.end is None else _exact(edge.end)
+        places[edge.symbol] = endless if edge.end is None else _exact(edge.end, digits)
     value: Value | None = None
     place: Value | None = None
     for precision, exact in candidate.f.attempts(max(bits, BITS)):
@@ -257,7 +298,9 @@ def _result(
             value = _shown(number, digits, estimates)
             if candidate.valley:
                 spot = candidate.valley.place
-                place = _exact(fraction(spot)) if type(spot) is fmpq else _shown(spot, digits, estimates)
+                place = (
+                    _exact(fraction(spot), digits) if type(spot) is fmpq else _shown(spot, digits, estimates)
+                )
         if (value and (place or not candidate.valley)) or precision > 16 * max(bits, BITS):
             break
     unsure = Value("unknown", note="its digits could not be made certain; it may be exactly zero")

@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 
 from flint import arb
 
-from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Sym
 from symrep.numeric.arithmetic import Number, ball, between, rational
+from symrep.numeric.asymptotics import calls
 from symrep.numeric.candidates import Candidate, Field
 from symrep.numeric.certified import Evaluator
 from symrep.numeric.derivative import derivative
 from symrep.numeric.edges import Edge
 from symrep.numeric.errors import NoValue, OutOfReach
+from symrep.numeric.grids import Progress
 from symrep.numeric.spans import Range
 from symrep.numeric.valleys import Valley, sample_points
 
@@ -37,9 +38,10 @@ class RealSearch:
         self.slope = self._derivative(f)
         self.curvature = self._derivative(self.slope)
         self.edges = (Edge(f.formula, self.x, -1, span.lo), Edge(f.formula, self.x, 1, span.hi))
-        calls = {part.name for part in t.walk(f.formula) if isinstance(part, t.Call)}
-        self.jumps = "floor" in calls
-        convolved = any(PROCESS_LAWS[name][2] != "exponential" for name in calls & PROCESS_LAWS.keys())
+        self.jumps = "floor" in calls(f.formula)
+        convolved = any(
+            PROCESS_LAWS[name][2] != "exponential" for name in calls(f.formula) & PROCESS_LAWS.keys()
+        )
         self.points = sample_points(span.lo, span.hi, fine=not (f.costly or convolved))
         self.members: list[Whole] = []
         self._valleys: dict[int, list[Valley]] = {}
@@ -63,7 +65,7 @@ class RealSearch:
             found += g.numbers(g.frame({self.x: x, **dict(outer)}), inner, column)
         return [arb.nan() if isinstance(value, NoValue) else ball(value) for value in found]
 
-    def sample(self, more: Sequence[Whole], progress: Callable[[int, int], None] | None) -> None:
+    def sample(self, more: Sequence[Whole], progress: Progress | None) -> None:
         """Enter the ends, and the dips that a grid shows, for more members."""
         new = range(len(self.members), len(self.members) + len(more))
         self.members += more
@@ -94,8 +96,14 @@ class RealSearch:
         valley = Valley(self.f, self.slope, self.members[member], self.x, rational(lo), rational(hi))
         if self.field.consider(Candidate(self.f, self.members[member], valley=valley)):
             self._valleys.setdefault(member, []).append(valley)
-        else:
-            self.field.doubt = f"the formula may be unbounded near {self.x} = {float(valley.place):.6g}"
+            return
+        for side in (-1, 1) if (pole := valley.simple_point()) is not None else ():
+            edge = Edge(self.f.formula, self.x, side, pole)
+            self.field.consider(Candidate(self.f, self.members[member], edge=edge))
+        unbounded = self.field.bound == arb.neg_inf()
+        self.field.doubt = (
+            "" if unbounded else f"it may be unbounded near {self.x} = {float(valley.place):.6g}"
+        )
 
     def prove(self, deadline: float) -> bool:
         """Whether every point is shown to be no better than the candidates. It may find better ones."""

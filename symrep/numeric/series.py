@@ -12,7 +12,7 @@ from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.numeric import arithmetic
 from symrep.numeric.arithmetic import ZERO, Number, ball, whole
-from symrep.numeric.asymptotics import LONGEST_HEAD, Asymptotics, limit_of, remainder
+from symrep.numeric.asymptotics import LONGEST_HEAD, Asymptotics, calls, limit_of, remainder
 from symrep.numeric.errors import Imprecise, Infinite, OutOfReach, Undefined, noun
 from symrep.numeric.expansion import Alternating
 from symrep.numeric.frames import Frame
@@ -130,7 +130,7 @@ def _paired(node: t.Sum, first: int, frame: Frame) -> Number:
 
 def _truncated(node: t.Sum, first: int, frame: Frame, reason: OutOfReach) -> Number:
     """An estimate, where the terms have become negligible and stay so. Laws have terms that rise again."""
-    if _calls(node.body) & PROCESS_LAWS.keys():
+    if calls(node.body) & PROCESS_LAWS.keys():
         raise reason
     size = t.Call("Abs", (node.body,))
     for count in (32, 64, 128, 256, 512):
@@ -143,10 +143,6 @@ def _truncated(node: t.Sum, first: int, frame: Frame, reason: OutOfReach) -> Num
     raise reason
 
 
-def _calls(node: Expr) -> set[str]:
-    return {part.name for part in t.walk(node) if isinstance(part, t.Call)}
-
-
 def limit(node: t.Limit, frame: Frame) -> Number:
     x = node.var
     if x not in node.body.free:
@@ -156,7 +152,7 @@ def limit(node: t.Limit, frame: Frame) -> Number:
     if x.integer:
         return frame.bind(x, frame.get(node.to)).get(node.body)
     try:  # a formula without jumps is continuous where it is defined
-        if not _calls(node.body) & {"floor", *PROCESS_LAWS}:
+        if not calls(node.body) & {"floor", *PROCESS_LAWS}:
             near = ball(frame.get(node.to)) + arb(0, 2.0**-60)
             frame.bind(x, near).get(node.body)
             return frame.bind(x, frame.get(node.to)).get(node.body)
@@ -182,7 +178,7 @@ def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> 
         value, sign = limit_of(far.tail, f)
         if sign:
             raise Infinite(node, sign)
-        if f.error and f.error[0] == UNIT and "floor" in _calls(body) and not f.error[1].is_exact():
+        if f.error and f.error[0] == UNIT and "floor" in calls(body) and not f.error[1].is_exact():
             raise Imprecise("the limit may not exist")
         return value
 

@@ -148,11 +148,11 @@ def within(span: Span, whole: Range, theory: Theory, values: Values) -> Range:
         if found.lo > found.hi or (found.lo == found.hi and (found.lo_open or found.hi_open)):
             raise InputError(f"no allowed value is in the range {span}; the symbol's own is {whole}")
         if span.symbol.integer:
-            _check_length(int(found.hi - found.lo) + 1)
+            check_length(int(found.hi - found.lo) + 1)
     return found
 
 
-def _check_length(count: int) -> None:
+def check_length(count: int) -> None:
     if count > RANGE_LENGTH:
         raise InputError(f"a range has more than {RANGE_LENGTH:,} values, which is the limit")
 
@@ -199,7 +199,7 @@ def read_points(text: str, symbol: Sym, theory: Theory, values: Values) -> Seque
             f"'{text}' is ambiguous: write a decimal point, or a space after the comma for a list"
         )
     parts = [_points(item, theory, values) for item in _items(text)]
-    _check_length(sum(map(len, parts)))
+    check_length(sum(map(len, parts)))
     return parts[0] if len(parts) == 1 else [point for part in parts for point in part]
 
 
@@ -215,7 +215,7 @@ def _points(text: str, theory: Theory, values: Values) -> Sequence[Fraction | in
     count = math.floor((last - first) / step) + 1 if step else 0
     if count < 1:
         raise InputError(f"the range {text.strip()} is empty")
-    _check_length(count)
+    check_length(count)
     if first.denominator == step.denominator == 1:
         return range(int(first), int(first + count * step), int(step))
     return Steps(first, step, count)

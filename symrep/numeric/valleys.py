@@ -115,18 +115,22 @@ class Valley:
                 return
             gap *= 256
 
+    def simple_point(self) -> Fraction | None:
+        """A rational with a small denominator on which the ends have closed in."""
+        x = fraction((self.lo + self.hi) / 2).limit_denominator(10**6)
+        return x if self.lo <= rational(x) <= self.hi <= self.lo + self._first_width / 2**50 else None
+
     def _recognise(self) -> None:
-        """A simple rational, at which the derivative is exactly zero or ceases to exist, is the place."""
-        if self.slope is None or self.lo == self.hi or self.hi - self.lo > self._first_width / 2**50:
+        """A simple point at which the derivative is exactly zero, or ceases to exist, is the place."""
+        if self.slope is None or self.lo == self.hi or (point := self.simple_point()) is None:
             return
-        x = rational(fraction((self.lo + self.hi) / 2).limit_denominator(10**6))
-        if self.lo <= x <= self.hi and self._try(self.f, x).is_finite():
-            try:
-                level = self._get(self.slope, x, exact=True) == ZERO
-            except NoValue as reason:
-                level = isinstance(reason, Undefined)
-            if level:
-                self.lo = self.hi = x
+        x = rational(point)
+        try:
+            level = self._get(self.slope, x, exact=True) == ZERO
+        except NoValue as reason:
+            level = isinstance(reason, Undefined) and self._try(self.f, x).is_finite()
+        if level:
+            self.lo = self.hi = x
 
 
 def sample_points(lo: Fraction | None, hi: Fraction | None, fine: bool) -> list[Fraction]:

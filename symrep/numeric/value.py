@@ -96,7 +96,7 @@ def estimated(x: Number, digits: int, methods: set[str]) -> Value:
     return Value("estimate", text or "", f"estimate by {method}, error about {error} before rounding")
 
 
-def nearest(x: Number) -> fmpz | None:
+def nearest(x: Number) -> Number | None:
     """The integer nearest to `x`, if that is certain. A half goes away from zero."""
     if type(x) is fmpq:
         return (x + HALF).floor() if x >= 0 else -(HALF - x).floor()

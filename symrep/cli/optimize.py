@@ -1,0 +1,45 @@
+"""`symrep optimize`."""
+
+from typing import Annotated
+
+import typer
+
+from symrep.cli.evaluate import Digits, Form, Format, Formula, OneFile, Output, Plot, Set
+from symrep.cli.options import AsJson
+
+Over = Annotated[
+    list[str],
+    typer.Option(metavar="NAME[=LO..HI]", help="A symbol to vary: over its declared range, or between ends."),
+]
+Maximize = Annotated[bool, typer.Option("--maximize", help="Find the maximum instead.")]
+Patience = Annotated[
+    float, typer.Option(metavar="S", help="Seconds to spend on widening the search and proving it global.")
+]
+
+
+def command(
+    file: OneFile,
+    formula: Formula,
+    over: Over,
+    settings: Set = None,
+    digits: Digits = 15,
+    maximize: Maximize = False,
+    timeout: Patience = 30,
+    form: Form = Format.table,
+    as_json: AsJson = False,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """Find the minimum of a formula over an integer, a real, or both."""
+    from symrep.audit.numbers import optima
+    from symrep.audit.numbers_request import request
+    from symrep.cli import evaluate_output as show
+    from symrep.cli import evaluate_plot as draw
+
+    draw.check(plot)
+    asked = request(formula, settings or (), over, file, (), ())
+    with show.progress_bar() as progress:
+        found = list(optima(asked, digits, maximize, timeout, progress))
+    show.optima(found, Format.json if as_json else form, output)
+    if plot:
+        draw.optima(found, plot)
