@@ -40,8 +40,8 @@ class Atoms:
     anchors: dict[object, tuple[int, int]] = field(default_factory=dict)  # the range that like sums share
     roots: dict[object, int] = field(default_factory=dict)  # the root of a power that like powers share
     revisions: int = 0
-    #: For the search: each geometric ratio with the length of its sum, and facts that would have helped.
-    geometric: list[tuple[Ratio, Expr]] = field(default_factory=list)
+    #: For the search: each geometric ratio with its sum, and facts that would have helped.
+    geometric: list[tuple[Ratio, t.Sum]] = field(default_factory=list)
     wanted: list[Prop] = field(default_factory=list)
 
 

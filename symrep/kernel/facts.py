@@ -91,9 +91,8 @@ class Facts:
 
     def sign(self, node: Expr) -> int:
         if node not in self._signs:
-            self._signs[node] = self._of_form(linear(node), _CHAIN_DEPTH)
-            if isinstance(node, t.Add | t.Neg) and self._signs[node] not in (NEGATIVE, NIL, POSITIVE):
-                self._signs[node] &= self._of_shape(node)
+            mask = self._of_form(linear(node), _CHAIN_DEPTH)
+            self._signs[node] = mask if mask in (NEGATIVE, NIL, POSITIVE) else mask & self._of_term(node)
         return self._signs[node]
 
     def _record(self, form: Linear, mask: int) -> None:

@@ -125,7 +125,7 @@ def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> R
         weights[power] = top / left.below / (power if ratio == 1 else ratio - 1)
         left -= weights[power] * (ratio * (k + 1) ** power - k**power)
     if ratio != 1:
-        algebra.atoms.geometric.append((ratio, length))
+        algebra.atoms.geometric.append((ratio, node))
     result = Ratio.of(0)
     for end, way in ((node.hi + 1, 1), (node.lo, -1)):
         size = algebra.value(t.substitute(growth, {index: end})) * way

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from symrep.formula import tree as t
-from symrep.formula.linear import is_integer
+from symrep.formula.linear import is_integer, linear
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
 from symrep.kernel import theorems
@@ -30,7 +30,12 @@ class Goal:
 
     @staticmethod
     def of(theory: Theory, hypotheses: Iterable[Prop], conclusion: Prop) -> Goal:
-        return Goal((), conclusion, Facts(theory)).assuming(*hypotheses)
+        """The goal, without hypotheses that are obvious from the comparisons among them."""
+        parts = [x for claim in hypotheses for x in conjuncts(claim)]
+        bounds = [x for x in parts if isinstance(x, t.Compare) and linear(x.lhs - x.rhs).terms]
+        facts = Facts(theory).assuming(bounds)
+        kept = (x for x in parts if x in bounds or not facts.holds(x))
+        return Goal((), conclusion, Facts(theory)).assuming(*kept)
 
     @property
     def theory(self) -> Theory:
@@ -68,7 +73,7 @@ def evaluate(goal: Goal) -> list[Goal]:
 
 
 def rewrite(goal: Goal, new: Expr) -> list[Goal]:
-    """To compare l with r, compare `new` with 0, if l - r - new is obviously defined and its normal form is 0."""
+    """To compare l with r, compare `new` with 0, if l - r - new is obviously defined and normalises to 0."""
     claim = goal.conclusion
     if not isinstance(claim, t.Compare):
         raise Refused("only a comparison can be rewritten")
@@ -127,7 +132,7 @@ def contradiction(goal: Goal, claim: Prop) -> list[Goal]:
 
 def use(goal: Goal, hypothesis: Prop, term: Expr | None = None) -> list[Goal]:
     """Draw on a hypothesis: "for all" at a `term`, "there is" with a new symbol, "or" by cases, and so on."""
-    _require(alike(hypothesis) in map(alike, goal.hypotheses), "that is not a hypothesis")
+    _require(goal.facts.holds(hypothesis), "that is not a hypothesis")
     match hypothesis, term:
         case t.All(_, var), Expr() if is_integer(term) or not var.integer:
             return [goal.assuming(t.instance(hypothesis, term))]
@@ -144,13 +149,14 @@ def use(goal: Goal, hypothesis: Prop, term: Expr | None = None) -> list[Goal]:
 
 def substitute(goal: Goal, equation: Prop) -> list[Goal]:
     """Replace the left side of a hypothesis l = r by its right side, everywhere else."""
-    found = next((x for x in goal.hypotheses if alike(x) is alike(equation)), None)
-    if not (isinstance(found, t.Compare) and found.op == "=" and t.OO not in found.children):
-        raise Refused("that is not an equation among the hypotheses")
+    if not isinstance(equation, t.Compare) or equation.op != "=" or t.OO in equation.children:
+        raise Refused("that is not an equation")
+    _require(goal.facts.holds(equation), "that is not a hypothesis")
+    old, new = equation.lhs, equation.rhs
     parts = t.walk(goal.conclusion, *goal.hypotheses)
-    change = {x: found.rhs for x in parts if type(x) is type(found.lhs) and alike(x) is alike(found.lhs)}
-    hypotheses = (x if x is found else t.substitute(x, change) for x in goal.hypotheses)
-    return [Goal.of(goal.theory, hypotheses, t.substitute(goal.conclusion, change))]
+    change = {x: new for x in parts if type(x) is type(old) and alike(x) is alike(old)}
+    hypotheses = (t.substitute(x, change) for x in goal.hypotheses if alike(x) is not alike(equation))
+    return [Goal.of(goal.theory, (*hypotheses, equation), t.substitute(goal.conclusion, change))]
 
 
 def induction(goal: Goal) -> list[Goal]:

@@ -16,7 +16,7 @@ from symrep.kernel.defined import conditions
 from symrep.kernel.logic import conjunction
 from symrep.kernel.proof import Refused
 
-_FUNCTIONS, _INTEGERS, _REALS = "fgh", "jmn", "abpquvxy"
+_FUNCTIONS, _INTEGERS, _REALS = "efgh", "jmn", "abpquvxy"
 
 
 @cache
@@ -32,7 +32,7 @@ def template(name: str, sign: str, integer: bool) -> Node:
 
 
 def instance(rule: str, args: tuple[Node, ...], theory: Theory) -> Prop:
-    """The theorem `rule`, a name and perhaps a sign, for `args`: the variable of its functions, then its terms."""
+    """The theorem `rule` (a name, perhaps a sign) for `args`: its functions' variable, then its terms."""
     name, _, sign = rule.partition(" ")
     entry = table().get(name)
     if entry is None or sign not in (entry.get("signs", "").split() or [""]):

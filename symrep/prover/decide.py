@@ -1,11 +1,155 @@
-"""From a problem to its verdict."""
+"""From a problem to its verdict: the search proposes certificates, and the kernel accepts one."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, islice
+
+from symrep.formula import tree as t
 from symrep.formula.theory import Problem
+from symrep.formula.tree import Prop
+from symrep.kernel.defined import conditions
+from symrep.kernel.logic import FALSE
+from symrep.kernel.meaning import Meaning
+from symrep.kernel.proof import Certificate, Refused, Status, Step
+from symrep.kernel.verify import obligation, verify
+from symrep.prover import evidence, solver
+from symrep.prover.counterexample import Hunt
+from symrep.prover.narrate import narrated
+from symrep.prover.sampling import Point, quick_truth
+from symrep.prover.search import OutOfTime, Search, Stuck, Work
+from symrep.prover.strategy import strategy
 from symrep.prover.verdict import Verdict
+from symrep.prover.weakest import weakest_condition
+
+_FIRST_TRIES, _MOST_CANDIDATES = 30, 4
 
 
-def decide(problem: Problem, seconds: float = 10.0) -> Verdict:
-    """Prove or refute `problem`, giving up after about `seconds` of processor time."""
-    return Verdict("undecided", reason="no proof method applies")
+def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True) -> Verdict:
+    """Prove or refute `problem`, giving up after about `seconds` of processor time.
+
+    Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
+    """
+    attempt = _Attempt(problem, seconds)
+    reason = "no method applied"
+    try:
+        for certificate in attempt.certificates():
+            with suppress(Refused):
+                return attempt.verdict(certificate, narrate)
+    except OutOfTime:
+        reason = f"the time limit of {seconds:g} s was reached"
+    except RecursionError:
+        reason = "the formulas are nested too deeply"
+    if attempt.fallback is not None:
+        with suppress(Refused):
+            return attempt.verdict(attempt.fallback, narrate)
+    return Verdict("undecided", reason=evidence.why_undecided(reason, attempt.hunt, attempt.search))
+
+
+class _Attempt:
+    def __init__(self, problem: Problem, seconds: float) -> None:
+        self.problem, self.meaning = problem, Meaning(problem)
+        self.search = Search(strategy, seconds)
+        self.hunt = Hunt(self.meaning, self.search.check_time)
+        self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
+        self._tried: set[tuple[t.Expr, ...]] = set()
+
+    def certificates(self) -> Iterator[Certificate]:
+        """Cheap attempts at each verdict come before dear attempts at any."""
+        hunt = self.hunt
+        inhabited = next(hunt.space.points(300), None) is not None
+        if not inhabited or not self._is_testable(hunt.space.constraints):
+            yield from self._proofs("vacuous", 0 if inhabited else 1)
+        yield from self._refutations(hunt.simple(_FIRST_TRIES))
+        yield from self._truths(0)
+        if not self._is_testable([self.meaning.statement]):
+            yield from self._contraries(islice(hunt.space.points(40), 3))
+        yield from self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2))
+        yield from self._truths(1)
+        if self.fallback is None:
+            yield from self._refutations(hunt.thorough(self.search.left))
+            yield from self._refutations(hunt.far_out())
+            if not self._is_testable([self.meaning.statement]):
+                yield from self._contraries(
+                    chain(hunt.from_goals(self.search.left), islice(hunt.space.points(200), 24))
+                )
+        yield from self._truths(2)
+        self.search.allow_solver()
+        if not inhabited:
+            yield from self._proofs("vacuous", 1)
+        yield from self._truths(0)
+        if self.fallback is None:
+            yield from self._truths(1)
+            yield from self._truths(3)
+
+    def verdict(self, certificate: Certificate, narrate: bool) -> Verdict:
+        verified = verify(certificate, solver.confirms)
+        verdict = Verdict(verified.status, certificate, verified.trusts)
+        self.search.deadline = max(self.search.deadline, self.search.now() + evidence.SECONDS)
+        if verified.status == "conditional":
+            verdict = replace(
+                verdict, conditions=evidence.unsettled(verified.conditions, self.meaning, self.search)
+            )
+        elif verified.status == "refuted":
+            values, sides = evidence.counterexample(self.hunt, dict(certificate.point), self.search)
+            verdict = replace(verdict, counterexample=values, sides=sides)
+        if narrate:
+            verdict = replace(verdict, derivation=narrated(certificate))
+            with suppress(OutOfTime):
+                verdict = replace(verdict, weakest=weakest_condition(self.meaning, self.search))
+        return verdict
+
+    def _is_testable(self, claims: Iterable[Prop]) -> bool:
+        """Whether evaluation at a point can show each claim false."""
+        parts = list(t.walk(*claims))
+        opaque = any(isinstance(x, t.Tends | t.Limit | t.Integral | t.Defined) for x in parts)
+        return not opaque and not any(
+            isinstance(x, t.All) and x.var not in self.hunt.witnesses for x in parts
+        )
+
+    def _proof(self, status: Status, depth: int, point: Point | None = None) -> Step | None:
+        with suppress(Stuck, Refused):
+            return self.search.prove(obligation(self.meaning, status, point or {}), depth)
+        return None
+
+    def _proofs(self, status: Status, depth: int) -> Iterator[Certificate]:
+        for level in range(depth + 1) if status == "vacuous" else (depth,):
+            if (proof := self._proof(status, level)) is not None:
+                yield Certificate(self.problem, status, proof)
+
+    def _truths(self, depth: int) -> Iterator[Certificate]:
+        """`proved`, or else `conditional`: at once if some allowed point makes the statement undefined."""
+        yield from self._proofs("proved", depth)
+        meaning = self.meaning
+        needed = conditions(meaning.statement, meaning.theory)
+        work = Work(self.search, obligation(meaning, "vacuous", {}), depth)
+        if FALSE in needed or all(work.succeeds(lambda x, c=claim: x.have(c)) for claim in needed):  # type: ignore[misc]
+            return
+        answers = [quick_truth(needed, meaning.theory, point) for point in self.hunt.space.points(100)]
+        if self.fallback is None and any(answer is not False for answer in answers):
+            self.fallback = next(self._proofs("conditional", depth), None)
+        if self.fallback is not None and False in answers:
+            yield self.fallback
+
+    def _refutations(self, points: Iterator[Point]) -> Iterator[Certificate]:
+        for point in islice(points, _MOST_CANDIDATES):
+            yield from self._contraries([self.hunt.shrunk(point), point])
+
+    def _contraries(self, points: Iterable[Point]) -> Iterator[Certificate]:
+        """The point is allowed and the statement false there: by evaluation where it can tell, else by proof."""
+        for point in points:
+            if (key := tuple(point.values())) in self._tried or quick_truth(
+                [self.hunt.statement], self.meaning.theory, point
+            ):
+                continue
+            self._tried.add(key)
+            self.search.doubting += 1
+            try:
+                proofs = (self._proof("refuted", depth, point) for depth in (0, 1))
+                proof = next((found for found in proofs if found is not None), None)
+            finally:
+                self.search.doubting -= 1
+            if proof is not None:
+                yield Certificate(self.problem, "refuted", proof, tuple(point.items()))

@@ -1,0 +1,237 @@
+"""Looking for a point at which a statement is false, and making it one that a reader can check."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice, product
+from random import Random
+
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant
+from symrep.formula.theory import Domain
+from symrep.formula.tree import Expr, Sym
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.defined import conditions
+from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, interpreted, truth
+from symrep.kernel.facts import Facts
+from symrep.kernel.logic import negation
+from symrep.kernel.meaning import Meaning
+from symrep.kernel.ratio import TooLarge
+from symrep.kernel.rules import Goal
+from symrep.prover import solver
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, opened, quick_truth, rational, tabulated
+from symrep.prover.search import gap
+
+_FAR = (*range(4, 41), 50, 64, 100, *(2**n for n in range(7, 18)), *(10**n for n in (6, 7, 9, 12, 18, 30)))
+_FAR_TERMS = 300_000
+_SCALES = tuple(Fraction(10) ** n for n in (2, -2, 4, -4, 8, -8, 20, -20, 70, -70))
+_DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000, 10**4, 10**6, 10**9)
+
+
+class Hunt:
+    """Candidate points, from the cheapest sources to the dearest. `refutes` tests one."""
+
+    def __init__(self, meaning: Meaning, tick: Callable[[], None]) -> None:
+        self.meaning, self.theory, self.tick = meaning, meaning.theory, tick
+        self.statement, self.witnesses = opened(meaning.statement)
+        ranges = (x for s in self.witnesses for x in self.theory.symbols.get(s.name, Domain()).conditions(s))
+        self.space = Space(self.theory, (*meaning.hypotheses, *ranges), [self.statement])
+        self.comparisons = [
+            x for x in t.walk(self.statement) if isinstance(x, t.Compare) and x.free <= self.statement.free
+        ]
+
+    def is_allowed(self, point: Point) -> bool:
+        return quick_truth(self.space.constraints, self.theory, point) is not False
+
+    def refutes(self, point: Point, terms: int = SAMPLE_TERMS, carefully: bool = False) -> bool:
+        """Whether the statement is false at `point`. Only `carefully` is the precision raised."""
+        self.tick()
+        try:
+            if carefully:
+                return truth(self.statement, self.theory, point, terms) is False and self.is_allowed(point)
+            with ctx.workprec(PRECISIONS[0]):
+                return Evaluation(self.theory, point, terms).holds(
+                    self.statement
+                ) is False and self.is_allowed(point)
+        except (Undefined, Unknown):
+            return False
+
+    def simple(self, tries: int, seed: int = 0) -> Iterator[Point]:
+        yield from (point for point in self.space.points(tries, seed=seed) if self.refutes(point))
+
+    def thorough(self, left: list[Goal]) -> Iterator[Point]:
+        bases = [*islice(self.space.points(200), 3), *islice(self.space.points(200, generic=True), 3)]
+        yield from self.simple(400, seed=1)
+        yield from (point for point in self.space.points(60, generic=True) if self.refutes(point))
+        yield from (point for point in bases if self.refutes(point, carefully=True))
+        for near in (self._roots, self._extremes):
+            yield from (x for base in bases for x in near(base) if self.refutes(x, carefully=True))
+        yield from (point for point in self.from_goals(left) if self.refutes(point))
+        yield from (point for point in self._solved(bases[:1]) if self.refutes(point, carefully=True))
+
+    def far_out(self) -> Iterator[Point]:
+        for base in (*islice(self.space.points(200), 2), *islice(self.space.points(200, generic=True), 1)):
+            for symbol in (x for x in self.space.symbols if x.integer and x in self.statement.free):
+                for value in _FAR:
+                    point = {**base, symbol: t.number(value)}
+                    if self.refutes(point, _FAR_TERMS // (1 if len(base) < 3 else 30)):
+                        yield point
+
+    def from_goals(self, goals: list[Goal]) -> Iterator[Point]:
+        """Points in the cases that the proof search could not close."""
+        for goal in goals:
+            claims = [x for x in goal.hypotheses if isinstance(x, t.Compare)]
+            contrary = [negation(goal.conclusion)] if isinstance(goal.conclusion, t.Compare) else []
+            space = Space(self.theory, (*self.space.constraints, *claims, *contrary), [self.statement])
+            for point in islice(space.points(60), 2):
+                yield {unknown: point[unknown] for unknown in self.space.choices}
+
+    def _extremes(self, base: Point) -> Iterator[Point]:
+        """One real symbol very large, very small, or very near a bound or 1."""
+        for symbol in (x for x in self.space.symbols if not x.integer):
+            centres = dict.fromkeys((Fraction(0), Fraction(1), *(x for _, x in self.space.bounds[symbol])))
+            for centre, scale, way in product(centres, _SCALES, (1, -1)):
+                point = {**base, symbol: t.number(centre + way * scale)}
+                if (scale < 1 or not centre) and self.is_allowed(point) and self.refutes(point):
+                    yield point
+
+    def _roots(self, base: Point) -> Iterator[Point]:
+        """Where a comparison, as a polynomial in one symbol, is tight, and the gaps between such places."""
+        claims = [*self.comparisons, *(x for x in self.space.constraints if isinstance(x, t.Compare))]
+        for symbol in self.space.symbols:
+            others = {x: value for x, value in base.items() if isinstance(x, Sym) and x is not symbol}
+            exact: list[Expr] = []
+            places: set[Fraction] = set()
+            for claim in (x for x in claims if symbol in x.free):
+                self.tick()
+                for poly in self._factors(t.substitute(interpreted(gap(claim), base), others), symbol):
+                    places.update(_real_roots(poly))
+                    if poly.degree() == 2 and (disc := rational(poly[1] ** 2 - 4 * poly[0] * poly[2])) > 0:
+                        middle, width = rational(-poly[1] / (2 * poly[2])), disc / rational(4 * poly[2] ** 2)
+                        root = t.Call("sqrt", (t.number(width),))
+                        exact += (middle + x if middle else x for x in (root, -root))
+            ordered = sorted(places)
+            values = [*ordered, *((x + y) / 2 for x, y in zip(ordered, ordered[1:], strict=False))]
+            values += (x + way for x in ordered for way in (1, -1))
+            if symbol.integer:
+                values, exact = [Fraction(int(x) + step) for x in values for step in (0, 1, -1)], []
+            yield from ({**base, symbol: x} for x in (*map(t.number, dict.fromkeys(values)), *exact))
+
+    def _factors(self, formula: Expr, symbol: Sym) -> Iterator[fmpq_poly]:
+        algebra = Algebra(Facts(self.theory))
+        with suppress(TooLarge, ZeroDivisionError):
+            inner = [x.args[0] for x in t.walk(formula) if isinstance(x, t.Call) and x.free == {symbol}]
+            own, *values = algebra.forms([symbol, formula, *inner])
+            for factor in (factor for value in values if value != 0 for factor, _ in value.factors[1]):
+                if factor.variables == own.variables:
+                    weights = {m[0][1] if m else 0: fmpq(c.numerator, c.denominator) for m, c in factor.terms}
+                    yield fmpq_poly([weights.get(n, 0) for n in range(max(weights) + 1)])
+
+    def _solved(self, bases: list[Point]) -> Iterator[Point]:
+        """Z3's models, with the integers left free and then set to their first few values."""
+        integers = [symbol for symbol in self.space.symbols if symbol.integer]
+        settings: list[Point] = [{}]
+        if integers:
+            settings += islice(
+                (
+                    {x: self.space.choices[x][:n][-1] for x in integers if self.space.choices[x]}
+                    for n in (1, 2, 3, 4)
+                ),
+                4,
+            )
+        for setting in settings:
+            self.tick()
+            defined = conditions(self.statement, self.theory)
+            claims = [
+                t.substitute(x, setting)
+                for x in (*self.space.constraints, *defined, negation(self.statement))
+            ]
+            with suppress(TooLarge, ZeroDivisionError):
+                values = solver.solution(Facts(self.theory).assuming(claims[:-1]), claims)
+                point: Point = {x: choices[0] for x, choices in self.space.choices.items() if choices}
+                point |= (bases[0] if bases else {}) | setting
+                point |= {
+                    x: t.number(value) for x, value in values.items() if x in point and isinstance(x, Sym)
+                }
+                for head in self.space.heads:
+                    point[head] = _through(head, values) or point[head]
+                if values and len(point) == len(self.space.choices):
+                    yield point
+
+    def shrunk(self, point: Point) -> Point:
+        """The same refutation with each value as simple as it can be."""
+        terms = _FAR_TERMS if not self.refutes(point, carefully=True) else SAMPLE_TERMS
+        carefully = not self.refutes(point, terms)
+
+        def works(candidate: Point) -> Point | None:
+            if not self.is_allowed(candidate):
+                candidate = self.space.solved(candidate, Random(0))
+                if _weight(candidate) >= _weight(point):
+                    return None
+            return candidate if self.refutes(candidate, terms, carefully) else None
+
+        for _ in range(2):
+            before = point
+            for unknown, choices in self.space.choices.items():
+                value = point[unknown]
+                options = choices[: choices.index(value)][:12] if value in choices else choices[:12]
+                size = constant(value) if isinstance(unknown, Sym) else None
+                if size is not None and value not in choices:
+                    options += [
+                        t.number(x) for n in _DENOMINATORS if (x := size.limit_denominator(n)) != size
+                    ]
+                point = next((x for option in options if (x := works({**point, unknown: option}))), point)
+                if (
+                    isinstance(unknown, Sym)
+                    and unknown.integer
+                    and size is not None
+                    and point[unknown] is value
+                ):
+                    low, high = 0, int(size)
+                    while high - low > 1:
+                        middle = (low + high) // 2
+                        smaller = works({**point, unknown: t.number(middle)})
+                        point, low, high = (smaller, low, middle) if smaller else (point, middle, high)
+            if point == before:
+                break
+        return point
+
+
+def _weight(point: Point) -> int:
+    return sum(len(str(value)) for value in point.values())
+
+
+def _through(head: t.Apply, values: dict[Expr, Fraction]) -> Expr | None:
+    """A sequence with the given values at whole-number places."""
+    known = {
+        int(place): value
+        for atom, value in values.items()
+        if isinstance(atom, t.Apply)
+        and atom.name == head.name
+        and (place := constant(atom.args[0])) is not None
+    }
+    index = head.args[0]
+    if (
+        not known
+        or len(head.args) > 1
+        or not (isinstance(index, Sym) and index.integer)
+        or max(known) - min(known) > 20
+    ):
+        return None
+    filled = [known[max(x for x in known if x <= place)] for place in range(min(known), max(known) + 1)]
+    return tabulated(index, min(known), filled)
+
+
+def _real_roots(poly: fmpq_poly) -> Iterator[Fraction]:
+    if poly.degree() == 1:
+        yield rational(-poly[0] / poly[1])
+    elif poly.degree() <= 40:
+        with ctx.workprec(PRECISIONS[1]):
+            for root, _ in poly.complex_roots():
+                if root.imag == 0:
+                    mantissa, exponent = arb(root.real).mid().man_exp()
+                    yield Fraction(int(mantissa)) * Fraction(2) ** int(exponent)

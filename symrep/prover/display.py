@@ -1,0 +1,133 @@
+"""A formula from inside a proof, made fit to read: the user's definitions, plain indices, tidy powers."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant, is_integer, linear, tidy
+from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr, N, Node, Sym
+from symrep.kernel.logic import alike
+
+_LETTERS = {True: "njkimlq", False: "stuxyzw"}
+_SMALLEST_FOLDED = 6
+
+
+class Display:
+    """Names stay the same across all formulas that one `Display` shows."""
+
+    def __init__(self, theory: Theory, *context: Node) -> None:
+        self.theory = theory
+        self.names: dict[Sym, Sym] = {}
+        self._taken = {
+            *theory.functions,
+            *theory.definitions,
+            *(x.name for node in context for x in node.free),
+        }
+        self._patterns = []
+        used = theory.used_by(*context).definitions
+        for name, entry in theory.definitions.items():
+            places = tuple(Sym(f"#{i}", param.integer) for i, param in enumerate(entry.params))
+            body = theory.expand(t.Apply(name, places))
+            if body.size >= _SMALLEST_FOLDED and all(place in body.free for place in places):
+                self._patterns.append((name not in used, -body.size, name, places, body))
+        self._patterns.sort(key=lambda pattern: pattern[:2])
+
+    def __call__(self, node: N, fold: bool = True) -> N:
+        """`node` with the same value. Without `fold`, only its parts are put under their defined names."""
+        if fold or not node.children:
+            node = self._folded(node, {})
+        else:
+            node = node.rebuild(self._folded(child, {}) for child in node.children)
+        for symbol in sorted(node.free, key=lambda symbol: symbol.name):
+            if symbol.name.startswith("_") and symbol not in self.names:
+                self.names[symbol] = self._letter(symbol, {x.name for x in self.names.values()})
+        return t.transform(self._renamed(t.substitute(node, self.names)), neat)
+
+    def _letter(self, symbol: Sym, busy: set[str]) -> Sym:
+        letters = _LETTERS[symbol.integer]
+        names = (*letters, *(f"{letters[0]}_{i}" for i in range(1, len(busy) + len(self._taken) + 2)))
+        return Sym(
+            next(name for name in names if name not in busy and name not in self._taken), symbol.integer
+        )
+
+    def _renamed(self, node: N) -> N:
+        if isinstance(node, t.Binder) and node.var.name.startswith("_"):
+            inner = {x.var.name for x in t.walk(node.body) if isinstance(x, t.Binder) and node.var in x.free}
+            var = self._letter(node.var, inner | {symbol.name for symbol in node.free})
+            node = node.rebuild((t.instance(node, var), *node.children[1:]), var)
+        return node.rebuild(map(self._renamed, node.children)) if node.children else node
+
+    def _folded(self, node: N, done: dict[Node, Any]) -> N:
+        if node not in done:
+            done[node] = None
+            for _, size, name, places, body in self._patterns:
+                found: dict[Sym, Expr] = {}
+                if type(body) is type(node) and -size <= node.size and _fits(body, node, places, found):
+                    args = tuple(found[place] for place in places)
+                    if all(arg.free <= node.free for arg in args) and alike(
+                        t.substitute(body, found)
+                    ) is alike(node):
+                        done[node] = t.Apply(name, tuple(self._folded(arg, done) for arg in args))
+                        break
+            if done[node] is None:
+                done[node] = node.rebuild(self._folded(child, done) for child in node.children)
+        result: N = done[node]
+        return result
+
+
+def _fits(pattern: Node, node: Node, places: tuple[Sym, ...], found: dict[Sym, Expr]) -> bool:
+    """A first look: the same shape wherever `pattern` has a place, whose first filling is noted."""
+    if pattern in places and isinstance(pattern, Sym) and isinstance(node, Expr):
+        found.setdefault(pattern, node)
+        return True
+    if type(pattern) is not type(node) or len(pattern.children) != len(node.children):
+        return False
+    return all(_fits(x, y, places, found) for x, y in zip(pattern.children, node.children, strict=True))
+
+
+def neat(node: Node) -> Node:
+    """One node with whole-number arithmetic done, needless 0s and 1s gone, and like powers joined."""
+    match node:
+        case t.Add() | t.Mul() | t.Neg() if is_integer(node) and all(
+            isinstance(x, Sym) for x in linear(node).terms
+        ):
+            return tidy(node) if tidy(node).size < node.size else node
+        case t.Add(terms):
+            flat = (x for term in terms for x in (term.terms if isinstance(term, t.Add) else (term,)))
+            return t.total(term for term in flat if constant(term) != 0)
+        case t.Neg(t.Neg(arg)):
+            return arg
+        case t.Neg(t.Add((first, t.Neg(second)))):
+            return t.Add((second, -first))
+        case t.Mul(factors):
+            return _joined(
+                [
+                    x
+                    for factor in factors
+                    for x in (factor.factors if isinstance(factor, t.Mul) else (factor,))
+                ]
+            )
+        case t.Div(num, den) if den is t.ONE or num is t.ZERO:
+            return num
+        case t.Pow(base, exp) if exp is t.ONE or exp is t.ZERO or base is t.ONE:
+            return base if exp is t.ONE else t.ONE
+    return node
+
+
+def _joined(factors: list[Expr]) -> Expr:
+    if t.ZERO in factors:
+        return t.ZERO
+    negative = sum(isinstance(factor, t.Neg) for factor in factors) % 2
+    factors = [factor.arg if isinstance(factor, t.Neg) else factor for factor in factors]
+    exponents: dict[Expr, list[Expr]] = {}
+    for factor in (x for x in factors if x is not t.ONE):
+        base, exp = (factor.base, factor.exp) if isinstance(factor, t.Pow) else (factor, t.ONE)
+        exponents.setdefault(base, []).append(exp)
+    parts = []
+    for base, exps in exponents.items():
+        exp = exps[0] if len(exps) == 1 else tidy(t.total(exps))
+        parts.append(base if constant(exp) == Fraction(1) else base**exp)
+    return -t.product(parts) if negative else t.product(parts)

@@ -1,0 +1,205 @@
+"""What goes with a verdict: the counterexample's values, the open conditions, or why there is no verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from flint import arb, ctx, fmpq
+
+from symrep.formula import tree as t
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.evaluate import (
+    PRECISIONS,
+    Evaluation,
+    Imprecise,
+    Undefined,
+    Unknown,
+    interpreted,
+    precisely,
+)
+from symrep.kernel.logic import FALSE
+from symrep.kernel.meaning import Meaning, plain
+from symrep.kernel.proof import Refused
+from symrep.kernel.rules import Goal
+from symrep.prover import calculus
+from symrep.prover.counterexample import Hunt
+from symrep.prover.display import Display
+from symrep.prover.limits import is_infinite, limit
+from symrep.prover.sampling import Point, quick_truth, rational
+from symrep.prover.search import OutOfTime, Search, Stuck, Undetermined, Work, outermost
+
+SECONDS = 2.0  # more time, once there is a verdict, for what goes with it
+_DIGITS, _MOST_DIGITS, _LONGEST_EXACT, _MOST_VALUES, _LONGEST_GOAL = 10, 90, 24, 40, 300
+
+
+def counterexample(
+    hunt: Hunt, point: Point, search: Search
+) -> tuple[tuple[tuple[Expr, Expr], ...], tuple[tuple[Expr, str], ...]]:
+    """The values to show, and the values of the compared formulas."""
+    meaning, theory = hunt.meaning, hunt.theory
+    at = Evaluation(theory, point)
+    for claim in (hunt.statement, *(x for x in meaning.assumptions if isinstance(x, t.Compare))):
+        with suppress(Undefined, Unknown), ctx.workprec(PRECISIONS[1]):
+            at.holds(claim)
+    display = Display(theory, meaning.statement, *hunt.witnesses)
+    second = {
+        x: Sym(f"{y.name}'")
+        for y, x in zip(hunt.witnesses, hunt.witnesses[1:], strict=False)
+        if not x.integer
+    }
+    display.names.update({x: name for x, name in second.items() if x.name.startswith("_")})
+    values: list[tuple[Expr, Expr]] = [
+        (display(x), value) for x, value in point.items() if isinstance(x, Sym)
+    ]
+    for head in (x for x in point if isinstance(x, t.Apply)):
+        places = sorted(args for name, args in at.applied if name == head.name)
+        if (
+            not places
+            or len(places) > _MOST_VALUES
+            or not all(isinstance(x, Sym) and x.integer for x in head.args)
+        ):
+            values.append((head, point[head]))
+            continue
+        if len(head.args) == 1 and places[-1][0] - places[0][0] < _MOST_VALUES:
+            places = [(fmpq(n),) for n in range(int(places[0][0]), int(places[-1][0]) + 1)]
+        for place in places:
+            applied = head.rebuild(t.number(rational(x)) for x in place)
+            value = at.value(applied)
+            values.append(
+                (
+                    applied,
+                    t.number(rational(value)) if isinstance(value, fmpq) else interpreted(applied, point),
+                )
+            )
+    sides = [
+        display(side, fold=False) if side.free - set(theory.scope.symbols.values()) else side
+        for side in _sides(hunt)
+    ]
+    closed = [_closed(side, meaning, point, search) for side in _sides(hunt)]
+    return tuple(values), tuple(
+        (x, y) for x, y in zip(sides, _numbers(closed, hunt, point), strict=True) if y
+    )
+
+
+def _sides(hunt: Hunt) -> list[Expr]:
+    """The formulas that the statement compares, as the user wrote them."""
+    later = iter(x for x in hunt.witnesses if x.name.startswith("_"))
+
+    def visit(claim: t.Node) -> Iterator[Expr]:
+        match claim:
+            case t.Monotone(body, var):
+                yield from (body, t.instance(claim, var + 1 if var.integer else next(later, var)))
+            case t.Minimum(body, var):
+                yield from (body, t.instance(claim, next(later, var)))
+            case t.Defined(arg):
+                yield arg
+            case Expr():
+                yield claim
+            case _:
+                yield from (side for child in claim.children for side in visit(child))
+
+    found = dict.fromkeys(visit(hunt.meaning.problem.statement))
+    return [side for side in found if not isinstance(side, t.Num | t.Const)]
+
+
+def _closed(side: Expr, meaning: Meaning, point: Point, search: Search) -> Expr:
+    """`side` at the point, with its limits and integrals worked out where that can be proved."""
+    formula = plain(side, meaning.theory)
+    if not any(isinstance(x, t.Limit | t.Integral) for x in t.walk(formula)):
+        return formula
+    formula = t.substitute(
+        interpreted(formula, point), {x: y for x, y in point.items() if isinstance(x, Sym)}
+    )
+    work = Work(search, Goal.of(meaning.theory, (), FALSE), 0)
+    with suppress(Stuck, Refused, Undetermined, OutOfTime):
+        for node in outermost(formula, t.Limit):
+            if isinstance(node, t.Limit) and node.to is t.OO:
+                formula = t.substitute(formula, {node: limit(work, node.body, node.var)})
+        value = calculus.without_integrals(work, formula)
+        return value if value is formula or work.can_show(t.Compare("=", formula, value)) else formula
+    return formula
+
+
+def _numbers(formulas: list[Expr], hunt: Hunt, point: Point) -> list[str]:
+    """Each value as text, with enough digits to tell unequal ones apart; empty if it cannot be had."""
+    texts: list[str] = []
+    for digits in (_DIGITS, 20, 40, _MOST_DIGITS):
+        texts = []
+        for formula in formulas:
+            try:
+                ask = partial(_number, formula=formula, digits=digits)
+                texts.append(str(formula) if is_infinite(formula) else precisely(ask, hunt.theory, point))
+            except (Undefined, Unknown):
+                texts.append("")
+        rounded = [text.lstrip("~").rstrip("0").rstrip(".") for text in texts if text]
+        if len(set(rounded)) == len(rounded) or not any(text.startswith("~") for text in texts):
+            break
+    return texts
+
+
+def _number(at: Evaluation, formula: Expr, digits: int) -> str:
+    value = at.value(formula)
+    if isinstance(value, fmpq) and len(str(value)) <= _LONGEST_EXACT:
+        return str(value)
+    ball = arb(value)
+    if ball.rel_accuracy_bits() < 3.33 * digits + 20:
+        raise Imprecise
+    return "~" + str(ball.str(digits, radius=False))
+
+
+def unsettled(needed: tuple[Prop, ...], meaning: Meaning, search: Search) -> tuple[Prop, ...]:
+    """The conditions that a quick search cannot prove, in the user's terms."""
+    work = Work(search, Goal.of(meaning.theory, meaning.hypotheses, FALSE), 0)
+    display, left = Display(meaning.theory, meaning.statement), []
+    for claim in needed:
+        with suppress(OutOfTime):
+            if work.can_show(claim):
+                continue
+        left.append(display(readable(claim)))
+    return tuple(left)
+
+
+def readable(claim: t.N) -> t.N:
+    """The kernel's quantifiers in the words of the formula language."""
+
+    def plainer(node: t.Node) -> t.Node:
+        match node:
+            case t.All(
+                t.Implies(t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))), body), var
+            ) if low is high is var:
+                return t.Quantified(body, var, "forall", (lo, hi))
+            case t.All(body, var):
+                return t.Quantified(body, var, "forall")
+            case t.Not(t.Quantified(t.Not(body), var, "forall", limits)):
+                return t.Quantified(body, var, "exists", limits)
+            case t.Tends(sequence, var, value):
+                return t.Compare("=", t.Limit(sequence, var, t.OO), value)
+        return node
+
+    return t.transform(claim, plainer)
+
+
+def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:
+    theory = hunt.theory
+    points = list(hunt.space.points(40))
+    parts = [reason]
+    if not points:
+        parts.append("no point that meets the assumptions was found")
+    elif all(
+        quick_truth([t.Or((hunt.statement, t.Not(hunt.statement)))], theory, x) is False for x in points
+    ):
+        parts.append("the statement is undefined at every point that was tried")
+    parts.append(
+        "tried: "
+        + ", ".join(
+            ("the normal form", "the signs of factors", *search.tried, "a search for a counterexample")
+        )
+    )
+    if search.left:
+        goal = next((x for x in search.left if isinstance(x.conclusion, t.Compare)), search.left[0])
+        shown = Display(theory, hunt.statement)(readable(goal.conclusion))
+        text = str(shown) if shown.size < 10 * _LONGEST_GOAL else "a very long formula"
+        parts.append(f"left to show: {text if len(text) <= _LONGEST_GOAL else text[:_LONGEST_GOAL] + '...'}")
+    return "; ".join(parts)

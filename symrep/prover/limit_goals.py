@@ -1,0 +1,92 @@
+"""Goals about limits: their values, their existence, and the contrary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symrep.formula import tree as t
+from symrep.formula.tree import OO, Expr, Sym
+from symrep.kernel.logic import alike
+from symrep.kernel.proof import Step
+from symrep.prover.limits import is_infinite, limit
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, outermost
+from symrep.prover.splits import absurd, by_cases
+
+
+def tactics(work: Work) -> Iterator[Tactic]:
+    if work.depth > PLAIN:
+        yield by_cases(_by_value)
+        if isinstance(work.goal.conclusion, t.Not):
+            yield by_cases(_by_subsequences)
+
+
+def _subject(claim: t.Node) -> tuple[Expr, Sym]:
+    match claim:
+        case t.Not(arg):
+            return _subject(arg)
+        case t.Tends(body, var) | t.Defined(t.Limit(body, var, t.Const("oo"))):
+            return body, var
+    raise Stuck
+
+
+def _record(work: Work, body: Expr, var: Sym, value: Expr) -> None:
+    """From "body tends to value", what follows about Limit(body)."""
+    if is_infinite(value):
+        work.step("limit-infinite" if value is OO else "limit-minus-infinite", var, body)
+    else:
+        work.step("limit-value", var, body, value)
+
+
+def _by_value(work: Work) -> Step:
+    claim = work.goal.conclusion
+    body, var = _subject(claim)
+    value = limit(work, body, var)
+    if isinstance(claim, t.Tends) and not is_infinite(value) and not is_infinite(claim.value):
+        if not work.goal.facts.holds(claim):
+            work.step("limit-restated", var, body, value, claim.value)
+        return work.by("obvious")
+    if not work.goal.facts.holds(claim):
+        _record(work, body, var, value)
+    if isinstance(claim, t.Not) and isinstance(claim.arg, t.Tends) and not work.goal.facts.holds(claim):
+        work.step("split")
+        _record(work, body, var, claim.arg.value)
+        if is_infinite(value) or is_infinite(claim.arg.value):
+            return absurd(work)
+        return work.by("contradiction", t.Compare("=", value, claim.arg.value))
+    return work.by("obvious")
+
+
+def _by_subsequences(work: Work) -> Step:
+    """There is no limit, because the even and the odd terms have different ones."""
+    claim = work.goal.conclusion
+    body, var = _subject(claim)
+    if not var.integer or not isinstance(claim, t.Not):
+        raise Stuck
+    halves = [t.substitute(body, {var: t.Add((t.Mul((t.number(2), var)), odd))}) for odd in (t.ZERO, t.ONE)]
+    values = [limit(work, half, var) for half in halves]
+    work.step("split")
+    supposed = limit(work, body, var)
+    for odd, half, value in zip((t.ZERO, t.ONE), halves, values, strict=True):
+        work.step("subsequence", var, body, supposed, t.number(2), odd)
+        _record(work, half, var, value)
+        _record(work, half, var, supposed)
+    if any(map(is_infinite, values)):
+        return absurd(work)
+    return work.by("contradiction", t.Compare("=", *values))
+
+
+def with_known_limits(work: Work) -> Step:
+    """Put in the value of each limit in the conclusion."""
+    before = work.goal
+    for node in outermost(before.conclusion, t.Limit):
+        if isinstance(node, t.Limit) and node.to is OO and not work.goal.facts.holds(t.Not(t.Defined(node))):
+            value = limit(work, node.body, node.var)
+            _record(work, node.body, node.var, value)
+            if not is_infinite(value) and alike(value) is not alike(node):
+                work.step("substitute", t.Compare("=", node, value))
+    if work.goal is before or (work.goal.hypotheses, work.goal.conclusion) == (
+        before.hypotheses,
+        before.conclusion,
+    ):
+        raise Stuck
+    return work.finish()

@@ -1,0 +1,412 @@
+"""Limits at infinity, computed and proved together.
+
+Each atom is written as an order of growth times a placeholder that converges. The numerator and the
+denominator are then divided by the dominant order, and the limit follows by continuity.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant, linear, tidy
+from symrep.formula.tree import OO, ZERO, Expr, Sym
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.defined import conditions
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
+from symrep.kernel.logic import alike, conjunction, for_all, negation
+from symrep.kernel.ratio import Monomial, Ratio
+from symrep.prover import calculus, sums
+from symrep.prover.factoring import as_product
+from symrep.prover.growth import Order, Scale
+from symrep.prover.search import Stuck, Work, outermost
+
+MINUS_OO = t.Neg(OO)
+_STARTS = (2, 4, 11, 101, 10_001)
+_DEEPEST = 7
+
+
+def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0) -> Expr:
+    """The limit, which may be `OO` or `MINUS_OO`. That `formula` tends to it becomes a hypothesis.
+
+    Raises `Undetermined` if it depends on the parameters, and `Stuck` if it is not found.
+    """
+    work.search.tried["comparing orders of growth"] = None
+    if (value := known(work, formula, var)) is not None:
+        return value
+    if var not in formula.free:
+        work.define(formula)
+        work.step("continuity", var, formula)
+        return formula
+    if nesting > _DEEPEST:
+        raise Stuck
+    if var in work.goal.free or not var.name.startswith("_"):
+        index = t.fresh(var.integer, formula, *work.goal.free)
+        formula, var = t.substitute(formula, {var: index}), index
+    found: list[Expr] = []
+    for method in (_Limit.by_growth, _Limit.by_second_order, _Limit.by_ratio):
+        if work.succeeds(lambda x, method=method: found.append(method(_Limit(x, formula, var, nesting)))):  # type: ignore[misc]
+            return found[0]
+    raise Stuck
+
+
+def known(work: Work, formula: Expr, var: Sym) -> Expr | None:
+    """The limit, if a hypothesis gives it."""
+    own, opposite = (alike(t.Limit(body, var, OO)) for body in (formula, -formula))
+    for claim in work.goal.hypotheses:
+        if isinstance(claim, t.Tends):
+            subject = alike(t.Limit(claim.body, claim.var, OO))
+            if subject is own or (subject is opposite and claim.value is OO):
+                return claim.value if subject is own else MINUS_OO
+    if work.goal.facts.holds(t.Defined(node := t.Limit(formula, var, OO))):
+        work.step("limit-exists", var, formula)
+        return node
+    return None
+
+
+def is_infinite(value: Expr) -> bool:
+    return value is OO or value is MINUS_OO
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """A polynomial as coefficients, in the placeholders and parameters, by order of growth."""
+
+    groups: dict[Monomial, Ratio]
+    top: Monomial
+
+
+class _Limit:
+    def __init__(self, work: Work, formula: Expr, var: Sym, nesting: int) -> None:
+        self.work, self.formula, self.var, self.nesting = work, formula, var, nesting
+        self.start = self._start()
+        self.beyond = t.Compare(">=", var, self.start)
+        self.places: dict[Sym, tuple[Expr, Expr]] = {}  # what each placeholder stands for, and its limit
+        self.second_order = False
+        self.algebra = Algebra(work.goal.facts.assuming([self.beyond]), strict=True)
+        self.scale = Scale(work, self.algebra, var)
+        self._expansions: dict[Expr, Expr] = {}
+
+    def by_growth(self) -> Expr:
+        above, below = self._quotient(self.formula)
+        work, scale, var = self.work, self.scale, self.var
+        h, v = self._divided(below, below.top)
+        if work.definite_sign(v) == NIL:
+            raise Stuck
+        if all(scale.compare(monomial, below.top) != POSITIVE for monomial in above.groups):
+            g, u = self._divided(above, below.top)
+            value = as_product(self.algebra, self.algebra.value(u / v))
+            work.step("limit-of-quotient", var, self.formula, g, h, u, v, value, self.start)
+            return value
+        top = scale.greatest(list(above.groups))
+        g, u = self._divided(above, top)
+        if (way := work.definite_sign(t.Mul((u, v)))) == NIL:
+            raise Stuck
+        if way == NEGATIVE:
+            g, u = self._divided(_Terms({m: -x for m, x in above.groups.items()}, top), top)
+        small = self._vanishing(Ratio.term(below.top) / Ratio.term(top))
+        formula = self.formula if way == POSITIVE else -self.formula
+        work.step("limit-of-large-quotient", var, formula, g, h, small, u, v, self.start)
+        return OO if way == POSITIVE else MINUS_OO
+
+    def by_second_order(self) -> Expr:
+        """Where the leading terms cancel, write exp(f) as 1 + f w with w tending to 1, and so on."""
+        if not any(isinstance(x, t.Call | t.Pow) and self.var in x.free for x in t.walk(self.formula)):
+            raise Stuck
+        self.second_order = True
+        return self.by_growth()
+
+    def by_ratio(self) -> Expr:
+        if not self.var.integer or self.nesting:
+            raise Stuck
+        value = self._limit(t.substitute(self.formula, {self.var: self.var + 1}) / self.formula)
+        if is_infinite(value) or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:
+            self._limit_by_ratio(inverse := 1 / self.formula)
+            one = self._limit(t.ONE)
+            self.work.step(
+                "limit-of-large-quotient", self.var, self.formula, one, one, inverse, one, one, self.start
+            )
+            return OO
+        self._limit_by_ratio(self.formula)
+        return ZERO
+
+    def _limit_by_ratio(self, formula: Expr) -> None:
+        value = self._finite(t.substitute(formula, {self.var: self.var + 1}) / formula)
+        self.work.step("limit-by-ratio", self.var, formula, value, self.start)
+
+    def _start(self) -> Expr:
+        """A place from which the formula is defined and its ranges are not reversed."""
+        ranges = [x for x in outermost(self.formula, t.Sum, t.Product, t.Integral) if self.var in x.free]
+        lows = [low for x in ranges if isinstance(low := x.children[1], Expr) and self.var not in low.free]
+        needed = conjunction(conditions(self.formula, self.work.goal.theory))
+        for start in _STARTS:
+            place = tidy(t.total((*dict.fromkeys(low for low in lows if low.free), t.number(start))))
+            if all((constant(low) or 0) < start for low in lows):
+                if self.work.can_show(for_all(self.var, [t.Compare(">=", self.var, place)], needed), 0):
+                    return place
+        raise Stuck
+
+    def _limit(self, formula: Expr) -> Expr:
+        return limit(self.work, formula, self.var, self.nesting + 1)
+
+    def _finite(self, formula: Expr) -> Expr:
+        if is_infinite(value := self._limit(formula)):
+            raise Stuck
+        return value
+
+    def _place(self, formula: Expr, value: Expr | None = None) -> Sym:
+        """A placeholder for something that is known to converge."""
+        place = t.fresh(False, self.var, *self.work.goal.free, *self.places, self.formula)
+        self.places[place] = formula, self._finite(formula) if value is None else value
+        return place
+
+    def _composed(self, outer: Expr, places: dict[Sym, tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
+        """By continuity: `outer` of the placeholders' formulas, and its limit."""
+        places = {place: pair for place, pair in places.items() if place in outer.free}
+        limits = {place: value for place, (_, value) in places.items()}
+        for condition in conditions(outer, self.work.goal.theory, smooth=frozenset(places)):
+            self.work.have(t.substitute(condition, limits))
+        self.work.step(
+            "continuity", self.var, outer, *(x for place in places for x in (place, *places[place]))
+        )
+        return t.substitute(outer, {place: f for place, (f, _) in places.items()}), t.substitute(
+            outer, limits
+        )
+
+    def _quotient(self, formula: Expr) -> tuple[_Terms, _Terms]:
+        inside = self.work.where(self.beyond)
+        formula = self._with_known_parts(calculus.without_integrals(inside, formula))
+        for node in outermost(formula, t.Sum):
+            if isinstance(node, t.Sum) and self.var in node.free and (found := sums.telescoped(inside, node)):
+                ends = (t.substitute(found[1], {found[0]: end}) for end in (node.hi + 1, node.lo))
+                formula = t.substitute(formula, {node: next(ends) - next(ends)})
+                self.work.depth = max(self.work.depth, 1)
+        value = self.algebra.form(self._expanded(formula))
+        varying = self.algebra.involving(self.var, value)
+        above, below = (dict(part.split(varying)) for part in (value.above, value.below))
+        return _Terms(above, ()), _Terms(below, self.scale.greatest(list(below)))
+
+    def _with_known_parts(self, formula: Expr) -> Expr:
+        """Placeholders for the parts whose limits are hypotheses, and for powers like (1 + 1/s)^s."""
+        values: dict[Expr, Expr] = {}
+        for node in outermost(formula, Expr):
+            if self.var not in node.free or node is self.formula and not isinstance(node, t.Pow):
+                continue
+            if isinstance(node, t.Pow) and self.var in node.base.free and self.var in node.exp.free:
+                values[node] = self._exponential(t.Mul((node.exp, t.Call("log", (node.base,)))))
+            elif any(isinstance(x, t.Apply) for x in t.walk(node)):
+                value = known(self.work, node, self.var)
+                if value is not None:
+                    values[node] = self._reciprocal(node) if value is OO else self._place(node, value)
+        return t.substitute(formula, values)
+
+    def _reciprocal(self, node: Expr) -> Expr:
+        self.work.step("limit-of-reciprocal", self.var, node)
+        return 1 / self._place(1 / node, ZERO)
+
+    def _expanded(self, formula: Expr) -> Expr:
+        """`formula` in placeholders and atoms of known growth."""
+        value = self.algebra.form(formula)
+        for claim in self.algebra.atoms.wanted:
+            if isinstance(claim, t.Compare) and claim.free <= self.work.goal.free:
+                if self.work.can_show(claim, 0) and not self.algebra.facts.holds(claim):
+                    self.work.have(claim, 0)
+                    self.algebra = Algebra(self.work.goal.facts.assuming([self.beyond]), strict=True)
+                    self.scale = Scale(self.work, self.algebra, self.var)
+                    return self._expanded(formula)
+                if not self.algebra.facts.holds(claim) and not self.algebra.facts.holds(negation(claim)):
+                    self.work.definite_sign(claim.lhs - claim.rhs)
+        atoms = [self.algebra.atoms.formulas[i] for i in sorted(self.algebra.involving(self.var, value))]
+        written = self.algebra.written(value)
+        for atom in atoms:
+            if atom not in self._expansions:
+                self._expansions[atom] = atom if self.scale.of_atom(atom) else self._expansion(atom)
+        return t.substitute(written, {atom: self._expansions[atom] for atom in atoms})
+
+    def _expansion(self, atom: Expr) -> Expr:
+        var, inner = self.var, t.fresh(False, atom, *self.work.goal.free)
+        match atom:
+            case t.Sum(body, _, lo, hi) if var not in body.free | lo.free and constant(hi - var) is not None:
+                found: list[Expr] = []
+                if self.work.succeeds(lambda work: found.append(self._within(work)._series(atom))):
+                    return found[0]
+                return self._bounded_below(atom, t.Mul((t.instance(atom, lo), hi - lo + 1)))
+            case t.Pow(base, exp) if var not in exp.free:
+                order, ratio, value = self._asymptote(base)
+                if self.second_order:
+                    small = self._small(ratio / value - 1)
+                    self.work.step("power-near-one", var, small, exp, self.start)
+                    near = 1 + self._expanded(small) * self._place(((1 + small) ** exp - 1) / small, exp)
+                    return t.Mul((value, order)) ** exp * near
+                return order**exp * self._place(*self._composed(inner**exp, {inner: (ratio, value)}))
+            case t.Pow(base, exp) if var not in base.free:
+                return self._exponential(t.Mul((exp, t.Call("log", (base,)))))
+            case t.Call("exp", (arg,)):
+                return self._exponential(arg)
+            case t.Call("log", (arg,)):
+                order, ratio, value = self._asymptote(arg)
+                if self.second_order:
+                    small = self._small(ratio / value - 1)
+                    self.work.step("log-near-one", var, small, self.start)
+                    near = self._expanded(small) * self._place(t.Call("log", (1 + small,)) / small, t.ONE)
+                    return t.Call("log", (t.Mul((value, order)),)) + near
+                rest = self._composed(t.Call("log", (inner,)), {inner: (ratio, value)})
+                return t.Call("log", (order,)) + self._place(*rest)
+            case t.Apply(_, (arg,)) if var.integer and constant(arg - var) is not None:
+                plain = atom.rebuild((var,))
+                if (value_at := known(self.work, plain, var)) is None or is_infinite(value_at):
+                    return self._bounded_below(atom, atom.rebuild((self.start,)))
+                self.work.step("subsequence", var, plain, value_at, t.ONE, tidy(arg - var))
+                return self._place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
+            case t.Call(_, (arg,)) | t.Apply(_, (arg,)):
+                value = self._limit(arg)
+                if value is OO and atom.name == "erf":
+                    self.work.step("limit-of-erf", var, arg)
+                    return self._place(atom, t.ONE)
+                if not is_infinite(value):
+                    return self._place(*self._composed(atom.rebuild((inner,)), {inner: (arg, value)}))
+        raise Stuck
+
+    def _within(self, work: Work) -> _Limit:
+        """This computation, going on in a branch of its work that is then adopted."""
+        other = object.__new__(_Limit)
+        other.__dict__.update(self.__dict__, work=work)
+        return other
+
+    def _small(self, formula: Expr) -> Expr:
+        """`formula`, tidied, and shown to tend to a literal 0."""
+        small = as_product(self.algebra, self.algebra.value(formula))
+        self.work.step("limit-restated", self.var, small, self._finite(small), ZERO)
+        return small
+
+    def _exponential(self, exponent: Expr) -> Expr:
+        value, inner = self._limit(exponent), t.fresh(False, exponent, *self.work.goal.free)
+        if is_infinite(value):
+            large = exponent if value is OO else -exponent
+            self.work.step("limit-of-exp", self.var, large)
+            small = self._place(t.Call("exp", (-large,)), ZERO)
+            return 1 / small if value is OO else small
+        if self.second_order:
+            rest = self._small(exponent - value)
+            self.work.step("exp-near-zero", self.var, rest, self.start)
+            near = 1 + self._expanded(rest) * self._place((t.Call("exp", (rest,)) - 1) / rest, t.ONE)
+            return t.Call("exp", (value,)) * near
+        return self._place(*self._composed(t.Call("exp", (inner,)), {inner: (exponent, value)}))
+
+    def _order(self, formula: Expr) -> Order:
+        other = _Limit(self.work, formula, self.var, self.nesting + 1)
+        other.algebra, other.scale = self.algebra, self.scale
+        above, below = other._quotient(formula)
+        if not above.groups or self.nesting > _DEEPEST:
+            raise Stuck
+        return self.scale.of(self.scale.greatest(list(above.groups))).times(self.scale.of(below.top), -1)
+
+    def _asymptote(self, formula: Expr) -> tuple[Expr, Expr, Expr]:
+        """The order of growth of a positive formula, the formula over that order, and that ratio's limit."""
+        order = self.scale.written(self._order(formula))
+        ratio = formula if order is t.ONE else formula / order
+        value = self._finite(ratio)
+        if self.work.definite_sign(value) != POSITIVE:
+            raise Stuck
+        return order, ratio, value
+
+    def _series(self, atom: t.Sum) -> Expr:
+        """A partial sum, by the growth of its terms."""
+        var, work, algebra = self.var, self.work, self.algebra
+        term, lo, index = t.instance(atom, var), atom.lo, t.fresh(True, atom, self.var, *self.work.goal.free)
+        whole, parts = t.Sum(t.instance(atom, index), index, lo, var), list(t.walk(term))
+
+        def rest(standard: Expr) -> Expr:
+            return self._expanded(algebra.written(algebra.form(atom - standard)))
+
+        if any(isinstance(x, t.Product) for x in parts):
+            base = algebra.form(t.substitute(term, {var: var + 1}) / term * (var + 1))
+            if not algebra.involving(var, base):
+                x = algebra.written(base)
+                standard = x**index / t.Call("factorial", (index,))
+                work.step("exponential-series", index, standard, x)
+                whole, scale = (
+                    t.Sum(standard, index, ZERO, var),
+                    algebra.tidied(term / t.substitute(standard, {index: var})),
+                )
+                return scale * self._place(whole, t.Call("exp", (x,))) + rest(t.Mul((scale, whole)))
+            work.step(
+                "ratio-test",
+                var,
+                term,
+                self._finite(t.substitute(term, {var: var + 1}) / term),
+                lo,
+                self.start,
+            )
+        elif any(self.scale.is_alternating(x) for x in parts if isinstance(x, Expr)):
+            size = algebra.tidied(term / t.number(-1) ** var)
+            self._small(size)
+            work.depth = max(work.depth, 1)
+            work.step(
+                "alternating-series", var, term, as_product(algebra, algebra.value(size)), lo, self.start
+            )
+        else:
+            order = self._order(term)
+            x, p, q = self.scale.parts(order)
+            log = t.Call("log", (var,))
+            args = (var, term, x, p, q, self._finite(term / t.Mul((x**var, var**p, log**q))), lo)
+            if self.scale.against(order, Order(power=Ratio.of(-1), logs=Ratio.of(-1))) == NEGATIVE:
+                work.step("series-by-growth", *args)
+            else:
+                geometric = work.definite_sign(x - 1) == POSITIVE
+                rule = (
+                    "geometric" if geometric else "power" if work.definite_sign(p + 1) != NIL else "harmonic"
+                )
+                work.step(f"sum-of-{rule}-growth", *args)
+                found = work.goal.hypotheses[-1]
+                if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
+                    raise Stuck
+                return ratio.den * self._place(ratio, found.value) + rest(whole)
+        value = known(work, whole, var)
+        work.succeeds(lambda x: x.step("positive-series", var, term, lo, depth=0))
+        if value is not None and work.goal.facts.holds(t.Compare(">", value, t.instance(atom, lo))):
+            work.succeeds(lambda x: x.have(t.Compare(">", value, ZERO), 0))
+        return self._place(whole, value) + rest(whole)
+
+    def _bounded_below(self, atom: Expr, bound: Expr) -> Expr:
+        """An atom of unknown growth stands for itself, if it is at least `bound`."""
+        self.work.have(for_all(self.var, [self.beyond], t.Compare(">=", atom, bound)), 1)
+        self.scale.at_least[atom] = bound, self._order(bound)
+        return atom
+
+    def _vanishing(self, quotient: Ratio) -> Expr:
+        """A quotient of monomials whose order is below 1, shown to tend to 0."""
+        var, work, scale = self.var, self.work, self.scale
+        formula = self.algebra.written(quotient)
+        if work.goal.facts.holds(t.Tends(formula, var, ZERO)):
+            return formula
+        for index in sorted(quotient.variables):
+            atom = self.algebra.atoms.formulas[index]
+            if scale.is_alternating(atom):
+                size = self._vanishing(
+                    quotient / Ratio.variable(index) ** (1 if index in quotient.above.variables else -1)
+                )
+                work.step("limit-of-alternating", var, size)
+                return t.Mul((t.number(-1) ** var, size))
+        bounds = {atom: bound for atom, (bound, _) in scale.at_least.items() if atom in set(t.walk(formula))}
+        if bounds:
+            upper = self._small(t.substitute(formula, bounds))
+            work.step("limit-squeezed", var, formula, self._limit(ZERO), upper, ZERO, self.start)
+        else:
+            order = scale.of(quotient.terms[0][0]).times(scale.of(quotient.below.terms[0][0]), -1)
+            work.step("orders-of-growth", var, formula, *scale.parts(order), self.start)
+        return formula
+
+    def _divided(self, terms: _Terms, top: Monomial) -> tuple[Expr, Expr]:
+        """A polynomial over a monomial that none of its terms outgrows, and the limit of that."""
+        parts, places = [], dict(self.places)
+        for monomial, weight in terms.groups.items():
+            part = as_product(self.algebra, weight)
+            if monomial != top:
+                if self.scale.compare(monomial, top) != NEGATIVE:
+                    raise Stuck
+                place = t.fresh(False, self.formula, self.var, *self.work.goal.free, *places)
+                places[place] = self._vanishing(Ratio.term(monomial) / Ratio.term(top)), ZERO
+                part = place if part is t.ONE else t.Mul((part, place))
+            parts.append(part)
+        return self._composed(t.total(parts), places)

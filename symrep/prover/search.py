@@ -1,0 +1,295 @@
+"""The frame of the proof search: a budget, a memory, and a goal that is being worked on.
+
+A tactic takes a `Work`, adds steps to it and returns the finished proof, or raises `Stuck`. Its `depth` is
+how many bold moves (an induction, a split into cases) it may still nest. At `PLAIN` it may not even
+look for lemmas. The search is bounded by these counts, so its result does not depend on the clock,
+which only stops it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from copy import copy
+from itertools import islice
+from time import process_time
+
+from flint import ctx
+
+from symrep.formula import tree as t
+from symrep.formula.linear import Linear, linear
+from symrep.formula.tree import Expr, Node, Prop
+from symrep.kernel import rules
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.defined import conditions
+from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, sign
+from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE
+from symrep.kernel.logic import FALSE
+from symrep.kernel.proof import Refused, Step
+from symrep.kernel.ratio import TooLarge
+from symrep.kernel.rules import Goal
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space
+
+PLAIN = -1
+OBVIOUS = Step("obvious")
+OPS = {mask: op for op, mask in MASKS.items()}
+_MOST_NESTED = 70
+_SAMPLES, _TRIES = 10, 40
+
+Tactic = Callable[["Work"], Step]
+
+
+class Stuck(Exception):
+    """This line of attack has failed. That says nothing about the truth of the goal."""
+
+
+class Undetermined(Exception):
+    """The answer depends on whether `claim` holds."""
+
+    def __init__(self, claim: Prop) -> None:
+        self.claim = claim
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Search:
+    def __init__(self, strategy: Tactic, seconds: float) -> None:
+        self.strategy, self.deadline = strategy, process_time() + seconds
+        self.tried: dict[str, None] = {}  # the methods, in order
+        self.left: list[Goal] = []  # goals that had to be proved, and were not
+        self.solver = False  # whether a step may rest on the solver's word
+        self.doubting = 0  # how many attempts to refute the hypotheses are under way
+        self._proofs: dict[object, Step] = {}
+        self._failed: dict[object, int] = {}
+        self._active: set[object] = set()
+        self._samples: dict[object, list[Point]] = {}
+
+    @staticmethod
+    def now() -> float:
+        return process_time()
+
+    def check_time(self) -> None:
+        if process_time() > self.deadline:
+            raise OutOfTime
+
+    def allow_solver(self) -> None:
+        self.solver, self._failed = True, {}
+
+    def prove(self, goal: Goal, depth: int) -> Step:
+        if goal.facts.holds(goal.conclusion):
+            return OBVIOUS
+        key = (goal.hypotheses, goal.conclusion)
+        if key not in self._proofs:
+            if self._failed.get(key, PLAIN - 1) >= depth or key in self._active:
+                raise Stuck
+            if len(self._active) > _MOST_NESTED:
+                raise Stuck
+            self.check_time()
+            self._active.add(key)
+            try:
+                self._proofs[key] = Work(self, goal, depth).first([self.strategy])
+            except Stuck:
+                self._failed[key] = depth
+                raise
+            finally:
+                self._active.remove(key)
+        return self._proofs[key]
+
+    def samples(self, goal: Goal, *others: Node) -> list[Point]:
+        """A few points that seem to meet the hypotheses."""
+        space = Space(goal.theory, goal.hypotheses, (goal.conclusion, *others))
+        key = (goal.hypotheses, *space.symbols, *space.heads)
+        if key not in self._samples:
+            simple = islice(space.points(_TRIES), _SAMPLES)
+            self._samples[key] = [*simple, *islice(space.points(_TRIES // 2, generic=True), _SAMPLES // 2)]
+        return self._samples[key]
+
+
+class Work:
+    """A goal, and the steps that led to it from the goal that was set."""
+
+    def __init__(self, search: Search, goal: Goal, depth: int) -> None:
+        self.search, self.goal, self.depth = search, goal, depth
+        self._steps: tuple[Step, ...] = ()
+
+    def branch(self) -> Work:
+        """A copy to try something on."""
+        return copy(self)
+
+    def adopt(self, branch: Work) -> None:
+        self.goal, self._steps = branch.goal, branch._steps
+
+    def aside(self, conclusion: Prop, *assumed: Prop, depth: int | None = None) -> Work:
+        goal = self.goal.assuming(*assumed).showing(conclusion)
+        return Work(self.search, goal, self.depth if depth is None else depth)
+
+    def first(self, tactics: Iterable[Tactic]) -> Step:
+        """The proof by the first of `tactics` that finds one."""
+        for tactic in tactics:
+            try:
+                return tactic(self.branch())
+            except (Stuck, Refused, TooLarge, ZeroDivisionError):
+                self.search.check_time()
+        raise Stuck
+
+    def succeeds(self, move: Callable[[Work], object]) -> bool:
+        """Make a move if it can be made."""
+        branch = self.branch()
+        try:
+            move(branch)
+        except (Stuck, Refused, TooLarge, ZeroDivisionError):
+            return False
+        self.adopt(branch)
+        return True
+
+    def step(self, rule: str, *args: Node, depth: int | None = None, proof: Step | None = None) -> None:
+        """Use a rule, prove all the goals that it leaves but the last, and go on with that one."""
+        *others, last = rules.apply(self.goal, rule, args)
+        depth = self.depth if depth is None else depth
+        proofs = (proof,) if proof else tuple(self.search.prove(goal, depth) for goal in others)
+        self.goal, self._steps = last, (*self._steps, Step(rule, args, proofs))
+
+    def have(self, claim: Prop, depth: int | None = None, proof: Step | None = None) -> None:
+        if not self.goal.facts.holds(claim):
+            self.step("have", claim, depth=depth, proof=proof)
+
+    def state(self, claim: Prop, depth: int | None = None) -> None:
+        """Make `claim` a hypothesis in these very words, even if it is obvious."""
+        if claim not in self.goal.hypotheses:
+            self.step("have", claim, depth=depth)
+
+    def can_show(self, claim: Prop, depth: int | None = None) -> bool:
+        try:
+            self.search.prove(self.goal.showing(claim), self.depth if depth is None else depth)
+        except Stuck:
+            return False
+        return True
+
+    def where(self, *claims: Prop) -> Work:
+        """A scratch goal with more hypotheses, for finding things out."""
+        return self.aside(FALSE, *claims)
+
+    def define(self, *formulas: Expr) -> None:
+        for formula in formulas:
+            for condition in conditions(formula, self.goal.theory):
+                self.have(condition)
+
+    def rewrite(self, new: Expr, checked: bool = True) -> None:
+        """Compare `new` with 0 instead. If not `checked`, the caller has just computed the normal form."""
+        claim = self.comparison
+        self.define(claim.lhs, claim.rhs, new)
+        if checked:
+            self.step("rewrite", new)
+        else:
+            self.goal = self.goal.showing(t.Compare(claim.op, new, t.ZERO))
+            self._steps += (Step("rewrite", (new,)),)
+
+    def finish(self, depth: int | None = None) -> Step:
+        return self.closed(self.search.prove(self.goal, self.depth if depth is None else depth))
+
+    def by(self, rule: str, *args: Node, depth: int | None = None) -> Step:
+        """Finish with a rule, proving all the goals that it leaves."""
+        depth = self.depth if depth is None else depth
+        goals = rules.apply(self.goal, rule, args)
+        return self.closed(Step(rule, args, tuple(self.search.prove(goal, depth) for goal in goals)))
+
+    def closed(self, proof: Step) -> Step:
+        for step in reversed(self._steps):
+            proof = Step(step.rule, step.args, (*step.then, proof))
+        return proof
+
+    def bold(self, method: str) -> int:
+        """Note that a bold move is being tried, and give the depth that remains after it."""
+        if self.depth < 1:
+            raise Stuck
+        self.search.tried[method] = None
+        return self.depth - 1
+
+    @property
+    def comparison(self) -> t.Compare:
+        if not isinstance(self.goal.conclusion, t.Compare):
+            raise Stuck
+        return self.goal.conclusion
+
+    def plausible(self, claim: Prop | None = None) -> bool:
+        """False if a sample shows that trying to prove `claim` is a waste of time."""
+        claim = self.goal.conclusion if claim is None else claim
+        return not any(self._at_samples(claim, lambda at: at.holds(claim) is False))
+
+    def observed(self, formula: Expr) -> int:
+        """The signs that `formula` takes at the samples."""
+        masks = (NIL, POSITIVE, NEGATIVE)
+        return sum(set(self._at_samples(formula, lambda at: masks[sign(at.value(formula))])))
+
+    def _at_samples(self, about: Node, ask: Callable[[Evaluation], int]) -> list[int]:
+        if _beyond_samples(self.goal):
+            return []
+        found = []
+        with ctx.workprec(PRECISIONS[0]):
+            for point in self.search.samples(self.goal, about):
+                try:
+                    found.append(ask(Evaluation(self.goal.theory, point, SAMPLE_TERMS)))
+                except (Undefined, Unknown):
+                    continue
+        return found
+
+    def definite_sign(self, formula: Expr) -> int:
+        """Negative, zero or positive. Raises `Undetermined` with a factor on which that depends."""
+        if (mask := self.sign(formula, 0)) in (NEGATIVE, NIL, POSITIVE):
+            return mask
+        algebra = Algebra(self.goal.facts, strict=True)
+        if (value := algebra.form(formula)) == 0:
+            self.have(t.Compare("=", formula, t.ZERO), 0)
+            return NIL
+        for factor in sorted((algebra.written(x) for x, _ in value.factors[1]), key=lambda x: x.size):
+            if (mask := self.sign(factor, 0)) not in (NEGATIVE, NIL, POSITIVE):
+                form = linear(factor)
+                form = form.times(-1) if all(weight < 0 for weight in form.terms.values()) else form
+                left = Linear({x: weight for x, weight in form.terms.items() if weight > 0})
+                sides = left.written(), left.plus(form, -1).written()
+                raise Undetermined(t.Compare("=" if mask & NIL else "<", *sides))
+        raise Stuck
+
+    def sign(self, formula: Expr, depth: int | None = None) -> int:
+        """The sharpest sign of `formula` that can be proved at `depth`, which becomes a hypothesis."""
+        depth = min(self.depth, 0) if depth is None else depth
+        known = self.goal.facts.sign(formula)
+        if known in (NEGATIVE, NIL, POSITIVE):
+            return known
+        seen = self.observed(formula)
+        for mask in (POSITIVE, NEGATIVE, NIL, POSITIVE | NIL, NEGATIVE | NIL):
+            if not seen & ~mask and known & ~mask and known & mask:
+                claim = t.Compare(OPS[mask], formula, t.ZERO)
+                if self.succeeds(lambda work, claim=claim: work.have(claim, depth)):  # type: ignore[misc]
+                    break
+        return self.goal.facts.sign(formula)
+
+
+def _beyond_samples(goal: Goal) -> bool:
+    """Whether a hypothesis that no sample can test restricts an unknown function."""
+    untestable = (x for x in goal.hypotheses if any(isinstance(y, t.Tends | t.Limit) for y in t.walk(x)))
+    return any(isinstance(part, t.Apply) for part in t.walk(*untestable))
+
+
+def gap(claim: t.Compare) -> Expr:
+    """The left side less the right, in the shape under which the kernel knows its sign."""
+    return claim.lhs if claim.rhs is t.ZERO else t.Add((claim.lhs, -claim.rhs))
+
+
+def by_name(symbols: Iterable[t.Sym]) -> list[t.Sym]:
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def outermost(node: Node, *kinds: type) -> list[Expr]:
+    """The parts of `node` of the given kinds that are inside no binder."""
+    found: dict[Expr, None] = {}
+    seen, todo = set(), [node]
+    while todo:
+        part = todo.pop()
+        if part not in seen:
+            seen.add(part)
+            if isinstance(part, kinds) and isinstance(part, Expr):
+                found[part] = None
+            todo += reversed(part.children[1:] if isinstance(part, t.Binder) else part.children)
+    return list(found)

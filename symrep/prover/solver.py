@@ -1,0 +1,124 @@
+"""Z3, on a goal whose atoms are taken as unrelated reals: as the last resort, and for counterexamples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from symrep.formula import tree as t
+from symrep.formula.linear import is_integer
+from symrep.formula.tree import Expr, Prop
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.defined import conditions
+from symrep.kernel.facts import Facts
+from symrep.kernel.logic import FALSE, negation
+from symrep.kernel.proof import Step
+from symrep.kernel.ratio import Ratio, TooLarge
+from symrep.kernel.rules import Goal
+from symrep.kernel.verify import SOLVER
+from symrep.prover.search import OPS, Stuck, Work, gap
+from symrep.prover.signs import Comparison
+
+_EFFORT = 400_000  # Z3's own count of its work, which unlike a time limit gives the same answer every run
+_MILLISECONDS = 3000
+_MOST_TERMS = 400
+
+
+def by_solver(work: Work) -> Step:
+    claim = work.goal.conclusion
+    if not isinstance(claim, t.Compare):
+        raise Stuck
+    work.search.tried["Z3"] = None
+    if not confirms(work.goal):
+        before = work.goal
+        for fact in Comparison(work).with_lemmas(work, bold=True)[1] if claim is not FALSE else ():
+            for move in fact.establish:
+                work.succeeds(move)
+        if work.goal is before or not confirms(work.goal):
+            raise Stuck
+    return work.closed(Step(SOLVER))
+
+
+def confirms(goal: Goal) -> bool:
+    """Whether Z3 finds that the hypotheses contradict the negation of the conclusion."""
+    return _Query(goal.facts, (*goal.hypotheses, negation(goal.conclusion))).model() == "unsat"
+
+
+def solution(facts: Facts, claims: Iterable[Prop]) -> dict[Expr, Fraction]:
+    """Values of the atoms that Z3 offers for `claims`, rounded if they are irrational. Nothing is checked."""
+    found = _Query(facts, claims).model()
+    return found if isinstance(found, dict) else {}
+
+
+class _Query:
+    """The comparisons that are obviously defined, as polynomials. Leaving out the rest only weakens it."""
+
+    def __init__(self, facts: Facts, claims: Iterable[Prop]) -> None:
+        self.facts, self.algebra = facts, Algebra(facts, strict=True)
+        self.forms: dict[t.Compare, Ratio] = {}
+        self.claims = [claim for claim in claims if self._is_usable(claim)]
+        found = [x for claim in self.claims for x in t.walk(claim) if isinstance(x, t.Compare)]
+        self.forms = dict(zip(found, self.algebra.forms(map(gap, found)), strict=True))
+
+    def _is_usable(self, claim: Prop) -> bool:
+        if isinstance(claim, t.Compare):
+            if not all(map(self.facts.holds, conditions(claim, self.facts.theory))):
+                return False
+            try:
+                return len(self.algebra.form(gap(claim)).num) <= _MOST_TERMS
+            except (TooLarge, ZeroDivisionError):
+                return False
+        parts = [part for part in claim.children if isinstance(part, Prop)]
+        return isinstance(claim, t.And | t.Or | t.Not | t.Implies | t.Iff) and all(
+            map(self._is_usable, parts)
+        )
+
+    def model(self) -> dict[Expr, Fraction] | str:
+        import z3
+
+        context = z3.Context()
+        used = sorted(frozenset[int]().union(*(form.variables for form in self.forms.values())))
+        atoms = {index: self.algebra.atoms.formulas[index] for index in used}
+        signs = (
+            f"(assert {_compared(OPS[m], f'x{i}')})"
+            for i, x in atoms.items()
+            if (m := self.facts.sign(x)) in OPS
+        )
+        body = "".join((*signs, *(f"(assert {self._statement(claim)})" for claim in self.claims)))
+        answer: Any = z3.unknown
+        for integers in (False, True) if any(map(is_integer, atoms.values())) else (False,):
+            sorts = {i: "Int" if integers and is_integer(atom) else "Real" for i, atom in atoms.items()}
+            solver = z3.Solver(ctx=context) if integers else z3.SolverFor("QF_NRA", ctx=context)
+            solver.set(rlimit=_EFFORT, timeout=_MILLISECONDS)
+            solver.from_string("".join(f"(declare-const x{i} {sort})" for i, sort in sorts.items()) + body)
+            if (answer := solver.check()) == z3.unsat:
+                return "unsat"
+        if answer != z3.sat:
+            return "unknown"
+        values = {}
+        for symbol in (model := solver.model()):
+            if symbol.arity() == 0 and symbol.name().startswith("x"):
+                value = model[symbol].approx(20) if z3.is_algebraic_value(model[symbol]) else model[symbol]
+                values[int(symbol.name()[1:])] = Fraction(value.as_string())
+        return {atom: values[index] for index, atom in atoms.items() if index in values}
+
+    def _statement(self, claim: t.Node) -> str:
+        if isinstance(claim, t.Compare):
+            form = self.forms[claim]
+            return _compared(claim.op, f"(* {_polynomial(form.above)} {_polynomial(form.below)})")
+        word = {t.And: "and", t.Or: "or", t.Not: "not", t.Implies: "=>", t.Iff: "="}[type(claim)]
+        return f"({word} {' '.join(map(self._statement, claim.children))})"
+
+
+def _compared(op: str, term: str) -> str:
+    return f"({'distinct' if op == '!=' else op} {term} 0)"
+
+
+def _polynomial(poly: Ratio) -> str:
+    terms = []
+    for monomial, weight in poly.terms:
+        size = f"(/ {abs(weight.numerator)}.0 {weight.denominator}.0)"
+        powers = "".join(f" x{index}" * n for index, n in monomial)
+        terms.append(f"(* 1.0 {size if weight > 0 else f'(- {size})'}{powers})")
+    return f"(+ 0.0 0.0 {' '.join(terms)})"

@@ -1,0 +1,145 @@
+"""Which tactics are tried on which goal, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symrep.formula import tree as t
+from symrep.formula.tree import Sym
+from symrep.kernel.logic import FALSE, negation
+from symrep.kernel.proof import Step
+from symrep.kernel.ratio import TooLarge
+from symrep.prover import calculus, existence, integers, limit_goals, solver, splits, sums
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, outermost
+from symrep.prover.signs import Comparison, as_written
+
+_MOST_LEFT = 12
+
+
+def strategy(work: Work) -> Step:
+    claim = work.goal.conclusion
+    if _is_numeric(work):
+        try:
+            return work.first([lambda branch: branch.by("evaluate")])
+        except Stuck:
+            pass
+    match claim:
+        case t.And(parts):
+            for part in parts:
+                work.have(part)
+            return work.by("obvious")
+        case t.Implies() | t.Iff():
+            return work.by("split")
+        case t.All(_, var):
+            usable = var.name.startswith("_") or work.goal.theory.scope.symbols.get(var.name) is var
+            work.step(
+                "fix", var if usable and var not in work.goal.free else t.fresh(var.integer, *work.goal.free)
+            )
+            return work.finish()
+        case t.Not(arg) if not isinstance(negation(arg), t.Not):
+            work.have(negation(arg))
+            return work.by("obvious")
+    before = work.goal
+    splits.prepare(work)
+    if work.goal is not before:
+        return work.finish()
+    try:
+        return work.first(_tactics(work))
+    except Stuck:
+        if work.depth > 0 and not work.search.doubting and len(work.search.left) < _MOST_LEFT:
+            work.search.left.append(work.goal)
+        raise
+
+
+def _is_numeric(work: Work) -> bool:
+    """Whether equations among the hypotheses give a value to every symbol of the conclusion."""
+    goal = work.goal
+    given = {x.lhs: x.rhs for x in goal.hypotheses if isinstance(x, t.Compare) and x.op == "="}
+    known: set[Sym] = set()
+    while more := [
+        x for x, value in given.items() if isinstance(x, Sym) and x not in known and value.free <= known
+    ]:
+        known.update(more)
+    return goal.conclusion.free <= known and not any(isinstance(x, t.Apply) for x in t.walk(goal.conclusion))
+
+
+def _tactics(work: Work) -> Iterator[Tactic]:
+    claim = work.goal.conclusion
+    if any(work.goal.facts.holds(negation(x)) for x in work.goal.hypotheses[-3:]) or claim is FALSE:
+        yield splits.absurd
+    match claim:
+        case t.Or():
+            yield from _alternatives(work, claim)
+        case t.Not(t.All()):
+            yield from existence.tactics(work)
+        case t.Tends() | t.Defined() | t.Not():
+            yield from limit_goals.tactics(work)
+        case t.Compare() if claim is not FALSE:
+            yield from _comparing(work)
+    if work.depth > PLAIN and (claim is FALSE or work.plausible()):
+        yield from splits.on_hypotheses(work)
+        if not work.search.doubting and claim is not FALSE and not work.search.samples(work.goal):
+            yield splits.absurd
+        if claim is FALSE:
+            yield splits.eliminate
+            yield integers.each_value
+        if work.search.solver and not work.search.doubting:
+            yield solver.by_solver
+
+
+def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
+    def one(branch: Work, part: t.Prop) -> Step:
+        branch.have(part)
+        return branch.by("obvious")
+
+    def unless_the_others(branch: Work, part: t.Prop) -> Step:
+        others = t.Or((*(x for x in claim.parts if x is not part), part))
+        inner = branch.aside(others)
+        branch.step("have", others, proof=inner.by("split"))
+        return branch.by("obvious") if others is claim else branch.by("use", others, depth=PLAIN)
+
+    if any(isinstance(x, t.Tends) for x in claim.parts):
+        yield splits.by_cases(limit_goals.with_known_limits)
+    for part in claim.parts:
+        if work.plausible(part):
+            yield lambda branch, part=part: one(branch, part)  # type: ignore[misc]
+    for part in reversed(claim.parts) if work.depth > PLAIN and work.plausible() else ():
+        yield lambda branch, part=part: unless_the_others(branch, part)  # type: ignore[misc]
+
+
+def _comparing(work: Work) -> Iterator[Tactic]:
+    claim = work.comparison
+    yield as_written
+    try:
+        comparison = Comparison(work)
+    except (ZeroDivisionError, TooLarge):
+        return
+    yield comparison.identity
+    if work.depth > PLAIN and outermost(claim, t.Limit):
+        yield splits.by_cases(limit_goals.with_known_limits)
+    if work.depth > PLAIN and outermost(claim, t.Integral):
+        yield splits.by_cases(calculus.integrated)
+    if comparison.value.constant is not None:
+        yield comparison.factors
+        return
+    yield comparison.multiple
+    if work.depth > PLAIN and not work.plausible():
+        return
+    yield comparison.factors
+    yield comparison.combination
+    yield splits.strictly
+    if work.depth == PLAIN:
+        return
+    yield from splits.on_what_is_wanted(work, comparison)
+    yield splits.eliminate
+    yield integers.each_value
+    if work.depth < 1:
+        return
+    yield from integers.stepwise(work)
+    yield from sums.termwise(work)
+    yield from integers.inductions(work)
+    yield from sums.closed_forms(work)
+    yield from calculus.tactics(work)
+    yield from splits.on_signs(work, comparison)
+    yield comparison.products
+    yield from integers.later_starts(work)

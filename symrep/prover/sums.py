@@ -1,0 +1,206 @@
+"""Tactics for sums: comparing term by term, telescoping, summing by parts, and Zeilberger's recurrences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+from symrep.formula import tree as t
+from symrep.formula.linear import is_integer, tidy
+from symrep.formula.tree import Expr, Sym
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
+from symrep.kernel.logic import between
+from symrep.kernel.proof import Step
+from symrep.kernel.ratio import Ratio
+from symrep.prover.factoring import as_product
+from symrep.prover.gosper import antidifference
+from symrep.prover.integers import induct
+from symrep.prover.lemmas import least
+from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
+
+Ranged = t.Sum | t.Integral
+
+
+def _sums(node: t.Node) -> list[t.Sum]:
+    found = (x for x in outermost(node, t.Sum) if isinstance(x, t.Sum))
+    return [x for x in found if is_integer(x.lo) and is_integer(x.hi)]
+
+
+def _range(node: Ranged) -> tuple[type, Expr, Expr]:
+    return type(node), tidy(node.lo), tidy(node.hi)
+
+
+def termwise(work: Work) -> Iterator[Tactic]:
+    """Put the sums, or integrals, over one range under one sign, and look at a single term."""
+    claim = work.comparison
+    nodes: list[Ranged] = [
+        *_sums(claim),
+        *(x for x in outermost(claim, t.Integral) if isinstance(x, t.Integral)),
+    ]
+    if claim.op == "!=":
+        return
+    for own in dict.fromkeys(map(_range, nodes)):
+        group = [node for node in nodes if _range(node) == own]
+        spreads: list[tuple[Expr, Ranged] | None] = [None]
+        spreads.append(
+            (group[0].hi - group[0].lo + isinstance(group[0], t.Sum), group[0].rebuild((t.ONE, *own[1:])))
+        )
+        for given in work.goal.hypotheses:
+            if isinstance(given, t.Compare) and isinstance(given.lhs, Ranged) and _range(given.lhs) == own:
+                spreads.insert(0, (given.rhs, given.lhs))
+        for spread in spreads:
+            yield partial(_by_terms, group=group, spread=spread)
+    for left, right in combinations(_sums(claim), 2):
+        if _range(left) == _range(right):
+            yield partial(_cauchy_schwarz, left=left, right=right)
+    for node in _sums(claim):
+        yield partial(_cauchy_schwarz, left=node, right=node.rebuild((t.ONE, node.lo, node.hi)))
+
+
+def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | None) -> Step:
+    """The rest of the goal is left aside, or `spread` over the terms of a sum whose value is known."""
+    depth, claim = work.bold("comparing term by term"), work.comparison
+    places: list[Sym] = []
+    for _ in group:
+        places.append(t.fresh(False, *work.goal.free, *places))
+    algebra = Algebra(work.goal.facts, strict=True)
+    value, *marks = algebra.forms([t.substitute(gap(claim), dict(zip(group, places, strict=True))), *places])
+    marked = frozenset[int]().union(*(mark.variables for mark in marks))
+    weights = {monomial: algebra.written(x) for monomial, x in value.split(marked)}
+    rest = weights.pop((), t.ZERO)
+    if (
+        not weights
+        or any(len(m) > 1 or m[0][1] > 1 for m in weights)
+        or (spread is not None and rest is t.ZERO)
+    ):
+        raise Stuck
+    below = t.substitute(as_product(algebra, value.below), dict(zip(places, group, strict=True)))
+    if (way := work.sign(below)) not in (POSITIVE, NEGATIVE):
+        raise Stuck
+    index = t.fresh(group[0].var.integer, *work.goal.free, *places)
+    terms = {mark.terms[0][0]: t.instance(node, index) for mark, node in zip(marks, group, strict=True)}
+    term = t.total(
+        terms[m] if weight is t.ONE else t.Mul((weight, terms[m])) for m, weight in weights.items()
+    )
+    if spread is not None:
+        way = times(way, work.sign(spread[0]))
+        term = t.Add((t.Mul((spread[0], term)), t.Mul((rest, t.instance(spread[1], index)))))
+    if any(place in term.free for place in places) or way not in (POSITIVE, NEGATIVE):
+        raise Stuck
+    mask, ends = times(way, MASKS[claim.op]), (index, term, group[0].lo, group[0].hi)
+    for wanted in dict.fromkeys((mask, mask | NIL)):
+        name = (
+            "integral-of-signs"
+            if not index.integer
+            else "sum-of-signs"
+            if wanted & NIL
+            else "sum-of-strict-signs"
+        )
+        if work.succeeds(lambda x, rule=f"{name} {OPS[wanted]}": x.step(rule, *ends, depth=depth)):  # type: ignore[misc]
+            return work.finish(0)
+    raise Stuck
+
+
+def _cauchy_schwarz(work: Work, left: t.Sum, right: t.Sum) -> Step:
+    index, algebra = t.fresh(True, *work.goal.free), Algebra(work.goal.facts, strict=True)
+    f, g = t.instance(left, index), t.instance(right, index)
+    unit, factors = algebra.form(t.Mul((f, g))).factors
+    if unit != 1 or any(n % 2 for _, n in factors):
+        raise Stuck
+    depth = work.bold("the Cauchy-Schwarz inequality")
+    root = t.product(algebra.written(factor ** (n // 2)) for factor, n in factors)
+    work.step("cauchy-schwarz", index, f, g, root, left.lo, left.hi, depth=depth)
+    return work.finish(0)
+
+
+def telescoped(work: Work, node: t.Sum) -> tuple[Sym, Expr] | None:
+    """An index and h with h(k + 1) - h(k) the term of a sum that the normal form cannot close."""
+    index = t.fresh(True, node, *work.goal.free)
+    algebra = Algebra(work.goal.facts.assuming(between(index, node.lo, node.hi)))
+    term = t.instance(node, index)
+    if not any(isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(node).variables):
+        return None
+    multiple = antidifference(algebra, term, term, index)
+    if multiple is None:
+        return None
+    value = multiple * algebra.value(term)
+    return index, as_product(algebra, value)
+
+
+def closed_forms(work: Work) -> Iterator[Tactic]:
+    claim = work.comparison
+    for node in _sums(claim):
+        yield partial(_telescope, node=node)
+        if any(isinstance(x, t.Sum | t.Call) and node.var in x.free for x in t.walk(node.body)):
+            yield partial(_by_parts, node=node)
+    for node, other in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)) if claim.op == "=" else ():
+        if isinstance(node, t.Sum):
+            for var in by_name(node.hi.free & node.body.free - {node.var}):
+                if (start := least(work, var)) is not None:
+                    yield partial(
+                        induct,
+                        var=var,
+                        start=t.number(start),
+                        step=partial(_zeilberger, var=var, node=node, total=other),
+                    )
+
+
+def _telescope(work: Work, node: t.Sum) -> Step:
+    if (found := telescoped(work, node)) is None:
+        raise Stuck
+    depth, (index, h) = work.bold("Gosper's algorithm"), found
+    work.step("telescope", index, t.instance(node, index), h, node.lo, node.hi, depth=depth)
+    work.step("substitute", work.goal.hypotheses[-1])
+    return work.finish(work.depth)
+
+
+def _by_parts(work: Work, node: t.Sum) -> Step:
+    """A sum of w(k) times an inner sum, where w has a closed-form sum, loses its nesting."""
+    index = t.fresh(True, node, *work.goal.free)
+    other, term = t.fresh(True, node, index, *work.goal.free), t.instance(node, index)
+    algebra = Algebra(work.goal.facts.assuming(between(index, node.lo, node.hi)))
+    inner = [x for x in outermost(term, t.Sum, t.Call) if index in x.free]
+    inner = [x for x in inner if isinstance(x, t.Sum) or (isinstance(x, t.Call) and x.name == "harmonic")]
+    parts = []
+    for part in inner:
+        weight = t.substitute(term, {x: t.ONE if x is part else t.ZERO for x in inner})
+        weight = t.Add((weight, -t.substitute(term, dict.fromkeys(inner, t.ZERO))))
+        running = t.Sum(t.substitute(weight, {index: other}), other, node.lo, index - 1)
+        if any(isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(running).variables):
+            raise Stuck
+        parts.append(t.Mul((running, part)))
+    if not parts or not any(
+        isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(term).variables
+    ):
+        raise Stuck
+    depth, h = work.bold("summation by parts"), t.total(parts)
+    rest = t.Add((term, -t.substitute(h, {index: index + 1}), h))
+    work.step("creative-telescope", index, term, rest, h, t.ONE, node.lo, node.hi, depth=0)
+    return work.finish(depth)
+
+
+def _zeilberger(work: Work, var: Sym, node: t.Sum, total: Expr) -> Step:
+    """The step from n to n + 1: the sums obey the recurrence that the claimed `total` does."""
+    work.search.tried["Zeilberger's creative telescoping"] = None
+    (n,) = work.goal.conclusion.free - (node.free | total.free)
+    now, later = (t.substitute(node, {var: place}) for place in (n, n + 1))
+    index, top = t.fresh(True, *work.goal.free, now), tidy(now.hi - 1)
+    outer = Algebra(work.goal.facts)
+    before, after = outer.forms([t.substitute(total, {var: place}) for place in (n, n + 1)])
+    ratio = as_product(outer, after / before) if before != 0 else t.ONE
+    algebra = Algebra(work.goal.facts.assuming(between(index, now.lo, top)))
+    f, g = t.instance(later, index), t.instance(now, index)
+    options: list[tuple[Ratio, Expr]] = []
+    for base in (f, g):
+        if (multiple := antidifference(algebra, f - t.Mul((ratio, g)), base, index)) is not None:
+            options.append((multiple, base))
+    if not options:
+        raise Stuck
+    multiple, base = min(options, key=lambda option: len(option[0].den))
+    h = t.Mul((as_product(algebra, multiple), base))
+    work.step("creative-telescope", index, f, g, h, ratio, now.lo, top)
+    work.step("sum-split", index, f, later.lo, top, later.hi)
+    work.step("sum-split", index, g, now.lo, top, now.hi)
+    return work.finish()
