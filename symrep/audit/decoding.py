@@ -27,7 +27,7 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text (RTF)",
 }
 _STRING_OR_COMMENT = re.compile(
-    r'''("""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*)''', re.DOTALL
+    r'''("""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'|\#[^\n]*)''', re.DOTALL
 )
 _UNICODE_KEY = re.compile(r"(?<![\w.-])(?=[\w-]*[^\W\x00-\x7f])[\w-]+(?=\s*=)")
 _ESCAPE = re.compile(r"\$|\\(?:u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[ \t]*\n|[\\\"]|([A-Za-z]+|.))")
@@ -149,7 +149,7 @@ def _toml_error(text: str, report: str) -> InputError:
         hint = "; a key or a section appears twice"
     elif "'=' after a key" in problem and "=" in line[column:]:
         hint = '; a key with brackets, primes or spaces needs quotes, as in "C(N)" = ...'
-    elif line[column - 1 : column] == "'":
+    elif line[:column].rstrip().endswith("'"):
         hint = "; a prime ends a text in single quotes, so use three of them: '''...'''"
     elif re.fullmatch(r"[0-9],[0-9]", line[column - 1 : column + 2]):
         hint = "; write a decimal point, not a comma"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -26,8 +27,8 @@ class _Row(NamedTuple):
 def read_rows(path: Path, headings: Sequence[str]) -> list[list[str]]:
     """The data rows of a CSV file, one cell for each of `headings`, with decimal points.
 
-    Titles, a header, comments and empty rows are left out. A header that names the same columns in
-    another order decides the order.
+    Titles, a header, comments and empty rows are left out. If the header names every heading, the columns
+    are found by name, and any others are ignored.
     """
     return parse_rows(read_text(path), headings)
 
@@ -40,19 +41,13 @@ def parse_rows(text: str, headings: Sequence[str]) -> list[list[str]]:
     header, rows = _header_and_data(_split(text, separator), headings)
     if not rows:
         raise InputError("the file has no rows of numbers")
-    margin = (
-        min(_blanks_before(row.cells) for row in (header, *rows) if row) if len(rows[0].cells) > width else 0
-    )
-    order = _order(header and _Row(header.line, header.cells[margin:]), headings)
+    order, full = _columns(header, rows, headings)
     for line, cells in rows:
-        if len(cells) < margin + width or any(cells[margin + width :]):
-            count = len(cells) - margin
-            doubt = separator == "," and count > width
+        if len(cells) <= max(order) or any(cells[full:]):
+            doubt = separator == "," and len(cells) > full
             hint = "; with decimal commas, separate the cells by semicolons" if doubt else ""
-            raise InputError(
-                f"line {line} has {count} cell{'s' * (count != 1)}, and the table has {width} columns{hint}"
-            )
-    rows = [_Row(line, [cells[margin + index] for index in order]) for line, cells in rows]
+            raise InputError(f"line {line} has {len(cells)} cell{'s' * (len(cells) != 1)}, not {full}{hint}")
+    rows = [_Row(line, [cells[index] for index in order]) for line, cells in rows]
     mark = _decimal_mark(rows, separator)
     return [[_number(cell, mark, line) for cell in cells] for line, cells in rows]
 
@@ -74,7 +69,7 @@ def _separator(text: str, width: int) -> str:
 
 
 def _split(text: str, separator: str) -> list[_Row]:
-    text = re.sub(r"(?m)^ *#.*", "", text)
+    text = re.sub(r"(?m)^ *(#|```).*", "", text)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -87,6 +82,7 @@ def _split(text: str, separator: str) -> list[_Row]:
 
 def _trimmed(cell: str) -> str:
     cell = re.sub(r"[^\S\n]", " ", re.sub("[\u2212\u2013\u2014]", "-", cell.replace("\u200b", ""))).strip()
+    cell = re.sub("[\uff0b-\uff19]", lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     as_text = re.fullmatch(r"'(.*)|=\"(.*)\"", cell)  # how a spreadsheet is told to keep the digits
     return (as_text[1] or as_text[2] or "") if as_text else cell
 
@@ -114,16 +110,18 @@ def _header_and_data(rows: list[_Row], headings: Sequence[str]) -> tuple[_Row | 
     return header, [row for row in rows[start:] if not header or row.cells != header.cells]
 
 
-def _order(header: _Row | None, headings: Sequence[str]) -> list[int]:
+def _columns(header: _Row | None, rows: list[_Row], headings: Sequence[str]) -> tuple[list[int], int]:
+    """Where each heading's cells are, and how many cells a full row has."""
     wanted = [_key(heading) for heading in headings]
-    found = [_key(cell) for cell in header.cells[: len(wanted)]] if header else []
-    if sorted(found) == sorted(wanted) and len(set(wanted)) == len(wanted):
-        return [found.index(key) for key in wanted]
-    for index, key in enumerate(found):
+    found = [_key(cell) for cell in header.cells] if header else []
+    if all(found.count(key) == wanted.count(key) == 1 for key in wanted):
+        return [found.index(key) for key in wanted], max(i + 1 for i, key in enumerate(found) if key)
+    margin = min(_blanks_before(row.cells) for row in rows) if len(rows[0].cells) > len(wanted) else 0
+    for index, key in enumerate(found[margin : margin + len(wanted)]):
         if header and key in wanted and key != wanted[index]:
             place = f"column {index + 1} here and column {wanted.index(key) + 1} in the table's columns"
-            raise InputError(f"line {header.line}: '{header.cells[index]}' is {place}")
-    return list(range(len(wanted)))
+            raise InputError(f"line {header.line}: '{header.cells[margin + index]}' is {place}")
+    return list(range(margin, margin + len(wanted))), margin + len(wanted)
 
 
 def _fits(digits: str, mark: str) -> bool:

@@ -157,7 +157,8 @@ class _Printer:
         match node:
             case t.Num(text):
                 digits, _, exponent = text.lower().partition("e")
-                return _Box(rf"{digits} \times 10^{{{exponent}}}", _TERM) if exponent else _Box(text, _ATOM)
+                digits = digits.removesuffix(".")
+                return _Box(rf"{digits} \times 10^{{{exponent}}}", _TERM) if exponent else _Box(digits, _ATOM)
             case t.Sym():
                 return _Box(self.name(node), _ATOM)
             case t.Const(name):

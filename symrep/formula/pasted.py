@@ -36,6 +36,7 @@ _IN_LATEX |= {"∀": "forall", "∃": "exists", "⌊": "lfloor", "⌋": "rfloor"
 #: Letters of other alphabets, and variant forms, that look like the second of each pair.
 _ALIKE = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧοАВЕКМНОРСТХаеорсхµϵϕ∆", "ABEZHIKMNOPTXoABEKMHOPCTXaeopcxμεφΔ")
 _LETTERS = {letter: name for name, letter in GREEK.items()} | {"ε": "epsilon", "φ": "phi"}
+_RAISED_POINT = re.compile(r"(?<=(?<![\w.^])0)·[0-9]|(?<=[0-9])·0[0-9]")  # 0·95 and 1·05, in older print
 _PIECE = re.compile(r"[⁰¹²³⁴-⁾ⁱⁿᵃ-ᵛʰʲʳˡˢˣʸᶜᶠᶻ]+|[₀-₎ₐ-ₜᵢᵣᵤᵥⱼ]+|\$+|\\[][()]|\\\\|.", re.DOTALL)
 
 
@@ -65,6 +66,9 @@ def plain(text: str, in_latex: bool = False) -> Plain:
     for match in _PIECE.finditer(text):
         piece = match[0]
         in_latex ^= piece[0] == "$" or piece[1:] in ("(", ")", "[", "]")
+        if piece == "·" and (point := _RAISED_POINT.match(text, match.start())):
+            message = "this is ambiguous: the raised dot may be a decimal point (write '.') or a product"
+            raise InputError(message, text, point.start())
         written.append(piece if piece.isascii() else _replacement(piece, in_latex))
         places += [match.start()] * len(written[-1])
     return Plain("".join(written), text, places)

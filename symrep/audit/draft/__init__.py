@@ -14,6 +14,7 @@ from symrep.audit.draft.reading import Reading, read_passages
 from symrep.audit.draft.tables import Table, tables
 from symrep.audit.draft.writing import document
 from symrep.audit.files import File, write_atomically
+from symrep.audit.tables import ColumnSpec, TableSpec, load_table
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
@@ -111,12 +112,15 @@ def _confirmed(entry: Entry, theory: Theory) -> Entry:
             for latex in (entry.statement, *entry.assume):
                 theory.expand(theory.statement(f"${latex}$"))
         elif isinstance(entry, Table) and not entry.reason:
-            for column in entry.columns:
-                theory.expand(theory.formula(f"${column.latex}$"))
+            columns = [ColumnSpec(formula=f"${x.latex}$", values=x.values) for x in entry.columns]
+            spec = TableSpec(
+                id=entry.id, values=entry.values, columns=columns, rows=list(map(list, entry.rows))
+            )
+            load_table(spec, theory, (), Path())
     except InputError as error:
         if isinstance(entry, Claim):
             return Remark(entry.passage, entry.label, error.message, entry.statement)
-        return replace(entry, reason=error.message)
+        return replace(entry, reason=": ".join((*error.where, error.message)))
     return entry
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -157,11 +158,14 @@ def _id(reading: Reading, passage: Passage, label: str) -> str:
 def _supposed(reading: Reading, passage: Passage) -> Iterator[Formula]:
     """The condition in the sentence that leads to a display, as in "If $K > 0$ then"."""
     start, text = passage.math.start, reading.paper.text
-    for aside in reading.asides:
-        if 0 <= start - aside.math.end < 120 and _SUPPOSES.search(reading.before(aside)):
+    first, last = (
+        bisect(reading.asides, at, key=lambda aside: aside.math.end) for at in (start - 120, start)
+    )
+    for aside in reading.asides[first:last]:
+        if not aside.conditions and _SUPPOSES.search(reading.before(aside)):
             between = text[aside.math.end - 1 : start].rstrip()
             if not _ENDS_SENTENCE.search(between) and "$$" not in between and r"\end{" not in between:
-                yield from _statement(reading, _joined(aside), listed=bool(aside.conditions))
+                yield from _statement(reading, _joined(aside))
 
 
 def _joined(passage: Passage) -> Row:
@@ -187,10 +191,10 @@ def _side_conditions(reading: Reading, passage: Passage) -> Iterator[Formula]:
         yield from _statement(reading, item)
 
 
-def _statement(reading: Reading, atoms: Row, listed: bool = False) -> Iterator[Formula]:
+def _statement(reading: Reading, atoms: Row) -> Iterator[Formula]:
     try:
         formula = reading.formula(atoms)
     except InputError:
         return
-    if isinstance(formula.node, t.Prop) and not listed:
+    if isinstance(formula.node, t.Prop):
         yield formula

@@ -10,7 +10,7 @@ from symrep.formula import limits
 from symrep.formula.errors import InputError
 from symrep.formula.tex.atoms import Atom, Kind, Row, atoms_within, split
 from symrep.formula.tex.lexer import Tag, lex
-from symrep.formula.tex.statements import is_qualifier
+from symrep.formula.tex.statements import holds_relations, is_qualifier
 
 
 @dataclass
@@ -96,7 +96,7 @@ def _is_condition(row: Row, before: Passage) -> bool:
 
 
 def _sides(row: Row, latex: str) -> list[Side]:
-    worded = any(atom.kind is Kind.WORDS for atom in row)
+    worded = any(atom.kind is Kind.WORDS or holds_relations(atom) for atom in row)
     rows, relations = ([row], []) if worded else split(row, lambda atom: atom.kind is Kind.RELATION)
     ops = ("", *(relation.text for relation in relations))
     return [

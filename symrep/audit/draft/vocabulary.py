@@ -168,7 +168,7 @@ def guess(rows: list[Row], heads: list[tuple[Head, Row]], asides: list[tuple[Hea
         if atom.kind is not Kind.OPERATOR and [part.kind for part in atom.sup or ()] == [Kind.NAME]:
             words.exponents.update(_names_in(atom.sup)[:1])
     _find_sequences(words, rows, [*heads, *asides])
-    uses = []
+    uses: list[tuple[Atom, Atom | None]] = []
     for row in rows:
         differential = "d" if _is_calculus(row) else None
         uses += (pair for pair in with_next(row) if _is_letter(pair[0]) and _name(pair[0]) != differential)

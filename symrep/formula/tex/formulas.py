@@ -9,6 +9,7 @@ from dataclasses import replace
 from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
+from symrep.formula.linear import is_integer
 from symrep.formula.scope import Scope
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, split, written
 from symrep.formula.tex.calculus import derivative_of, with_integrals_closed
@@ -21,6 +22,12 @@ _OPERATORS: dict[str, Callable[..., Expr]] = {"sum": t.Sum, "prod": t.Product, "
 
 def _mentions(node: t.Node, name: str) -> bool:
     return any(symbol.name == name for symbol in node.free)
+
+
+def _is_operator(factor: Expr) -> bool:
+    """Whether a factor is a sum, a product, a limit or an integral, or the two halves of one with a gap."""
+    halves = factor.children if isinstance(factor, t.Add | t.Mul) else (factor,)
+    return all(isinstance(half, t.Binder) for half in halves)
 
 
 def _ends_term(atom: Atom) -> bool:
@@ -52,7 +59,8 @@ class Formulas:
     def reaching(self, operator: Atom, row: Row, start: int, end: int) -> InputError:
         """A later term mentions the variable of an operator, and so may be meant to lie under it."""
         at = row.index(operator)
-        head, body, tail = written(row[at : at + 1]), written(row[at + 1 : start]), written(row[start:end])
+        head, body = written(row[at : at + 1]), written(row[at + 1 : start])
+        tail = f"{row[start].text} {written(row[start + 1 : end])}"
         return self.source.ambiguous(row[start], f"{head} ({body} {tail})", f"({head} {body}) {tail}")
 
     def signed(self, row: Row, scope: Scope, place: Atom) -> tuple[Expr, dict[str, Atom]]:
@@ -192,7 +200,12 @@ class Formulas:
         self, atom: Atom, row: Row, scope: Scope, operators: dict[str, Atom], divides: bool
     ) -> list[Expr]:
         """A sum, product or limit over the rest of the term, then any later operator that it doesn't bind."""
-        var, bounds = self.approach(atom, scope) if atom.text == "lim" else self.range(atom, scope)
+        var, spans = self.approach(atom, scope) if atom.text == "lim" else self.ranges(atom, scope)
+
+        def over(body: Expr) -> Expr:
+            parts = [_OPERATORS[atom.text](body, var, *span) for span in spans]
+            return t.total(parts) if atom.text == "sum" else t.product(parts)
+
         inner = scope.binding(var)
         if row and row[0].is_group("{"):
             raise self.braces(row[0])
@@ -204,28 +217,49 @@ class Formulas:
             factors = self.factors(row, inner, atom, operators)
         operators[var.name] = atom
         free_from = max((i + 1 for i, factor in enumerate(factors) if _mentions(factor, var.name)), default=0)
-        starts = [i for i in range(max(1, free_from), len(factors)) if isinstance(factors[i], t.Binder)]
-        unbracketed = any(later.kind is Kind.OPERATOR for later in row[1:])
-        end = starts[0] if starts and unbracketed else len(factors)
-        node = _OPERATORS[atom.text](t.product(factors[:end]), var, *bounds)
-        explicit = any(later.kind is Kind.TIMES for later in row)
-        if 0 < free_from < end and (atom.text == "prod" or (divides and explicit)):
-            head = _OPERATORS[atom.text](t.product(factors[:free_from]), var, *bounds)
+        beside = any(later.kind is Kind.OPERATOR for later in row[1:])
+        end = next(
+            (i for i in range(max(1, free_from), len(factors)) if beside and _is_operator(factors[i])),
+            len(factors),
+        )
+        node = over(t.product(factors[:end]))
+        joints = {later.text for later in row if later.kind is Kind.TIMES}
+        matters = atom.text == "prod" or (divides and bool(joints))  # whether a constant factor is under it
+        first = factors[0]
+        if "/" in joints and isinstance(first, t.Div) and not _mentions(first.den, var.name):
+            quotient = t.Div(over(first.num), first.den)
+            if beside and len(factors) == 1 and _is_operator(first.den) and not divides:
+                return [quotient]
+            if matters:
+                raise self.source.ambiguous(atom, node, quotient)
+        if matters and 0 < free_from < end:
+            head = over(t.product(factors[:free_from]))
             raise self.source.ambiguous(atom, node, t.Mul((head, *factors[free_from:end])))
-        if explicit and isinstance(factors[0], t.Div) and (atom.text == "prod" or divides):
-            quotient = factors[0]
-            if any(later.text == "/" for later in row) and not _mentions(quotient.den, var.name):
-                head = _OPERATORS[atom.text](quotient.num, var, *bounds)
-                raise self.source.ambiguous(atom, node, t.Div(head, quotient.den))
         return [node, *factors[end:]]
 
-    def range(self, atom: Atom, scope: Scope) -> tuple[Sym, tuple[Expr, ...]]:
+    def ranges(self, atom: Atom, scope: Scope) -> tuple[Sym, list[tuple[Expr, ...]]]:
+        r"""A sum's or product's index and its limits: two pairs of them if j \ne i leaves one term out."""
+        below = atom.sub or ()
+        first, *others = commas(below[0].inside if len(below) == 1 and below[0].is_group("{") else below)
+        var, lo, hi = self.range(replace(atom, sub=first), scope)
+        if not others:
+            return var, [(lo, hi)]
+        sides, _ = split(others[0], lambda part: part.text == "!=")
+        values = [self.formula(side, scope.binding(var), atom) for side in sides] if len(sides) == 2 else []
+        gap = next((value for value in values if var not in value.free), None)
+        if others[1:] or var not in values or gap is None or not is_integer(gap):
+            raise self.source.error(
+                atom, rf"the only condition that is read is {var} \ne i, for an integer i"
+            )
+        return var, [(lo, t.Call("Min", (hi, gap - 1))), (t.Call("Max", (lo, gap + 1)), hi)]
+
+    def range(self, atom: Atom, scope: Scope) -> tuple[Sym, Expr, Expr]:
         r"""The index and limits of \sum_{k=1}^{N} or \sum_{1 \le k < N}."""
         sides, relations = split(atom.sub or (), lambda part: part.kind is Kind.RELATION)
         ops = [relation.text for relation in relations]
         lo: Expr
         hi: Expr
-        if atom.primes or atom.star or len(commas(atom.sub or ())) > 1:
+        if atom.primes or atom.star:
             ops = []
         if ops == ["="] and atom.sup:
             name, lo, hi = sides[0], self.formula(sides[1], scope, atom), self.formula(atom.sup, scope, atom)
@@ -239,13 +273,13 @@ class Formulas:
             raise self.source.error(
                 atom, rf"expected an index and both limits, as in \{atom.text}_{{k=1}}^{{N}}"
             )
-        return Sym(self.names.variable(name, atom, scope), True), (lo, hi)
+        return Sym(self.names.variable(name, atom, scope), True), lo, hi
 
-    def approach(self, atom: Atom, scope: Scope) -> tuple[Sym, tuple[Expr, ...]]:
+    def approach(self, atom: Atom, scope: Scope) -> tuple[Sym, list[tuple[Expr, ...]]]:
         sides, _ = split(atom.sub or (), lambda part: part.kind is Kind.WORDS and part.text == "to")
         if len(sides) != 2 or replace(atom, sub=None).scripted:
             raise self.source.error(atom, r"expected a variable and where it goes, as in \lim_{N \to \infty}")
-        return self.names.symbol(sides[0], atom, scope), (self.formula(sides[1], scope, atom),)
+        return self.names.symbol(sides[0], atom, scope), [(self.formula(sides[1], scope, atom),)]
 
     def integral(self, atom: Atom, scope: Scope) -> Expr:
         """An integral in dx, or in dF(x), which is F'(x) dx."""

@@ -36,7 +36,7 @@ _CONNECTIVES = {
     "to": r"\to \rightarrow \longrightarrow",
 }
 _MARKS = {
-    ",": ", ;",
+    ",": r", ; \atop",
     ":": r": \colon \mid",
     "!": "!",
     "|": r"| \vert",
@@ -304,6 +304,8 @@ class _Lexer:
             return self.words(word[1], "rm", start) if word else ()
         if text in _ACCENTS or text in _FONTS:
             return self.decorated(text, start)
+        if text == r"\substack":
+            return self.argument(text, start)
         if text == r"\begin":
             return self.environment(self.raw_argument(text, start), start)
         if text in (r"\textcolor", r"\boxed", r"\mathop", r"\lefteqn"):
@@ -341,6 +343,8 @@ class _Lexer:
         phrase = _SYNONYMS.get(text, text.replace("non-", "non"))
         if text in _SYNONYMS or _PHRASES.fullmatch(phrase):
             return (Atom(Kind.WORDS, phrase, start, self.position),)
+        if text in (".", ",", ";"):
+            return (Atom(Kind.MARK, ",", start, self.position),)
         if text[1:] in GREEK and text[0] == "\\":
             return (Atom(Kind.NAME, text[1:], start, self.position, font=font),)
         if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_]*", text):

@@ -171,7 +171,7 @@ class Names:
             raise self.undeclared(atom, scope)
         if any(param in scope.reals for param in signature.params[:-1]):
             raise self.source.ambiguous(atom, *(f"the derivative in {param}" for param in signature.params))
-        if signature.unknown and point in scope.reals and isinstance(point, t.Sym):
+        if signature.unknown and isinstance(point, t.Sym) and not point.integer:
             var = point
         if any(symbol.name == var.name for other in others for symbol in other.free):
             raise self.source.ambiguous(

@@ -17,15 +17,18 @@ _CONDITIONS = ("if", "when", "whenever", "for")
 
 def read_latex(text: str, scope: Scope, start: int = 0, end: int | None = None) -> Node:
     """The formula or statement in `text[start:end]`, which has no dollar signs."""
-    return read_atoms(lex(text, start, end)[0], text, scope, start)
-
-
-def read_atoms(row: Row, text: str, scope: Scope, start: int = 0) -> Node:
+    row, _ = lex(text, start, end)
     return _Statements(Source(text)).node(row, scope, Atom(Kind.MARK, "", start, start))
 
 
 def is_qualifier(atom: Atom) -> bool:
     return atom.kind is Kind.WORDS and (atom.text in _CONDITIONS or atom.text.startswith("for "))
+
+
+def holds_relations(atom: Atom) -> bool:
+    """Whether an atom is a bracket such as (=, <)."""
+    listed = commas(atom.inside) if atom.is_group("(") and not atom.scripted else [()]
+    return all([part.kind for part in item] == [Kind.RELATION] for item in listed)
 
 
 def _word(text: str) -> Callable[[Atom], bool]:
@@ -62,6 +65,8 @@ class _Statements:
             return self.statement(row[0].inside, scope, row[0])
         if (qualified := self.qualified(row, scope)) is not None:
             return qualified
+        if rows := self.alternatives(row):
+            return t.And(tuple(self.statement(case, scope, place) for case in rows))
         if len(parts := self.listed(row)) > 1:
             return self.conjunction(parts, scope, place)
         for word in ("<=>", "=>", "or", "and"):
@@ -71,6 +76,23 @@ class _Statements:
         if _word("not")(row[0]):
             return t.Not(self.statement(row[1:], scope, row[0]))
         return self.clause(row, scope, place)
+
+    def alternatives(self, row: Row) -> list[Row]:
+        r"""The three statements in a > (=, <) b \iff c > (=, <) d, or none if the row is no such thing."""
+        groups = {i: commas(atom.inside) for i, atom in enumerate(row) if i and holds_relations(atom)}
+        for index, listed in groups.items():
+            if row[index - 1].kind is not Kind.RELATION or len(listed) != len(groups[min(groups)]):
+                raise self.source.error(
+                    row[index], "expected as many relations in each bracket, after a relation"
+                )
+        return [
+            tuple(
+                groups[i + 1][case][0] if i + 1 in groups and case >= 0 else atom
+                for i, atom in enumerate(row)
+                if i not in groups
+            )
+            for case in (range(-1, len(groups[min(groups)])) if groups else ())
+        ]
 
     def listed(self, row: Row) -> list[Row]:
         """The statements between commas. A comma next to a connective only punctuates."""
