@@ -58,9 +58,8 @@ class Phrasing:
     def place(self, entry: d.Entry) -> str:
         """What the paper calls an entry; for a correction, what it calls the original."""
         if entry.about.corrects and not entry.about.where:
-            return (
-                self.place(self._by_id[entry.about.corrects][1]).removesuffix(", corrected") + ", corrected"
-            )
+            original = self._by_id[entry.about.corrects][1]
+            return (self.place(original) or original.id).removesuffix(" corrected") + " corrected"
         return entry.about.where or ("" if entry.about.title else entry.id)
 
     def name(self, id: str) -> Text:
