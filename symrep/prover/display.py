@@ -26,6 +26,7 @@ class Display:
             *theory.definitions,
             *(x.name for node in context for x in node.free),
         }
+        self._limit_vars = [x.var for x in t.walk(*context) if isinstance(x, t.Limit) and x.var.name[0] != "_"]
         self._patterns = []
         used = theory.used_by(*context).definitions
         for name, entry in theory.definitions.items():
@@ -56,7 +57,9 @@ class Display:
     def _renamed(self, node: N) -> N:
         if isinstance(node, t.Binder) and node.var.name.startswith("_"):
             inner = {x.var.name for x in t.walk(node.body) if isinstance(x, t.Binder) and node.var in x.free}
-            var = self._letter(node.var, inner | {symbol.name for symbol in node.free})
+            busy = inner | {symbol.name for symbol in node.free}
+            own = (x for x in self._limit_vars if x.integer == node.var.integer and x.name not in busy)
+            var = next(own if isinstance(node, t.Limit | t.Tends) else iter(()), self._letter(node.var, busy))
             node = node.rebuild((t.instance(node, var), *node.children[1:]), var)
         return node.rebuild(map(self._renamed, node.children)) if node.children else node
 
@@ -131,3 +134,23 @@ def _joined(factors: list[Expr]) -> Expr:
         exp = exps[0] if len(exps) == 1 else tidy(t.total(exps))
         parts.append(base if constant(exp) == Fraction(1) else base**exp)
     return -t.product(parts) if negative else t.product(parts)
+
+
+def readable(claim: N) -> N:
+    """The kernel's quantifiers in the words of the formula language."""
+
+    def plainer(node: Node) -> Node:
+        match node:
+            case t.All(
+                t.Implies(t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))), body), var
+            ) if low is high is var:
+                return t.Quantified(body, var, "forall", (lo, hi))
+            case t.All(body, var):
+                return t.Quantified(body, var, "forall")
+            case t.Not(t.Quantified(t.Not(body), var, "forall", limits)):
+                return t.Quantified(body, var, "exists", limits)
+            case t.Tends(sequence, var, value):
+                return t.Compare("=", t.Limit(sequence, var, t.OO), value)
+        return node
+
+    return t.transform(claim, plainer)

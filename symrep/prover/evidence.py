@@ -25,7 +25,7 @@ from symrep.kernel.proof import Refused
 from symrep.kernel.rules import Goal
 from symrep.prover import calculus
 from symrep.prover.counterexample import Hunt
-from symrep.prover.display import Display
+from symrep.prover.display import Display, readable
 from symrep.prover.limits import is_infinite, limit
 from symrep.prover.sampling import Point, quick_truth, rational
 from symrep.prover.search import OutOfTime, Search, Stuck, Undetermined, Work, outermost
@@ -159,26 +159,6 @@ def unsettled(needed: tuple[Prop, ...], meaning: Meaning, search: Search) -> tup
                 continue
         left.append(display(readable(claim)))
     return tuple(left)
-
-
-def readable(claim: t.N) -> t.N:
-    """The kernel's quantifiers in the words of the formula language."""
-
-    def plainer(node: t.Node) -> t.Node:
-        match node:
-            case t.All(
-                t.Implies(t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))), body), var
-            ) if low is high is var:
-                return t.Quantified(body, var, "forall", (lo, hi))
-            case t.All(body, var):
-                return t.Quantified(body, var, "forall")
-            case t.Not(t.Quantified(t.Not(body), var, "forall", limits)):
-                return t.Quantified(body, var, "exists", limits)
-            case t.Tends(sequence, var, value):
-                return t.Compare("=", t.Limit(sequence, var, t.OO), value)
-        return node
-
-    return t.transform(claim, plainer)
 
 
 def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:

@@ -17,6 +17,7 @@ from symrep.formula.linear import scaled
 from symrep.formula.tree import Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
+from symrep.kernel.facts import NEGATIVE, POSITIVE
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import by_name, outermost
 
@@ -60,10 +61,14 @@ class Factoring:
         self.algebra, self.sources, self.hinted = algebra, tuple(sources), hinted
         #: Identities that tie each sum that was put back to the powers beside it.
         self.relations: dict[Expr, Ratio] = {}
+        self._collected: dict[Ratio, Expr] = {}
         self._absorbed: dict[tuple[Ratio, Ratio], Ratio | None] = {}
 
-    def factors(self, value: Ratio, avoid: Iterable[Expr] = ()) -> Factors:
-        """`value` as a product. A factor that is one of the sources' own parts, outside `avoid`, is kept so."""
+    def factors(self, value: Ratio, avoid: Iterable[Expr] = (), way: int = 1) -> Factors:
+        """`value` as a product, with a unit of sign `way` if a factor of unknown sign can be turned round.
+
+        A factor that is one of the sources' own parts, outside `avoid`, is kept as it was written.
+        """
         if value == 0:
             return Factors(Fraction(0), ())
         parts: list[tuple[Expr, int]] = []
@@ -72,11 +77,16 @@ class Factoring:
                 parts.append((own, times))
                 value /= self.algebra.value(own) ** times
         unit, factors = self._restored(value)
+        unsettled: tuple[int, Ratio] | None = None
         for factor, times in factors:
-            weights = [weight for _, weight in factor.terms]
-            if 2 * sum(weight < 0 for weight in weights) > len(weights):
+            mask, minus = self.algebra.facts.sign(self.collected(factor)), sum(x < 0 for _, x in factor.terms)
+            if not mask & POSITIVE or (mask & NEGATIVE and 2 * minus > len(factor.terms)):
                 factor, unit = -factor, unit * (-1) ** abs(times)
+            if mask & POSITIVE and mask & NEGATIVE and times % 2 and 0 < minus < len(factor.terms):
+                unsettled = len(parts), factor
             parts.append((self.collected(factor), times))
+        if unit * way < 0 and unsettled is not None:
+            parts[unsettled[0]], unit = (self.collected(-unsettled[1]), parts[unsettled[0]][1]), -unit
         return Factors(unit, tuple(sorted(parts, key=lambda part: (part[0].size, str(part[0])))))
 
     def restored(self, value: Ratio) -> Ratio:
@@ -91,9 +101,15 @@ class Factoring:
 
     def collected(self, poly: Ratio) -> Expr:
         """A polynomial, collected in its sums and other large atoms if that is shorter."""
+        if poly not in self._collected:
+            self._collected[poly] = self._collecting(poly)
+        return self._collected[poly]
+
+    def _collecting(self, poly: Ratio) -> Expr:
         formulas, flat = self.algebra.atoms.formulas, self.algebra.written(poly)
         large = frozenset(i for i in poly.variables if any(x.integer for x in formulas[i].free))
         large -= {i for i in large if isinstance(formulas[i], t.Sym)}
+        large |= {i for i in poly.variables if isinstance(x := formulas[i], t.Sym) and x.name.startswith("_x")}
         if len(poly.num) < 3:
             return flat
         best = flat
@@ -165,12 +181,22 @@ class Factoring:
         return len(factor.num) == 1 or any(factor / factor.leading == known.pole for known in self._geometric)
 
     def _restored(self, value: Ratio) -> tuple[Fraction, list[tuple[Ratio, int]]]:
+        """Each term picks the sum that suits it best, unless that hides another pole's sums."""
+
+        def left(found: tuple[Fraction, list[tuple[Ratio, int]]]) -> int:
+            return sum(n < 0 and len(x.num) > 1 and self._is_plain(x) for x, n in found[1])
+
+        best = self._absorbing(value, jointly=False)
+        return min(best, self._absorbing(value, jointly=True), key=left) if left(best) else best
+
+    def _absorbing(self, value: Ratio, jointly: bool) -> tuple[Fraction, list[tuple[Ratio, int]]]:
         unit, factors = value.factors
         poles = list(dict.fromkeys(known.pole for known in self._geometric))
         found, simple = [], Ratio.of(unit)
         for factor, times in factors:
-            for pole in poles:
-                while len(factor.num) > 1 and (inner := self._over(factor, pole)) is not None:
+            for place, pole in enumerate(poles):
+                later = poles[place + 1 :] if jointly else []
+                while len(factor.num) > 1 and (inner := self._over(factor, pole, later)) is not None:
                     content = Ratio(inner.num.term_content()) / inner.below * abs(inner.leading)
                     factor, simple = inner / content, simple * (pole * content) ** times
             if self._is_plain(factor):
@@ -181,12 +207,12 @@ class Factoring:
                 found += [(piece, n * times) for piece, n in more]
         return simple.factors[0], [*simple.factors[1], *found]
 
-    def _over(self, poly: Ratio, pole: Ratio) -> Ratio | None:
+    def _over(self, poly: Ratio, pole: Ratio, later: list[Ratio]) -> Ratio | None:
         """poly/pole in terms of sums, if poly vanishes where the pole and the sums' numerators do."""
         sums = [known for known in self._geometric if known.pole == pole]
         own = frozenset[int]().union(*(known.value.above.variables for known in sums), pole.variables)
         powers = frozenset(i for i in own if not isinstance(self.algebra.atoms.formulas[i], t.Sym))
-        own = powers | pole.variables
+        own = powers.union(pole.variables, *(x.value.variables for x in self._geometric if x.pole in later))
         if not (poly.variables & powers) - pole.variables:
             return None
         result = Ratio.of(0)

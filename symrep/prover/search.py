@@ -274,6 +274,8 @@ def _beyond_samples(goal: Goal) -> bool:
 
 def gap(claim: t.Compare) -> Expr:
     """The left side less the right, in the shape under which the kernel knows its sign."""
+    if claim.lhs is t.ZERO and claim.rhs is not t.ZERO:
+        return -claim.rhs
     return claim.lhs if claim.rhs is t.ZERO else t.Add((claim.lhs, -claim.rhs))
 
 

@@ -80,7 +80,7 @@ class Comparison:
         raise Stuck
 
     def factors(self, work: Work) -> Step:
-        factors = self.factoring.factors(self.value, avoid=[self.gap, self.claim.lhs])
+        factors = self.factoring.factors(self.value, [self.gap, self.claim.lhs], 1 if self.wanted & POSITIVE else -1)
         if not factors.parts or self._is_polynomial(factors):
             if not factors.parts or work.goal.facts.holds(
                 t.Compare(self.claim.op, factors.written(), t.ZERO)
@@ -106,6 +106,8 @@ class Comparison:
         value, found = factoring.restored(value), []
         for (claim, establish), form in zip(stated, forms, strict=True):
             mask = MASKS[claim.op] & self.goal.facts.sign(gap(claim))
+            if claim.op[0] == "<":
+                claim, form, mask = t.Compare(claim.op, claim.rhs, claim.lhs), -form, flipped(mask)
             found += self._fact(gap(claim), factoring.restored(form), mask, establish)
         for index in sorted(value.variables):
             atom = self.algebra.atoms.formulas[index]

@@ -14,7 +14,7 @@ from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Undetermined, Work, gap
+from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Undetermined, Work, by_name, gap
 from symrep.prover.signs import Comparison, leading
 
 _MOST_SPLITS = 4
@@ -201,6 +201,19 @@ def _having(work: Work, claim: Prop) -> Step:
         raise Stuck
     work.have(claim, 0)
     return work.finish()
+
+
+def at_an_end(work: Work) -> Iterator[Tactic]:
+    """A strict inequality in a symbol between two bounds, such as a probability: one end is taken apart."""
+    facts = work.goal.facts
+    if work.comparison.op in ("<", ">", "!="):
+        for symbol in (x for x in by_name(work.goal.conclusion.free) if not x.integer):
+            bounds = (linear(gap(x)) for x in work.goal.hypotheses if isinstance(x, t.Compare) and x.free == {symbol})
+            ends = {-x.constant / x.terms[symbol] for x in bounds if x.terms.keys() == {symbol}}
+            closed = sorted(end for end in ends if facts.sign(symbol - end) in (POSITIVE | NIL, NEGATIVE | NIL))
+            if len(closed) == 2:
+                yield partial(on, claim=t.Compare("=", symbol, t.number(closed[0])), free=True)
+                return
 
 
 def on_signs(work: Work, comparison: Comparison) -> Iterator[Tactic]:

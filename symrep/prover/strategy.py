@@ -131,6 +131,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     if work.depth == PLAIN:
         return
     yield from splits.on_what_is_wanted(work, comparison)
+    yield from splits.at_an_end(work)
     yield splits.eliminate
     yield integers.each_value
     if work.depth < 1:
