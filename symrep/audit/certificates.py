@@ -12,7 +12,7 @@ from symrep.formula import limits
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Problem
 from symrep.kernel.certificate import loads
-from symrep.kernel.proof import Certificate, Refused, Status
+from symrep.kernel.proof import Refused, Status
 from symrep.kernel.verify import NeedsSolver, Verified, verify
 
 
@@ -58,11 +58,12 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
     """Replay certificate files, or folders of them. Raises `InputError` if one is not a certificate."""
     if not certificates:
         raise InputError("name a certificate, or a folder of them")
-    paths, read = resolve(certificates, ".json"), []
+    paths, texts, read = resolve(certificates, ".json"), [], []
     for path in paths:
         with located(str(path)):
-            read.append(loads(read_text(path, limits.CERTIFICATE_BYTES)))
-    finished = run_jobs([Job(_replay, (certificate,), timeout) for certificate, _ in read])
+            texts.append(read_text(path, limits.CERTIFICATE_BYTES))
+            read.append(loads(texts[-1]))
+    finished = run_jobs([Job(_replay, (text,), timeout, __name__) for text in texts])
     results = []
     for path, (certificate, about), outcome in zip(paths, read, finished, strict=True):
         subject, found = (str(path), about.get("id", path.stem), certificate.problem), outcome.value
@@ -78,8 +79,8 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
     return results
 
 
-def _replay(certificate: Certificate) -> Verified | Refused:
+def _replay(text: str) -> Verified | Refused:
     try:
-        return verify(certificate)
+        return verify(loads(text)[0])
     except Refused as refusal:
         return refusal

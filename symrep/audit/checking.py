@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,6 @@ from symrep.prover.verdict import Verdict
 
 #: Seconds of processor time for each claim, table or search.
 TIMEOUT = 10.0
-_REPAIR = "symrep.audit.repair"
 
 
 def check_claims(
@@ -33,7 +32,7 @@ def check_entries(
     finished = run_jobs([_job(entry, timeout) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, progress)
-    return _with_repairs(results, timeout, progress) if explain else results
+    return with_repairs(results, timeout, progress) if explain else results
 
 
 def _job(entry: Checked, seconds: float) -> Job[Any]:
@@ -80,37 +79,38 @@ def _with_links(results: list[Result], seconds: float, progress: Progress | None
     return [replace(x, links=tuple(link(x, problem) for problem in _links(x.entry))) for x in results]
 
 
-def _searches(result: Result, seconds: float) -> dict[int | None, Job[Any]]:
+def _searches(result: Result, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:
     """The searches for a refuted result: one for a claim, or one for each column with a cell that differs."""
+
+    def search(function: Callable[..., Any], *args: Any) -> Job[Any]:
+        # It stops between candidates, and what it has found by then would be lost if it were killed.
+        return Job(function, (*args, seconds), 1.5 * seconds, "symrep.audit.repair")
+
     entry = result.entry
-    if result.status != "refuted":
-        return {}
-    if isinstance(entry, Claim):
-        return {None: Job(jobs.repair_claim, (entry.problem, seconds, result.verdict), seconds, _REPAIR)}
-    if result.table is None or entry.table.goal is not None:
-        return {}
-    cells = result.table.cells
-    return {
-        column: Job(
-            jobs.repair_column,
-            (entry.table, [c for c in cells if c.column == column], seconds),
-            seconds,
-            _REPAIR,
-        )
-        for column in sorted({cell.column for cell in cells if cell.status == "differs"})
-    }
+    if result.status == "refuted" and isinstance(entry, Claim):
+        refuted = [(entry.problem, result.verdict)]
+        if step := result.first_break:
+            # A slip that the next line carries on is mended in its own link, and a wrong line in the whole.
+            carried = step < len(result.links) and result.links[step].verdict.status != "refuted"
+            refuted.insert(0 if carried else 1, (_links(entry)[step - 1], result.links[step - 1].verdict))
+        yield None, search(jobs.repair_claim, refuted)
+    elif result.table and isinstance(entry, TableEntry) and entry.table.goal is None:
+        cells = result.table.cells
+        for column in sorted({cell.column for cell in cells if cell.status == "differs"}):
+            yield column, search(jobs.repair_column, entry.table, [x for x in cells if x.column == column])
 
 
-def _with_repairs(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
-    searches = [(i, *pair) for i, result in enumerate(results) for pair in _searches(result, seconds).items()]
-    results = list(results)
+def with_repairs(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
+    """`results`, with what a search for repairs finds for those that are refuted."""
+    searches = [(index, *pair) for index, x in enumerate(results) for pair in _searches(x, seconds)]
     finished = run_jobs([job for _, _, job in searches], progress)
+    results = list(results)
     for (index, column, _), outcome in zip(searches, finished, strict=True):
         old, found = results[index], outcome.value or ()
-        new = replace(
-            old, repairs=found if column is None else (), interrupted=old.interrupted or outcome.failure
-        )
-        results[index] = (
-            new if column is None else replace(new, column_repairs={**old.column_repairs, column: found})
+        results[index] = replace(
+            old,
+            repairs=found if column is None else (),
+            column_repairs={} if column is None else {**old.column_repairs, column: found},
+            interrupted=old.interrupted or outcome.failure,
         )
     return results

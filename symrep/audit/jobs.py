@@ -32,10 +32,12 @@ def decide_table(table: Table, seconds: float) -> TableResult:
     return check_table(table, seconds)
 
 
-def repair_claim(problem: Problem, seconds: float, verdict: Verdict) -> tuple[Repair, ...]:
+def repair_claim(refuted: list[tuple[Problem, Verdict]], seconds: float) -> tuple[Repair, ...]:
+    """The repairs of the first of these problems that has any."""
     from symrep.audit import repair
 
-    return repair.repair_claim(problem, seconds, verdict)
+    searches = (repair.repair_claim(problem, seconds / len(refuted), verdict) for problem, verdict in refuted)
+    return next(filter(None, searches), ())
 
 
 def repair_column(table: Table, cells: list[Cell], seconds: float) -> tuple[TableRepair, ...]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from symrep.audit.derivation import Checked, Claim
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Node, Prop
+from symrep.formula.tree import Chain, Node, Prop, walk
 from symrep.kernel.proof import Status
 from symrep.prover.verdict import Verdict
 
@@ -26,16 +26,16 @@ class Link:
     verdict: Verdict
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The verdict on one claim or table. Compare its `status`: like a verdict, it refuses `bool()`."""
 
     file: str
-    entry: Checked = field(repr=False)
+    entry: Checked
     verdict: Verdict
     seconds: float
     links: tuple[Link, ...] = ()
-    table: TableResult | None = field(default=None, repr=False)
+    table: TableResult | None = None
     #: None if no search was made, and empty if it found nothing.
     repairs: tuple[Repair, ...] | None = None
     #: For each column that does not reproduce, by position: the edits that explain it.
@@ -45,7 +45,7 @@ class Result:
     #: Where the certificate was saved.
     certificate: Path | None = None
     #: The caller's own SymPy symbols and functions, by name.
-    known: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    known: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def id(self) -> str:
@@ -63,6 +63,12 @@ class Result:
     def first_break(self) -> int | None:
         """The number, from 1, of a chain's first link that is refuted."""
         return next((n for n, link in enumerate(self.links, 1) if link.verdict.status == "refuted"), None)
+
+    @property
+    def repaired_link(self) -> int | None:
+        """`first_break`, if the repairs mend that link alone, and not the whole chain."""
+        alone = self.repairs and not any(isinstance(x, Chain) for x in walk(self.repairs[0].statement))
+        return self.first_break if alone else None
 
     @property
     def theory(self) -> Theory:
@@ -87,6 +93,10 @@ class Result:
         from symrep.formula.symbolic import to_sympy
 
         return to_sympy(node, self.theory, self.known)
+
+    def __repr__(self) -> str:
+        at = ", ".join(f"{name} = {value}" for name, value in self.verdict.values.items())
+        return f"<{self.id}: {self.status}{' at ' * bool(at)}{at}>"
 
     def __bool__(self) -> bool:
         return bool(self.verdict)
@@ -113,6 +123,8 @@ class Result:
                 for column, repairs in self.column_repairs.items()
                 for x in repairs
             ]
+        if self.repaired_link:
+            data["repaired_link"] = self.repaired_link
         if self.interrupted:
             data["repairs_interrupted"] = self.interrupted
         if self.certificate:

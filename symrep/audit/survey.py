@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrep.audit import quantities
-from symrep.audit.checking import check_entries
+from symrep.audit.checking import check_entries, with_repairs
 from symrep.audit.derivation import Derivation, Example, Figure, Unchecked
-from symrep.audit.prose import Number, Prose
+from symrep.audit.prose import Mention, Number, Prose
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.workers import Finished, Job, Progress, run_jobs
@@ -42,7 +42,11 @@ def survey(
     derivations: Sequence[Derivation], timeout: float, progress: Progress | None = None
 ) -> list[Survey]:
     entries = [(str(x.path), entry) for x in derivations for entry in x.checked]
-    results = iter(check_entries(entries, timeout, True, progress))
+    checked = check_entries(entries, timeout, False, progress)
+    mentioned = {part.id for x in derivations for part in _prose(x) if isinstance(part, Mention)}
+    wanted = [i for i, x in enumerate(checked) if x.entry.about.printed or x.id in mentioned]
+    repaired = dict(zip(wanted, with_repairs([checked[i] for i in wanted], timeout, progress), strict=True))
+    results = (repaired.get(i, result) for i, result in enumerate(checked))
     jobs = [dict(_jobs(x, timeout)) for x in derivations]
     finished = iter(run_jobs([job for own in jobs for job in own.values()], progress))
     return [
@@ -53,7 +57,7 @@ def survey(
 
 def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any]]]:
     theory = derivation.theory
-    for part in (part for prose in _prose(derivation) for part in prose):
+    for part in _prose(derivation):
         if isinstance(part, Number):
             yield part, Job(quantities.value, (theory, part), seconds)
     for entry in derivation.entries:
@@ -76,11 +80,10 @@ def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any
                 )
 
 
-def _prose(derivation: Derivation) -> Iterator[Prose]:
-    yield derivation.note
-    yield from derivation.features.values()
-    yield from (finding.text for finding in derivation.findings)
+def _prose(derivation: Derivation) -> Prose:
+    """All the prose of a file, end to end."""
+    texts = [derivation.note, *derivation.features.values(), *(x.text for x in derivation.findings)]
     for entry in derivation.entries:
-        yield from (entry.about.title, entry.about.note, entry.about.reading)
-        if isinstance(entry, Unchecked):
-            yield entry.reason
+        texts += (entry.about.title, entry.about.note, entry.about.reading)
+        texts += [entry.reason] if isinstance(entry, Unchecked) else []
+    return tuple(part for text in texts for part in text)

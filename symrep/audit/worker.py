@@ -22,6 +22,7 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _limit_resources()
+    sys.setrecursionlimit(5000)  # pickling a long proof recurses several times for each step
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         while True:

@@ -107,7 +107,8 @@ def _cells(table: TableResult) -> Iterator[str]:
     )
     wrong = [cell for cell in table.cells if cell.status in ("differs", "undecided")]
     for cell in wrong[:_CELLS_SHOWN]:
-        place = " at " * bool(cell.at) + ", ".join(f"{name} = {value}" for name, value in cell.at)
+        inputs = [x for x in map(" = ".join, cell.at) if x not in cell.heading.split(", ")]
+        place = " at " * bool(inputs) + ", ".join(inputs)
         found = f"recomputed {cell.value}" if cell.value else cell.note
         yield f"{cell.heading}{place}: printed {cell.printed}, {found}"
     if len(wrong) > _CELLS_SHOWN:
@@ -118,7 +119,8 @@ def _cells(table: TableResult) -> Iterator[str]:
 
 def _repairs(result: Result) -> Iterator[str]:
     for repair in result.repairs or ():
-        yield f"repair: {repair.description}"
+        step = f" of step {result.repaired_link}" if result.repaired_link else ""
+        yield f"repair{step}: {repair.description}"
         yield f"  proved: {repair.statement}"
     for edits in result.column_repairs.values():
         for edit in edits:

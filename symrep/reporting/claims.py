@@ -31,13 +31,16 @@ def notation(words: Phrasing) -> Iterator[Block]:
         yield Paragraph(lead("Assumed throughout", *_listed(derivation.assumptions), "."))
 
 
-def _declared(domain: Domain, names: Iterable[t.Expr]) -> Text:
-    *others, last = names
-    kind = ("integers" if others else "an integer") if domain.integer else "real"
-    if len(domain.bounds) == 1:
-        return (*joined((x,) for x in (*others, *domain.conditions(last))), f" ({kind})")
-    bounds = joined(((Math(bound, lead=op),) for op, bound in domain.bounds), " and ")
-    return (*joined((x,) for x in (*others, last)), f" ({kind}", *((", ", *bounds) if bounds else ()), ")")
+def _declared(domain: Domain, names: list[t.Expr]) -> Text:
+    kind = ("integers" if names[1:] else "an integer") if domain.integer else "real"
+    match sorted(domain.bounds, key=lambda bound: bound[0][0], reverse=True):
+        case [(op, bound)]:
+            return (*joined((x,) for x in (*names[:-1], t.Compare(op, names[-1], bound))), f" ({kind})")
+        case [(">" | ">=" as above, low), ("<" | "<=" as below, high)]:
+            bounds: Text = (" in ", "(["["=" in above], low, ",\xa0", high, ")]"["=" in below])
+        case others:
+            bounds = tuple(part for op, bound in others for part in (",", Math(bound, lead=op)))
+    return (*joined((x,) for x in names), f" ({kind}", *bounds, ")")
 
 
 def _listed(statements: Iterable[t.Prop]) -> Text:
@@ -100,16 +103,17 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
     else:
         yield from evidence(result.verdict, problem.statement)
     if result.repairs:
-        yield from repairs(result.repairs)
+        yield from repairs(
+            result.repairs, f"repair of step {result.repaired_link}" if result.repaired_link else "repair"
+        )
     elif result.repairs is not None and claim.about.printed:
-        yield no_repair(result)
+        yield no_repair(result, "repairs it")
     yield from closing(words, result)
 
 
-def no_repair(result: Result) -> Paragraph:
-    if result.interrupted:
-        return Paragraph(lead("Repair", f"The search did not finish: {result.interrupted}."))
-    return Paragraph(lead("Repair", "The search found no small edit that mends it."))
+def no_repair(result: Result, aim: str) -> Paragraph:
+    outcome = f"did not finish: {result.interrupted}" if result.interrupted else "found none"
+    return Paragraph((f"The search for a small edit that {aim} {outcome}.",))
 
 
 def _chain(result: Result, statement: t.Prop) -> Iterator[Block]:
@@ -152,5 +156,7 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
         facts.append(("Rests on ", *words.names(about.rests_on)))
     if trusts := result.verdict.trusts:
         facts.append(("Checked by " + " and ".join(_TRUSTS.get(name, name) for name in trusts),))
-    facts.append(("Id ", Styled("code", (result.id,))))
-    yield Paragraph((Styled("quiet", (*joined(facts, ". "), ".")),), small=True)
+    if words.place(result.entry) != result.id:
+        facts.append(("Id ", Styled("code", (result.id,))))
+    if facts:
+        yield Paragraph((Styled("quiet", (*joined(facts, ". "), ".")),), small=True)

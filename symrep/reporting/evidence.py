@@ -22,7 +22,7 @@ _CELLS = {
     "undecided": "undecided",
 }
 _DEEPEST = 6
-_SHORT = 12  # nodes in a formula that can be named inside a sentence
+_SHORT = 5  # nodes in a formula that can be named inside a sentence
 
 
 def verdict_text(status: str) -> Text:
@@ -53,14 +53,31 @@ def numeral(text: str) -> Text:
 
 
 def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
-    return joined((t.Compare("=", name, value),) for name, value in values)
+    """Values by name. Names that share a value share an equation."""
+    sharing: dict[t.Expr, list[t.Expr]] = {}
+    functions: list[Text] = []
+    for name, value in values:
+        if isinstance(name, t.Apply) and name.free:
+            every = joined((argument,) for argument in name.args)
+            functions.append((t.Compare("=", name, value), " for every ", *every))
+        else:
+            sharing.setdefault(value, []).append(name)
+    equations = (
+        (t.Chain((*names, value), ("=",) * len(names)) if names[1:] else t.Compare("=", names[0], value),)
+        for value, names in sharing.items()
+    )
+    return joined((*equations, *functions))
 
 
 def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     if verdict.status == "refuted":
-        where = ("At ", *point(verdict.counterexample)) if verdict.counterexample else ()
-        heading = lead("Counterexample" if where else "Refutation")
-        yield Paragraph((*heading, *where, *_sides(verdict, statement, bool(where))))
+        sides = _sides(verdict, statement)
+        if verdict.counterexample:
+            yield Paragraph(
+                lead("Counterexample", "Take ", *point(verdict.counterexample), ". Then ", *sides, ".")
+            )
+        else:
+            yield Paragraph(lead("Refutation", *sentence(sides)))
     elif verdict.status == "undecided":
         yield Paragraph(lead("Not decided", *sentence((verdict.reason,))))
     elif verdict.status == "vacuous":
@@ -71,39 +88,38 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     for index, line in enumerate(verdict.derivation):
         opening = lead("Proof") if index == 0 and verdict.status != "undecided" else ()
         if opening or line.parts:
-            yield Paragraph((*opening, *line.parts), min(line.depth, _DEEPEST))
+            yield Paragraph(
+                (*opening, *line.parts), min(line.depth, _DEEPEST), leads=line.display is not None
+            )
         if line.display is not None:
             yield Display(Math(line.display), min(line.depth, _DEEPEST))
     if verdict.weakest is not None:
         yield Paragraph(lead("Weakest condition", "Each step holds exactly when ", verdict.weakest, "."))
 
 
-def _sides(verdict: Verdict, statement: t.Prop, after_values: bool) -> Text:
-    names = {}
-    if isinstance(statement, t.Compare):
+def _sides(verdict: Verdict, statement: t.Prop) -> Text:
+    names: dict[t.Node, str] = {}
+    if isinstance(statement, t.Compare) and max(side.size for side in statement.children) > _SHORT:
         names = {statement.lhs: "the left side", statement.rhs: "the right side"}
-    elif isinstance(statement, t.Chain):
-        names = {term: f"line {n}" for n, term in reversed(list(enumerate(statement.terms, 1)))}
-    phrases = [
-        (
-            names[side] if side in names and side.size > _SHORT else side,
-            " is about " if "~" in value else " is ",
+
+    def phrase(side: t.Expr, value: str) -> Text:
+        exact = (value.replace("-", "−"),) if "/" in value else numeral(value)
+        return (
+            names.get(side, side),
+            *((" is about ", *numeral(value[1:])) if "~" in value else (" is ", *exact)),
         )
-        + numeral(value.lstrip("~"))
-        for side, value in verdict.sides
-        if str(side) != value
-    ]
-    text = joined(phrases, last=" and ") or ("the statement is false",)
-    return (", " if after_values else "Here ", *text, ".")
+
+    phrases = (phrase(side, value) for side, value in verdict.sides if str(side) != value)
+    return joined(phrases, last=" and ") or ("the statement is false",)
 
 
-def repairs(found: Iterable[Repair | TableRepair]) -> Iterator[Block]:
+def repairs(found: Iterable[Repair | TableRepair], name: str = "repair") -> Iterator[Block]:
     """The best repair in full, with the change in colour, and any others in a line each."""
     for index, repair in enumerate(found):
         if index:
-            yield Paragraph((*lead("Another repair"), *sentence(repair.parts)), small=True)
+            yield Paragraph((*lead(f"Another {name}"), *sentence(repair.parts)), small=True)
         else:
-            yield Paragraph((*lead("Repair"), *sentence(repair.parts)))
+            yield Paragraph(lead(name.capitalize(), *sentence(repair.parts)), leads=True)
             yield from (Display(Math(display.node, display.marks)) for display in repair.displays)
 
 

@@ -46,7 +46,8 @@ def opening(words: Phrasing) -> Iterator[Block]:
     yield Heading(("Findings",), anchor="findings")
     number = 1
     for name, texts in findings(words).items():
-        yield Paragraph((Styled("strong", (CLASSES[name],)),), leads=True)
+        if name != "other" or number > 1:
+            yield Paragraph((Styled("strong", (CLASSES[name],)),), leads=True)
         yield Items(tuple(texts), number)
         number += len(texts)
     if number == 1:
@@ -122,7 +123,9 @@ def _divergence(words: Phrasing, result: Result) -> Text:
             text += (f", from step {result.first_break} of {len(result.links)}",)
     if repair := best_repair(result):
         text += (
-            "; the edit that comes closest: " if result.table else "; it is proved after this edit: ",
+            "; this edit comes closest to the printed numbers: "
+            if result.table
+            else f"; {'that step' if result.repaired_link else 'it'} is proved after this edit: ",
             *repair,
         )
     elif not result.table and 0 < len(result.verdict.counterexample) <= 4:

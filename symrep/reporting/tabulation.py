@@ -16,8 +16,11 @@ from symrep.reporting.document import (
     PAGE,
     Block,
     Column,
+    Display,
     Grid,
     Head,
+    Inline,
+    Math,
     Paragraph,
     Styled,
     Text,
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
     from symrep.audit.tables_check import Cell
 
 _WIDEST = 16.0
+_HEADING = 10  # nodes in a formula that can head a column
 _FOLD_AFTER = 12  # rows
 
 
@@ -68,9 +72,9 @@ def table(words: Phrasing, label: str, entry: TableEntry, definitions: Definitio
     for column, found in result.column_repairs.items():
         if found and len(result.column_repairs) > 1:
             yield Paragraph(("For the column ", *_heading(source, column), ":"), leads=True)
-        yield from repairs(found)
+        yield from repairs(found, "edit that gives the printed numbers")
     if result.column_repairs and not any(result.column_repairs.values()) and entry.about.printed:
-        yield no_repair(result)
+        yield no_repair(result, "gives the printed numbers")
     yield from closing(words, result)
 
 
@@ -116,7 +120,7 @@ def _listing(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
         Column(("Quantity",), min(20, PAGE - 3 * GUTTER - 5 - 2 * width)),
         Column(("Printed",), width, True),
         Column(("Recomputed",), width, True),
-        Column((), 5, True),
+        Column((), 5),
     )
     yield Grid(
         columns,
@@ -138,6 +142,9 @@ def _panels(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
     found = {(cell.row, cell.column): cell for cell in cells}
     rows = range(len(source.rows))
     inputs, results = [], []
+    long = [x for x in dict.fromkeys(column.formula for column in source.columns) if x.size > _HEADING]
+    names: dict[Inline, str] = {formula: f"formula {number}" for number, formula in enumerate(long, 1)}
+    yield from (Display(Math(formula), tag=(names[formula],)) for formula in long)
     for index, column in enumerate(source.columns):
         texts = [row[index] for row in source.rows]
         if column.is_input:
@@ -157,7 +164,7 @@ def _panels(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
             Grid(
                 pair,
                 tuple((_printed(x), _recomputed(x)) if x else ((), ()) for x in mine),
-                ((_heading(source, index), 2),),
+                ((tuple(names.get(x, x) for x in _heading(source, index)), 2),),
             )
         )
     groups: list[list[Grid]] = []

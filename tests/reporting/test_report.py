@@ -60,7 +60,7 @@ def test_a_chain_is_marked_and_its_repair_coloured(page):
         ("2", "refuted"),
         ("3", "proved"),
     ]
-    assert 'class="changed"' in part(page, "C1").split('class="entry"')[0]
+    assert "Repair of step 2" in words(chain) and 'class="changed"' in chain
 
 
 def test_differing_digits_are_marked(page):
