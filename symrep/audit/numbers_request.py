@@ -11,12 +11,13 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from symrep.audit.api import Declarations, _declared
+from symrep.audit.api import Declarations, declared
 from symrep.audit.files import File
 from symrep.audit.loader import load
 from symrep.audit.tables_assumptions import Broken, broken_assumptions
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.limits import check_formula
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.numeric.certified import MissingValues, closed
@@ -101,7 +102,11 @@ class _Writer:
 
 
 def _is_span(item: Any) -> bool:
-    return isinstance(item, tuple) and len(item) == 3 and isinstance(item[1], Real | Rational)
+    return (
+        isinstance(item, tuple)
+        and len(item) == 3
+        and not getattr(item[1], "is_Symbol", isinstance(item[1], str))
+    )
 
 
 def _is_one(item: Any) -> bool:
@@ -111,7 +116,7 @@ def _is_one(item: Any) -> bool:
 def request(
     formula: Any, values: Any, over: Any, file: File | None, let: Declarations, define: Declarations
 ) -> Request:
-    theory, assumptions = _declared(let, define, file)
+    theory, assumptions = declared(let, define, file)
     writer = _Writer(theory)
     with located("formula"):
         node = writer.node(formula)
@@ -139,6 +144,8 @@ def request(
     for symbol, points in (*((x, [value]) for x, value in fixed.items()), *axes.items()):
         if symbol.integer:
             _check_whole(symbol, points if isinstance(points, list) else points[:2], writer.theory, fixed)
+    with located("formula"):
+        check_formula(closed(node, writer.theory, fixed), expanded=True)
     return Request(node, writer.theory, assumptions, fixed, axes, spans, file)
 
 
@@ -171,9 +178,11 @@ def _settings(values: Any, file: File | None) -> Iterator[tuple[Any, Any]]:
     if isinstance(values, Mapping):
         yield from values.items()
         return
-    for text in [values] if isinstance(values, str) else values:
+    for text in [values] if _is_one(values) else values:
         if isinstance(text, Mapping):
             yield from text.items()
+        elif not isinstance(text, str):
+            raise InputError(f"expected values by name, such as {{'a': 0.95}} or 'a=0.95', not {text!r}")
         elif "=" in text:
             name, _, value = text.partition("=")
             yield name, value

@@ -47,7 +47,7 @@ def find_optimum(
     for reason, claims in _arguments(formula, x, last, theory, values, endless, maximize):
         if all(
             (left := deadline - time.process_time()) > 0
-            and decide(Problem(theory, given, claim), left / 2).status == "proved"
+            and decide(Problem(theory, given, claim), left / 2, narrate=False).status == "proved"
             for claim in claims
         ):
             return replace(found, scope=f"proved global: {reason}", proved=True, certain=True)

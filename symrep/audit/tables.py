@@ -18,7 +18,7 @@ from symrep.kernel.proof import Status
 from symrep.numeric.certified import Evaluator
 from symrep.numeric.printed import Printed
 from symrep.numeric.search import check_symbols
-from symrep.numeric.spans import Span, read_span, symbol_named
+from symrep.numeric.spans import Span, allowed, read_span, symbol_named, within
 
 Settings = tuple[tuple[Sym, Expr], ...]
 _BLANK = ("", "-", "--", "---", "–", "—")
@@ -206,3 +206,5 @@ def _check_values(table: Table) -> None:
                 evaluator.require(over)
                 if table.goal:
                     check_symbols(Evaluator(table.goal.formula, table.theory, point), over)
+                    for span in table.goal.over:
+                        within(span, allowed(span.symbol, table.theory, (), point), table.theory, point)

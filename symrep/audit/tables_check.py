@@ -148,8 +148,12 @@ class _Checker:
             return replace(cell, note="the place of the optimum is not known well enough")
         if found.ties and not checked.note:
             checked = replace(checked, note="the optimum is not unique")
-        if found.certain or checked.status == "undecided" or self._is_beaten(checked, found, goal):
+        if checked.status == "undecided" or self._is_beaten(checked, found, goal):
             return checked
+        if found.certain:
+            if found.settled or formula is goal.formula:
+                return checked
+            return replace(checked, status="undecided", note="the best points could not all be told apart")
         note = f"{checked.status} against the {found.scope}, which is not proved to be the optimum"
         return replace(checked, status="undecided", note=note)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -10,8 +11,10 @@ from typing import TYPE_CHECKING
 from symrep.audit.optimum import equations, is_for_the_prover
 from symrep.audit.tables import Table, infinity
 from symrep.formula import tree as t
+from symrep.formula.linear import constant
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
+from symrep.numeric.certified import closed
 from symrep.numeric.printed import Printed
 from symrep.numeric.spans import written
 from symrep.prover.verdict import Verdict
@@ -19,7 +22,8 @@ from symrep.prover.verdict import Verdict
 if TYPE_CHECKING:
     from symrep.audit.tables_check import Cell
 
-_MOST_CELLS = 500
+#: The kernel adds up each sum afresh. A limit on that work, unlike one on time, is the same on every machine.
+_MOST_CELLS, _MOST_TERMS = 200, 20_000
 
 
 def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
@@ -38,7 +42,7 @@ def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
         return verdict
     from symrep.prover.decide import decide
 
-    replayed = decide(problem, seconds / 2)
+    replayed = decide(problem, seconds / 2, narrate=False)
     if {replayed.status, verdict.status} == {"proved", "refuted"}:
         return Verdict(
             "undecided", reason="the kernel and the evaluator disagree, which is a fault in symrep"
@@ -65,10 +69,11 @@ def as_problem(table: Table, cells: Sequence[Cell]) -> Problem | None:
     if table.goal or len(cells) > _MOST_CELLS or any(infinity(cell.printed) for cell in cells):
         return None
     points = [_needed(table, cell) for cell in cells]
-    formulas = {table.columns[cell.column].formula for cell in cells}
-    formulas |= {value for point in points for value in point.values()}
-    if not all(is_for_the_prover(table.theory.expand(formula)) for formula in formulas):
-        return None
+    terms = 0.0
+    for cell, point in zip(cells, points, strict=True):
+        ground = closed(table.columns[cell.column].formula, table.theory, point)
+        if not is_for_the_prover(ground) or (terms := terms + _terms(ground)) > _MOST_TERMS:
+            return None
     values: dict[Sym, list[Expr]] = {}
     for point in points:
         for symbol, value in point.items():
@@ -82,6 +87,23 @@ def as_problem(table: Table, cells: Sequence[Cell]) -> Problem | None:
         own = equations({symbol: value for symbol, value in point.items() if symbol not in shared})
         claims.append(t.Implies(_all_of(own), close) if own else close)
     return Problem(table.theory, equations(shared), _all_of(claims))
+
+
+def _terms(formula: t.Node) -> float:
+    """About how many terms a formula without symbols has, with no sum carried."""
+    outermost, todo = set(), [formula]
+    for node in todo:
+        if isinstance(node, t.Sum | t.Product):
+            outermost.add(node)
+        else:
+            todo += (child for child in node.children if child not in todo)
+    lengths = {node: constant(node.hi - node.lo + 1) for node in outermost}
+    return sum(
+        math.inf
+        if length is None
+        else min(max(length, 0), _MOST_TERMS + 1) * (1 + _terms(t.instance(node, node.hi)))
+        for node, length in lengths.items()
+    )
 
 
 def _literal(value: Fraction) -> Expr:

@@ -14,7 +14,7 @@ from symrep.numeric import arithmetic
 from symrep.numeric.accumulation import accumulate, summable
 from symrep.numeric.arithmetic import HALF, ONE, ZERO, Number, between, whole
 from symrep.numeric.derivative import derivative, in_simpler_functions
-from symrep.numeric.errors import Imprecise, OutOfReach
+from symrep.numeric.errors import Imprecise, OutOfReach, Undefined
 from symrep.numeric.expansion import Alternating, Expansion, Tail, bounded, term
 from symrep.numeric.frames import Frame
 from symrep.numeric.law_tails import in_count, in_time
@@ -76,7 +76,12 @@ class Asymptotics:
                 self.of(t.instance(node, at))
                 return self.of(t.substitute(derivative(body, var), {var: at}))
             case t.Sum() | t.Product() | t.Integral():
-                return self._ranged(node)
+                try:
+                    return self._ranged(node)
+                except Undefined as reason:
+                    if self.var not in (node.body.free - {node.var}) | node.lo.free:
+                        raise
+                    raise Imprecise(str(reason)) from None  # perhaps only of the form it was rewritten in
         raise OutOfReach(_UNHANDLED)
 
     def _power(self, base: Expr, exponent: Expr) -> Expansion:
@@ -207,7 +212,7 @@ class Asymptotics:
         tail, x = self.tail, self.var
         if x in node.body.free and x is not node.var:
             if not isinstance(node, t.Integral) and x not in (node.lo + node.hi).free and node.hi is not t.OO:
-                return self._term_by_term(node)
+                return self._term_by_term(node, self._constant(node.hi - node.lo))
             apart = None if isinstance(node, t.Product) else separated(node, x)
             if apart is None:
                 raise OutOfReach(_UNHANDLED)
@@ -215,6 +220,9 @@ class Asymptotics:
         if isinstance(node, t.Integral):
             return tail.add(*self._integral(node))
         if x in node.lo.free:
+            width = self.of(node.hi - node.lo) if node.hi is not t.OO else bounded(ZERO)
+            if not width.error and all(monomial == UNIT for monomial, _ in width.terms):
+                return self._term_by_term(node, tail.range(width))
             if isinstance(node, t.Product):
                 raise OutOfReach(_UNHANDLED)
             anchor = t.number(self.start // 4)
@@ -252,11 +260,10 @@ class Asymptotics:
         if not (converges and limits[0] == limits[1]):  # where the ends meet, the constant is exactly zero
             yield term(head + constants)
 
-    def _term_by_term(self, node: t.Sum | t.Product) -> Expansion:
-        first, last = (whole(self._constant(end), "a limit of a sum") for end in (node.lo, node.hi))
-        if last - first > 200:
+    def _term_by_term(self, node: t.Sum | t.Product, width: Number) -> Expansion:
+        if (count := whole(width, "a limit of a sum") + 1) > 200:
             raise OutOfReach(_UNHANDLED)
-        parts = [t.instance(node, k) for k in range(first, last + 1)]
+        parts = [t.instance(node, node.lo + i) for i in range(count)]
         return self.of(t.total(parts) if isinstance(node, t.Sum) else t.product(parts))
 
     def _shifted(self, node: t.Sum | t.Product) -> tuple[Asymptotics, Expr, Expr]:

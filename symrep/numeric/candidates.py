@@ -12,12 +12,13 @@ from symrep.formula.tree import Sym
 from symrep.numeric.arithmetic import Number, ball
 from symrep.numeric.certified import Evaluator
 from symrep.numeric.edges import Edge
-from symrep.numeric.errors import Infinite, NoValue, Undefined
+from symrep.numeric.errors import NoValue, Undefined
 from symrep.numeric.valleys import Valley
 
 #: The precision of a search, before the best few places are looked at more closely.
 BITS = 128
 _MOST_BITS = 4096
+_MOST_CONTENDERS = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,9 @@ class Candidate:
         """At the current precision. An infinite limit is an infinite ball."""
         if self.valley:
             return self.valley.value(exact)
-        f = self.edge.limit if self.edge else self.f
-        try:
-            return f.frame(self.at, exact).get(f.formula)
-        except Infinite as endless:
-            if self.edge and endless.node is f.formula:
-                return arb.pos_inf() * endless.sign
-            raise
+        if self.edge:
+            return self.edge.value(self.at, exact)
+        return self.f.frame(self.at, exact).get(self.f.formula)
 
     def estimates(self, exact: bool = False) -> set[str]:
         return (self.edge.limit if self.edge else self.f).frame({}, exact).run.estimates
@@ -69,6 +66,11 @@ class Field:
             self.bound = value.upper()
             if self.contenders and self.contenders[0][1] > self.bound:
                 self.contenders = [entry for entry in self.contenders if not entry[1] > self.bound]
+        if len(self.contenders) >= _MOST_CONTENDERS:
+            self.contenders = [entry for entry in self.contenders if not entry[1] > self.bound]
+            if 2 * len(self.contenders) > _MOST_CONTENDERS:
+                del self.contenders[_MOST_CONTENDERS // 4 : -_MOST_CONTENDERS // 4]
+                self.doubt = "too many are too close to the best"
         self.contenders.append((candidate, value))
 
     def consider(self, candidate: Candidate) -> bool:

@@ -20,15 +20,16 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, N, Operand, Prop, Sym
 from symrep.numeric import arithmetic
 from symrep.numeric.arithmetic import Number
-from symrep.numeric.errors import Imprecise, Infinite, NoValue, Undefined
+from symrep.numeric.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
 from symrep.numeric.frames import BLOCK, Frame
 from symrep.numeric.interpreter import outermost
-from symrep.numeric.value import Value, certified, estimated, failed, significant
+from symrep.numeric.value import Rounding, Value, failed, significant
 
 Answer = TypeVar("Answer")
 Values = Mapping[Sym, Operand]
 #: Takes a number and the estimating methods behind it. It gives None to ask for a narrower ball.
 Judge = Callable[[Number, set[str]], Answer | None]
+_NONE = Sym("_")
 _MOST_BITS = 1 << 16
 #: The precision is not raised again after an attempt that took this many seconds for each point.
 _PATIENCE = 5.0
@@ -99,11 +100,12 @@ class Evaluator:
         """The value at one point, to so many significant digits."""
         if any(isinstance(value, Expr) for value in (at or {}).values()):
             return Evaluator(self.formula, values=at).value({}, digits)
-        return _shown(self.settle(at or {}, _rounding(digits), bits_for(digits)))
+        return next(self.column(at or {}, _NONE, [0], digits))
 
     def column(self, at: Values, symbol: Sym, points: Sequence[Any], digits: int = 15) -> Iterator[Value]:
         """The values as `symbol` runs through rational `points`."""
-        return map(_shown, self.settle_each(at, symbol, points, _rounding(digits), bits_for(digits)))
+        answers = self.settle_each(at, symbol, points, Rounding(digits), bits_for(digits))
+        return (failed(x) if isinstance(x, NoValue) else x for x in answers)
 
     def ball(self, at: Mapping[Sym, Any] | None = None, bits: int = 64) -> arb:
         """One attempt at one precision. It raises `NoValue` if that gives no number."""
@@ -126,7 +128,7 @@ class Evaluator:
 
     def settle(self, at: Mapping[Sym, Any], judge: Judge[Answer], bits: int = 64) -> Answer | NoValue:
         """What `judge` makes of the value, as soon as the ball is narrow enough for it."""
-        return next(self.settle_each(at, Sym("_"), [0], judge, bits))
+        return next(self.settle_each(at, _NONE, [0], judge, bits))
 
     def settle_each(
         self, at: Mapping[Sym, Any], symbol: Sym, points: Sequence[Any], judge: Judge[Answer], bits: int = 64
@@ -134,23 +136,29 @@ class Evaluator:
         self.require([*at, symbol])
         step = 8 if self.costly else BLOCK
         for start in range(0, len(points), step):
-            block = [arithmetic.rational(point) for point in points[start : start + step]]
-            answers: list[Any] = [None] * len(block)
-            pending: Sequence[int] = range(len(block))
-            for precision, exact in self.attempts(bits):
-                began, tried = time.process_time(), len(pending)
-                with ctx.workprec(precision):
-                    frame = self.frame(at, exact)
-                    numbers = self.numbers(frame, symbol, [block[i] for i in pending])
-                    estimates = frame.run.estimates
-                    for i, x in zip(pending, numbers, strict=True):
-                        answer = x if isinstance(x, NoValue) else judge(x, estimates)
-                        answers[i] = _too_wide(x) if answer is None else answer
-                pending = [i for i in pending if isinstance(answers[i], Imprecise)]
-                slow = time.process_time() - began > _PATIENCE * tried
-                if not pending or estimates or frame.run.exhausted or slow:
-                    break
-            yield from answers
+            yield from self._settle_block(at, symbol, points[start : start + step], judge, bits)
+
+    def _settle_block(
+        self, at: Mapping[Sym, Any], symbol: Sym, points: Sequence[Any], judge: Judge[Answer], bits: int
+    ) -> list[Answer | NoValue]:
+        answers: list[Any] = [None] * len(points)
+        pending: Sequence[int] = range(len(points))
+        for precision, exact in self.attempts(bits):
+            began, unsettled = time.process_time(), []
+            with ctx.workprec(precision):
+                frame = self.frame(at, exact)
+                chosen = points if len(pending) == len(points) else [points[i] for i in pending]
+                estimates = frame.run.estimates
+                for i, x in zip(pending, self.numbers(frame, symbol, chosen), strict=True):
+                    answer = x if isinstance(x, NoValue) else judge(x, estimates)
+                    if answer is None or isinstance(answer, Imprecise):
+                        answer = answer or _too_wide(x)
+                        unsettled.append(i)
+                    answers[i] = answer
+            slow = time.process_time() - began > _PATIENCE * len(pending)
+            if not (pending := unsettled) or estimates or frame.run.exhausted or slow:
+                break
+        return answers
 
     def attempts(self, bits: int) -> Iterator[tuple[int, bool]]:
         """Precisions to try in turn, and whether to keep rationals exact."""
@@ -160,11 +168,16 @@ class Evaluator:
             yield bits, False
             bits *= 2
 
-    def numbers(self, frame: Frame, symbol: Sym, points: list[Number]) -> list[Number | NoValue]:
+    def numbers(self, frame: Frame, symbol: Sym, points: Sequence[Any]) -> list[Number | NoValue]:
         """One attempt at a column. A point that fails does not take the others with it."""
         frame.run.allow(len(points))
+        column = (
+            points if type(points) is range and len(points) > 1 else list(map(arithmetic.rational, points))
+        )
         try:
-            found = frame.bind(symbol, points if len(points) > 1 else points[0]).get(self.formula)
+            found = frame.bind(symbol, column if len(points) > 1 else column[0]).get(self.formula)
+        except RecursionError:
+            found = OutOfReach("the formula is nested too deeply")
         except NoValue as reason:
             if len(points) > 1 and symbol in self.formula.free:
                 half = len(points) // 2
@@ -173,14 +186,6 @@ class Evaluator:
             if isinstance(reason, Infinite) and reason.node is not self.formula:
                 found = Undefined(str(reason))
         return found if type(found) is list else [found] * len(points)
-
-
-def _rounding(digits: int) -> Judge[Value]:
-    return lambda x, estimates: estimated(x, digits, estimates) if estimates else certified(x, digits)
-
-
-def _shown(answer: Value | NoValue) -> Value:
-    return failed(answer) if isinstance(answer, NoValue) else answer
 
 
 def _too_wide(x: Number) -> Imprecise:

@@ -7,15 +7,17 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from flint import arb
+
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.arithmetic import Number, ball
+from symrep.numeric.arithmetic import Number, ball, rational
 from symrep.numeric.asymptotics import Asymptotics
 from symrep.numeric.certified import Evaluator, in_the_limit
-from symrep.numeric.errors import NoValue
+from symrep.numeric.errors import Infinite, NoValue
 from symrep.numeric.expansion import Expansion, Tail
 from symrep.numeric.scale import UNIT, over
-from symrep.numeric.series import approaching
+from symrep.numeric.series import approaching, by_continuity
 
 
 class Edge:
@@ -25,7 +27,7 @@ class Edge:
     """
 
     def __init__(self, formula: Expr, symbol: Sym, side: int, end: Fraction | None) -> None:
-        self.symbol, self.side, self.end = symbol, side, end
+        self.formula, self.symbol, self.side, self.end = formula, symbol, side, end
         if end is None:
             self.u, self.body = symbol, formula if side > 0 else t.substitute(formula, {symbol: -symbol})
         else:
@@ -33,6 +35,20 @@ class Edge:
             self.body = approaching(formula, symbol, t.number(end), -side, self.u)
         self.limit = Evaluator(in_the_limit(self.body, self.u))
         self._expansions: dict[tuple[Any, ...], Asymptotics] = {}
+
+    def value(self, at: Mapping[Sym, Any], exact: bool) -> Number:
+        """The limit, at the current precision. One that is infinite is an infinite ball."""
+        frame = self.limit.frame(at, exact)
+        if self.end is not None:
+            value = by_continuity(self.formula, self.symbol, rational(self.end), frame)
+            if value is not None:
+                return value
+        try:
+            return frame.get(self.limit.formula)
+        except Infinite as endless:
+            if endless.node is not self.limit.formula:
+                raise
+            return arb.pos_inf() * endless.sign
 
     def is_above(self, at: Mapping[Sym, Any], start: int, bound: Number, limit_counts: bool) -> bool:
         """Whether it is proved that for u >= `start` the formula exceeds `bound`; or, if the limit is among

@@ -10,13 +10,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import repeat
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from symrep.formula.limits import RANGE_LENGTH
-from symrep.formula.tree import Node, Sym
+from symrep.formula.linear import constant
+from symrep.formula.tree import Add, Expr, Node, Sym
 from symrep.numeric.arithmetic import Number
 from symrep.numeric.errors import OutOfReach
 
@@ -53,17 +55,22 @@ class Run:
 
 
 class Frame:
-    __slots__ = ("kept", "memo", "parent", "run", "var")
+    __slots__ = ("kept", "memo", "parent", "run", "steps", "var")
 
     def __init__(self, run: Run, parent: Frame | None = None, var: Sym | None = None) -> None:
         self.run, self.parent, self.var = run, parent, var
         self.memo: dict[Node, Any] = {}
         #: Work that later values build on, such as partial sums.
         self.kept: dict[Any, Any] = {}
+        #: The column, if it was given as a range. It is written out only if it is needed.
+        self.steps: range | None = None
 
     def bind(self, var: Sym, value: Any) -> Frame:
         inner = Frame(self.run, self, var)
-        inner.memo[var] = value
+        if type(value) is range:
+            inner.steps = value
+        else:
+            inner.memo[var] = value
         return inner
 
     def get(self, node: Node) -> Any:
@@ -84,12 +91,19 @@ class Frame:
 
     @property
     def is_column(self) -> bool:
-        return self.var is not None and type(self.memo[self.var]) is list
+        return self.var is not None and (self.steps is not None or type(self.memo[self.var]) is list)
+
+    def progression(self, node: Expr) -> range | None:
+        """The column of `node` if it is this frame's range moved by an integer, as N - 1 is."""
+        steps = self.steps
+        if steps is None or self.var is None or (shift := _shift(node, self.var)) is None:
+            return None
+        return range(steps.start + shift, steps.stop + shift, steps.step)
 
     def singly(self, node: Node) -> list[Number]:
         """The column of `node`, computed one value at a time."""
         assert self.parent is not None and self.var is not None
-        return [self.parent.bind(self.var, value).get(node) for value in self.memo[self.var]]
+        return [self.parent.bind(self.var, value).get(node) for value in self.get(self.var)]
 
     def accuracy(self, symbols: frozenset[Sym]) -> int:
         """How many bits it is worth asking of a function of `symbols`: few, if they are wide balls."""
@@ -97,6 +111,17 @@ class Frame:
         if any(type(value) is acb for value in balls):
             return 0
         return max(0, min([ctx.prec, *(value.rel_accuracy_bits() for value in balls)]))
+
+
+@lru_cache(maxsize=1024)
+def _shift(node: Expr, var: Sym) -> int | None:
+    terms = node.terms if isinstance(node, Add) else (node,)
+    moving = [term for term in terms if term.free]
+    constants = [constant(term) for term in terms if not term.free]
+    if len(moving) != 1 or not all(c is not None and c.denominator == 1 for c in constants):
+        return None
+    inner = 0 if moving[0] is var else _shift(moving[0], var) if isinstance(moving[0], Add) else None
+    return None if inner is None else inner + sum(int(c or 0) for c in constants)
 
 
 def spread(*values: Any) -> list[Iterator[Number] | list[Number]]:

@@ -36,6 +36,10 @@ def _unbound(node: t.Sym | t.Apply, frame: Frame) -> Number:
     raise OutOfReach(f"'{node.name}' has no value")
 
 
+def _symbol(node: t.Sym, frame: Frame) -> Any:
+    return _unbound(node, frame) if frame.steps is None else list(map(fmpq, frame.steps))
+
+
 def _add(node: t.Add, frame: Frame) -> Any:
     total = frame.get(node.terms[0])
     for term in node.terms[1:]:
@@ -66,15 +70,12 @@ def _divide(node: t.Div, frame: Frame) -> Any:
 
 
 def _power(node: t.Pow, frame: Frame) -> Any:
-    base, exponent = frame.get(node.base), frame.get(node.exp)
-    power = partial(arithmetic.power, budget=frame.run.budget)
-    if type(exponent) is list and len(exponent) > 8 and type(base) in (fmpq, arb) and not frame.run.exact:
-        step = exponent[1] - exponent[0]
-        evenly = list(accumulate(repeat(step, len(exponent) - 1), initial=exponent[0]))
-        if base > 0 and exponent == evenly:  # each power is the one before it times a constant
-            first, ratio = (arithmetic.ball(power(base, y)) for y in (exponent[0], step))
-            return list(accumulate(repeat(ratio, len(exponent) - 1), mul, initial=first))
-    return each(power, base, exponent)
+    base, power = frame.get(node.base), partial(arithmetic.power, budget=frame.run.budget)
+    steps = None if frame.run.exact or type(base) not in (fmpq, arb) else frame.progression(node.exp)
+    if steps is not None and len(steps) > 8 and base > 0:  # each power is the one before times a constant
+        first, ratio = (arithmetic.ball(power(base, fmpq(y))) for y in (steps.start, steps.step))
+        return list(accumulate(repeat(ratio, len(steps) - 1), mul, initial=first))
+    return each(power, base, frame.get(node.exp))
 
 
 def _call(node: t.Call, frame: Frame) -> Any:
@@ -106,7 +107,7 @@ def _singly(rule: Callable[[Any, Frame], Number]) -> Callable[[Any, Frame], Any]
 _RULES: dict[type, Callable[[Any, Frame], Any]] = {
     t.Num: lambda node, frame: arithmetic.rational(node.value),
     t.Const: _constant,
-    t.Sym: _unbound,
+    t.Sym: _symbol,
     t.Apply: _unbound,
     t.Neg: lambda node, frame: each(neg, frame.get(node.arg)),
     t.Add: _add,

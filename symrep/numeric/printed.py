@@ -18,6 +18,8 @@ Agreement = Literal["match", "last-digit", "differs"]
 _NUMBER = re.compile(
     r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+)|[*x×·]10\^[({]?([+-]?[0-9]+)[)}]?)?(%?)"
 )
+#: Spaces beside a sign, or between groups of three figures.
+_SPACING = re.compile(r"(?<![0-9\s])\s+|\s+(?![0-9\s])|(?<=[0-9]{3})\s|\s(?=[0-9]{3}(?![0-9]))")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Printed:
     @staticmethod
     def read(text: str) -> Printed:
         """From "-41.3786", "1.07e-29", "1.07*10^-29" or "12.5%"."""
-        found = _NUMBER.fullmatch("".join(text.replace("−", "-").replace("–", "-").split()))
+        found = _NUMBER.fullmatch(_SPACING.sub("", text.replace("−", "-").replace("–", "-")))
         if not found or not (found[2] or found[3]):
             raise InputError(f"expected a printed number such as -41.3786 or 1.07e-29, not '{text[:40]}'")
         sign, whole, decimals, power = found[1], found[2], found[3] or "", found[4] or found[5] or "0"

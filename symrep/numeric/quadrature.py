@@ -118,7 +118,8 @@ def _between(node: t.Integral, lo: Expr, hi: Expr, regular: list[bool], frame: F
                     outward, near = t.instance(node, middle + way * (u - 1)), Fraction(1)
                 part = _to_infinity(node, way * outward, u, frame, arb(arithmetic.rational(near)), bits)
             else:
-                way = arithmetic.sign(frame.get(end - middle))
+                if not (way := arithmetic.sign(frame.get(end - middle))):
+                    raise Imprecise("the ends of an integral cannot be told apart")
                 outward = way * approaching(body, x, end, -way, u) / u**2
                 part = _to_infinity(node, outward, u, frame, ball(way / frame.get(end - middle)), bits)
             total += side * part

@@ -23,7 +23,7 @@ from symrep.numeric.errors import NoValue
 from symrep.numeric.grids import Progress
 from symrep.numeric.search_real import RealSearch
 from symrep.numeric.spans import Range, Span, allowed, within, written
-from symrep.numeric.value import Value, certified, estimated, failed, significant
+from symrep.numeric.value import Rounding, Value, failed, significant
 
 Point = tuple[tuple[Sym, Value], ...]
 _MOST_TIES = 20
@@ -50,6 +50,8 @@ class Optimum:
     #: What was searched, and whether each point of it was compared with certainty.
     searched: tuple[Range, ...] = ()
     compared: bool = False
+    #: Whether `at` and `ties` are proved equal, and are all the best points that were found.
+    settled: bool = False
 
     def as_json(self) -> dict[str, object]:
         def texts(point: Point) -> dict[str, str | None]:
@@ -112,8 +114,9 @@ def search(
     )
     if not certain and any(winners[0].at.get(span.symbol) == end for end, span in ends):
         notes += ("the best point is the last that was searched, so better ones may well lie beyond it",)
+    settled = not ties or (tied and len(winners) == len(results))
     scope = f"proved global: {how}" if proved else _scope(ranges if certain else searched, certain)
-    return Optimum(at, value, scope, proved, certain, ties, notes, tuple(searched), compared)
+    return Optimum(at, value, scope, proved, certain, ties, notes, tuple(searched), compared, settled)
 
 
 def check_symbols(f: Evaluator, symbols: Sequence[Sym]) -> None:
@@ -145,7 +148,7 @@ def _notes(winners: list[Candidate], ties: bool, tied: bool, field: Field, value
     if field.undefined:
         notes.append(f"points without a value were passed over ({field.undefined})")
     if field.doubt:
-        notes.append(f"some points could not be evaluated ({field.doubt})")
+        notes.append(f"some points could not be compared ({field.doubt})")
     return tuple(note for note in notes if note)
 
 
@@ -312,4 +315,4 @@ def _result(
 def _shown(x: Number, digits: int, estimates: set[str]) -> Value | None:
     if type(x) is not fmpq and not x.is_finite():
         return Value("infinite", "oo" if x > 0 else "-oo")
-    return estimated(x, digits, estimates) if estimates else certified(x, digits)
+    return Rounding(digits)(x, estimates)

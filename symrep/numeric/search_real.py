@@ -61,7 +61,7 @@ class RealSearch:
         for _, run in groupby((self.members[i] for i in members), lambda at: list(at.items())[:-1]):
             group = list(run)
             *outer, (inner, _) = list(group[0].items()) or [(Sym("_"), 0)]
-            column = [rational(at.get(inner, 0)) for at in group]
+            column = [at.get(inner, 0) for at in group]
             found += g.numbers(g.frame({self.x: x, **dict(outer)}), inner, column)
         return [arb.nan() if isinstance(value, NoValue) else ball(value) for value in found]
 
@@ -133,12 +133,13 @@ class RealSearch:
         whole, bound = between(rational(lo), rational(hi)), self.field.bound
         values = dict(zip(members, self._across(self.f, whole, members), strict=True))
         members = [i for i in members if not values[i] > bound]
-        tame = [i for i in members if values[i].is_finite()]
+        sides = [edge.side for edge, end in zip(self.edges, box, strict=True) if end == edge.end]
+        tame = [i for i in members if values[i].is_finite() and all((i, s) in self._ended for s in sides)]
+        left = [i for i in members if i not in tame]
         # Where the slope keeps its sign, the least value is at an end of the range or in another box.
         slopes = dict(zip(tame, self._across(self.slope, whole, tame), strict=True))
         tame = [i for i in tame if not (slopes[i] > 0 or slopes[i] < 0)]
         centre, offsets = whole.mid(), arb(0, whole.rad())
-        left = [i for i in members if not values[i].is_finite()]
         rows = (self._across(self.f, centre, tame), self._across(self.slope, centre, tame))
         for i, value, slope, bend in zip(tame, *rows, self._across(self.curvature, whole, tame), strict=True):
             if value < self.field.bound and not self._holds_a_valley(i, whole, 4):

@@ -13,7 +13,7 @@ from symrep.formula.tree import OO, Expr, Sym
 from symrep.numeric import arithmetic
 from symrep.numeric.arithmetic import ZERO, Number, ball, whole
 from symrep.numeric.asymptotics import LONGEST_HEAD, Asymptotics, calls, limit_of, remainder
-from symrep.numeric.errors import Imprecise, Infinite, OutOfReach, Undefined, noun
+from symrep.numeric.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined, noun
 from symrep.numeric.expansion import Alternating
 from symrep.numeric.frames import Frame
 from symrep.numeric.scale import UNIT
@@ -35,13 +35,17 @@ def far_stages() -> Iterator[tuple[int, int]]:
 
 
 def _closer(
-    node: Expr, frame: Frame, attempt: Callable[[int, int], Number], starts: Iterable[tuple[int, int]]
+    node: Expr,
+    frame: Frame,
+    attempt: Callable[[int, int], tuple[Number, bool]],
+    starts: Iterable[tuple[int, int]],
 ) -> Number:
-    """The first result that is accurate enough, or that rounding keeps a later start from improving."""
+    """The first result that is accurate enough, or that rounding keeps a later start from improving.
+    An attempt gives a ball, and whether it knows that."""
     best, bits = None, frame.accuracy(node.free)
     for start, order in starts:
         try:
-            value = attempt(start, order)
+            value, last = attempt(start, order)
         except Imprecise:
             if bits < 24 and start > 256:
                 raise
@@ -50,7 +54,7 @@ def _closer(
             if best is None:
                 raise
             break
-        if type(value) is fmpq or value.rel_accuracy_bits() >= bits - 24:
+        if last or type(value) is fmpq or value.rel_accuracy_bits() >= bits - 24:
             return value
         stalled = best is not None and not value.rad() < best.rad() * 0.9
         best = value if best is None or value.rad() < best.rad() else best
@@ -88,13 +92,13 @@ def infinite(node: t.Sum | t.Product, frame: Frame) -> Number:
 
 
 def _series(node: t.Sum, body: Expr, first: int, frame: Frame) -> Number:
-    def attempt(start: int, order: int) -> Number:
+    def attempt(start: int, order: int) -> tuple[Number, bool]:
         far = Asymptotics(frame, node.var, start, order)
         beyond, sign = remainder(far.tail, far.of(body), True)
         head = frame.get(t.Sum(body, node.var, t.number(first), t.number(start)))
         if sign:
             raise Infinite(node, sign)
-        return head + beyond
+        return head + beyond, ball(beyond).rad() < ball(head).rad()
 
     begin = max(16, first)
     try:
@@ -151,15 +155,22 @@ def limit(node: t.Limit, frame: Frame) -> Number:
         return _limit(node, node.body if node.to is OO else t.instance(node, -x), x, frame)
     if x.integer:
         return frame.bind(x, frame.get(node.to)).get(node.body)
-    try:  # a formula without jumps is continuous where it is defined
-        if not calls(node.body) & {"floor", *PROCESS_LAWS}:
-            near = ball(frame.get(node.to)) + arb(0, 2.0**-60)
-            frame.bind(x, near).get(node.body)
-            return frame.bind(x, frame.get(node.to)).get(node.body)
-    except (Imprecise, Undefined):
-        pass
+    if (value := by_continuity(node.body, x, frame.get(node.to), frame)) is not None:
+        return value
     u = t.fresh(False, node, node.body)
     return _agreed(node, [approaching(node.body, x, node.to, side, u) for side in (1, -1)], u, frame, True)
+
+
+def by_continuity(body: Expr, x: Sym, end: Number, frame: Frame) -> Number | None:
+    """The value at `end`, if the formula is defined around it and has no jump there."""
+    used = calls(body)
+    try:
+        around = ball(frame.bind(x, ball(end) + arb(0, 2.0**-60)).get(body))
+        if "floor" in used or (used & PROCESS_LAWS.keys() and around.rel_one_accuracy_bits() < 30):
+            return None
+        return frame.bind(x, end).get(body)
+    except NoValue:
+        return None
 
 
 def approaching(body: Expr, x: Sym, end: Expr, side: int, u: Sym) -> Expr:
@@ -172,7 +183,7 @@ def approaching(body: Expr, x: Sym, end: Expr, side: int, u: Sym) -> Expr:
 def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> Number:
     """The limit of `body` as x tends to oo."""
 
-    def attempt(start: int, order: int) -> Number:
+    def attempt(start: int, order: int) -> tuple[Number, bool]:
         far = Asymptotics(frame, x, start, order)
         f = far.of(body)
         value, sign = limit_of(far.tail, f)
@@ -180,7 +191,7 @@ def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> 
             raise Infinite(node, sign)
         if f.error and f.error[0] == UNIT and "floor" in calls(body) and not f.error[1].is_exact():
             raise Imprecise("the limit may not exist")
-        return value
+        return value, False
 
     try:
         return _closer(node, frame, attempt, chain(stages(1 << 14), far_stages()))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import accumulate, islice
@@ -31,12 +31,16 @@ class Partials:
         self.empty = self.values[0]
         self.failure: NoValue | None = None  # why there is no next term
 
-    def upto(self, limits: list[int], frame: Frame) -> list[Number]:
+    def upto(self, limits: Sequence[int], frame: Frame) -> list[Number]:
         """The value for each upper limit. `frame` binds the summand's other symbols."""
         before = self.first - 1
         most = max(limits) - before
         if most > RANGE_LENGTH:
             raise OutOfReach(f"a range has more than {RANGE_LENGTH:,} terms, which is the limit")
+        if isinstance(limits, range) and limits.step == 1 and limits[0] > before and len(limits) <= BLOCK:
+            self._reach(limits[0] - before, most, frame)
+            self._reach(most, most, frame)
+            return self.values[most - len(limits) + 1 - self.dropped : most + 1 - self.dropped]
         found = []
         for limit in limits:
             count = limit - before
@@ -58,18 +62,18 @@ class Partials:
             if len(self.values) > 2 * self.window:
                 del self.values[: self.window]
                 self.dropped += self.window
-            indices = list(map(fmpq, range(self.first + done, self.first + min(most, done + BLOCK))))
+            indices = range(self.first + done, self.first + min(most, done + BLOCK))
             frame.run.spend(len(indices))
             try:
                 self._append(indices, frame)
             except NoValue:
                 try:
                     for index in indices:
-                        self._append([index], frame)
+                        self._append(range(index, index + 1), frame)
                 except NoValue as failure:
                     self.failure = failure
 
-    def _append(self, indices: list[fmpq], frame: Frame) -> None:
+    def _append(self, indices: range, frame: Frame) -> None:
         terms = frame.bind(self.var, indices).get(self.body)
         if type(terms) is not list:
             terms = [terms] * len(indices)
@@ -98,14 +102,12 @@ def finite(node: t.Sum | t.Product, frame: Frame) -> Any:
         return frame.singly(node)
     if frame.owner(node.lo.free | {owner.var} if owner.var else node.lo.free) is not owner:
         return each(partial(_moving, node, owner), frame.get(node.lo), frame.get(node.hi))
-    first, last = _limit(frame.get(node.lo)), each(_limit, frame.get(node.hi))
+    first, last = _limit(frame.get(node.lo)), frame.progression(node.hi) or each(_limit, frame.get(node.hi))
     partials = _kept(node, owner, first, first)
-    return partials.upto(last, owner) if type(last) is list else partials.upto([last], owner)[0]
+    return partials.upto([last], owner)[0] if type(last) is int else partials.upto(last, owner)
 
 
 def _limit(value: Number) -> int:
-    if type(value) is fmpq and value.q == 1:
-        return int(value)
     return whole(value, "a limit of a sum or product")
 
 

@@ -17,7 +17,7 @@ Kind = Literal["certified", "estimate", "infinite", "undefined", "unknown"]
 _HALF = arb(0.5)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed; freezing it would slow long tables by a tenth
 class Value:
     """`text` is the correct rounding if `kind` is "certified", and "" if there is no value to show."""
 
@@ -76,19 +76,36 @@ def failed(reason: NoValue) -> Value:
     return Value("undefined" if isinstance(reason, Undefined) else "unknown", note=str(reason))
 
 
-def certified(x: Number, digits: int) -> Value | None:
-    """`x` to so many significant digits, if every one of them is certain."""
-    if type(x) is fmpq:
-        return Value("certified", significant(x, digits) or "", exact=fraction(x))
-    text = significant(x, digits)
-    return None if text is None else Value("certified", text)
+class Rounding:
+    """Turns numbers into values with so many significant digits, or into None if a digit is uncertain.
+
+    Neighbours in a table mostly have the same sign and exponent, so those of the last number are tried first.
+    """
+
+    def __init__(self, digits: int) -> None:
+        self.digits, self._power_of_ten = digits, "1".ljust(digits, "0")
+        self._sign, self._exponent, self._scale = "", 0, arb(0)
+
+    def __call__(self, x: Number, estimates: set[str]) -> Value | None:
+        if estimates:
+            return estimated(x, self.digits, estimates)
+        if type(x) is fmpq:
+            return Value("certified", significant(x, self.digits) or "", exact=fraction(x))
+        figures = str(rounded := (x * self._scale + _HALF).floor().unique_fmpz())
+        if rounded is not None and len(figures) == self.digits and figures > self._power_of_ten:
+            return Value("certified", self._sign + _pointed(figures, self._exponent))
+        if (found := _figures(x, self.digits)) is None:
+            return Value("certified", "0") if x == 0 else None
+        self._sign, figures, self._exponent = found
+        self._scale = _ten_to(self.digits - 1 - self._exponent, ctx.prec) * (-1 if self._sign else 1)
+        return Value("certified", self._sign + _pointed(figures, self._exponent))
 
 
 def estimated(x: Number, digits: int, methods: set[str]) -> Value:
     """An estimate, with no more digits than its error allows."""
     method = " and ".join(sorted(methods))
     if type(x) is fmpq or x.is_exact():
-        return Value("certified", significant(x, digits) or "")
+        return Value("estimate", significant(x, digits) or "", f"estimate by {method}")
     error = significant(x.rad() * 1.05, 2)
     if x.rel_accuracy_bits() < 3:
         return Value("unknown", note=f"the estimate by {method} is no larger than its error, about {error}")
@@ -111,11 +128,15 @@ def _ten_to(exponent: int, bits: int) -> arb:
 
 def significant(x: Number, digits: int) -> str | None:
     """The correct rounding of `x` to so many significant digits, or None if the ball is too wide."""
+    found = _figures(x, digits)
+    return found[0] + _pointed(*found[1:]) if found else "0" if x == 0 else None
+
+
+def _figures(x: Number, digits: int) -> tuple[str, str, int] | None:
+    """The sign, the figures, and the power of ten of the first."""
     exact = type(x) is fmpq
-    if not exact and x.rel_accuracy_bits() < 3 * digits:
+    if x == 0 or (not exact and x.rel_accuracy_bits() < 3 * digits - 4):
         return None
-    if x == 0:
-        return "0"
     size = abs(x)
     rough = float(arb(size) if exact else size)
     if 1e-300 < rough < 1e300:
@@ -133,15 +154,17 @@ def significant(x: Number, digits: int) -> str | None:
         if rounded is None and not scaled > fmpz(10) ** digits:
             if exact or not x.is_exact() or abs(shift) > 10**6:
                 return None
-            return significant(x.fmpq(), digits)
+            return _figures(x.fmpq(), digits)
         if rounded is not None and len(figures := rounded.str()) == digits:
-            return ("-" if x < 0 else "") + _pointed(figures, leading)
+            return "-" if x < 0 else "", figures, leading
     return None
 
 
 def _pointed(figures: str, exponent: int) -> str:
+    if 0 <= exponent < len(figures) - 1:
+        return f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}"
     if -5 <= exponent < 0:
         return f"0.{'0' * (-exponent - 1)}{figures}"
-    if 0 <= exponent < len(figures):
-        return f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}".rstrip(".")
+    if exponent == len(figures) - 1:
+        return figures
     return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent:+d}"

@@ -1,0 +1,40 @@
+"""Where the bound on the tail fails, the prover is asked."""
+
+import pytest
+
+from symrep.audit.optimum import find_optimum
+from symrep.formula.theory import Theory
+from symrep.numeric import search
+from symrep.numeric.edges import Edge
+from symrep.numeric.spans import Span
+
+THEORY = Theory().declare(
+    {"N": "integer >= 1", "c": "real > 0"},
+    define={"C(N)": "(c + Sum(k, (k, 1, N)))/N", "B(N)": "N*(N + 1)/(2*c)"},
+)
+
+
+@pytest.fixture
+def best(monkeypatch):
+    monkeypatch.setattr(Edge, "is_above", lambda *_: False)
+    monkeypatch.setattr(search, "_WIDEST_WINDOW", 64)
+    n, c = map(THEORY.formula, "Nc")
+    return lambda text, **options: find_optimum(
+        THEORY.formula(text), THEORY, (), {c: 50}, [Span(n)], **options
+    )
+
+
+def test_a_monotone_auxiliary_function(best):
+    found = best("C(N)")
+    assert found.at[0][1].text == "10" and found.proved
+    assert "the auxiliary function B(N) is proved nondecreasing" in found.scope
+
+
+def test_a_formula_that_improves_for_ever(best):
+    found = best("c - 1/N", maximize=True)
+    assert (found.at[0][1].text, found.proved) == ("oo", True)
+
+
+def test_a_later_dip_is_not_proved_away(best):
+    found = best("Min(C(N), 5 + (N - 1000)^2)", seconds=1)
+    assert found.at[0][1].text == "10" and not found.proved
