@@ -13,16 +13,17 @@ from symrep.audit.repair.points import holds, sampled
 from symrep.audit.repair.results import MOST_OFFERED
 from symrep.audit.repair.screening import Candidate, Screen
 from symrep.audit.repair.triviality import is_empty
-from symrep.audit.repair.variants import Probe
-from symrep.audit.repair.vocabulary import TWO, Vocabulary
+from symrep.audit.repair.variants import FALSE, TRUE, Probe
+from symrep.audit.repair.vocabulary import TWO, is_integer
 from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
-from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import conjunction, conjuncts
+from symrep.kernel.meaning import Meaning
 
 #: The most conditions that are tried at points of their own.
 MAX_TRIALS = 10
+_MOVED = 5
 _ORDER = (">=", "<=", ">", "<", "!=")
 
 
@@ -35,15 +36,16 @@ def assuming(conditions: Sequence[Prop], claim: Prop) -> Prop:
     return t.Implies(conjunction(conditions), claim) if conditions else claim
 
 
-def _simple(problem: Problem, words: Vocabulary, hints: Sequence[Prop], identity: bool) -> list[Candidate]:
+def _simple(screen: Screen, hints: Sequence[Prop]) -> list[Candidate]:
     """Bounds on a symbol, comparisons of two, monotonicity of a function, and a stricter assumption."""
+    problem, words = screen.problem, screen.words
     used = words.document.uses(problem.statement)
     present = [x for x in words.symbols if x in problem.theory.expand(problem.statement).free]
     steps = [x.var for x in t.walk(problem.statement) if isinstance(x, t.Monotone) and x.var.integer]
     present += (x for x in dict.fromkeys(steps) if x not in present)
     constants = [t.Apply(name, ()) for name, params in words.functions.items() if name in used and not params]
     found: dict[Prop, float] = {}
-    special = 2.5 if identity else 1  # a claim that holds only in a special case is barely repaired
+    special = 2.5 if screen.is_sharp else 1  # a claim that holds only in a special case is barely repaired
     for name, function in problem.theory.functions.items():
         for param in function.params if name in used else ():
             for kind in sorted(MONOTONE, key=len, reverse=True):
@@ -58,6 +60,12 @@ def _simple(problem: Problem, words: Vocabulary, hints: Sequence[Prop], identity
     for one, other in combinations(present, 2):
         if one.integer == other.integer:
             found |= {t.Compare(op, one, other): 0 for op in _ORDER} | {t.Compare("=", one, other): special}
+    for symbol, value in screen.counterexample.items():
+        if symbol in present and not is_integer(symbol) and value.size <= 4:
+            for op in _ORDER:
+                found.setdefault(
+                    t.Compare(op, symbol, value), 0 if value in t.walk(problem.statement) else 0.3
+                )
     for given in problem.assumptions:
         for link in given.links if isinstance(given, t.Chain) else conjuncts(given):
             if isinstance(link, t.Compare) and link.op in ("<=", ">="):
@@ -73,14 +81,15 @@ class Conditions:
 
     def __init__(self, screen: Screen, hints: Sequence[Prop]) -> None:
         self.screen = screen
-        self.simple = _simple(screen.problem, screen.words, hints, screen.is_identity)
+        self.simple = _simple(screen, hints)
+        self.given = [x for x in Meaning(screen.problem).hypotheses if isinstance(x, t.Compare)]
         self._truths: dict[tuple[Prop, Probe], bool | None] = {}
 
     def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
         """Searches, each with the least that its conditions cost: one part, two parts, a special case."""
-        double = 2 * COSTS["assumption"]
-        special = [x for x in self.simple if x.cost >= double]
-        yield 0, lambda: self.sufficient([x for x in self.simple if x.cost < double])
+        double = 2 * COSTS["assumption"] + 0.8 * self.screen.is_sharp
+        special = [x for x in self.simple if x.cost > 1.7]
+        yield 0, lambda: self.sufficient([x for x in self.simple if x.cost <= 1.7])
         yield double, lambda: self.sufficient(self.pairs(double))
         yield min((x.cost for x in special), default=double), lambda: self.sufficient(special)
 
@@ -109,6 +118,24 @@ class Conditions:
             if left[one].isdisjoint(left[other]) and 8 * len(kept[one] & kept[other]) >= len(probes)
         ]
 
+    def is_plausible(self, condition: Candidate, admitted: set[Probe]) -> bool:
+        """A test with the points in hand. Where a <= 1 is assumed it refuses a >= 1, a disguised equation."""
+        bounds = [x for x in condition.conditions if isinstance(x, t.Compare)]
+        if any(x.op != "=" and all(probe.value(x.lhs - x.rhs) == 0 for probe in admitted) for x in bounds):
+            return False
+        return not any(self.still_fails(probe, bounds) for probe in self.screen.failing[:_MOVED])
+
+    def still_fails(self, probe: Probe, bounds: list[t.Compare]) -> bool:
+        """Whether the claim fails also at an allowed point nearby, moved just far enough to meet `bounds`."""
+        problem, frame = self.screen.problem, probe.frame
+        for bound in bounds:
+            if isinstance(bound.lhs, Sym) and probe.value(bound, frame) != TRUE:
+                step = {">": 1, "<": -1, "!=": 1}.get(bound.op, 0) * (1 if bound.lhs.integer else 1e-3)
+                frame = frame.moving(bound.lhs, probe.value(bound.rhs, frame) + step)
+        if frame is probe.frame or any(probe.value(x, frame) == FALSE for x in (*bounds, *self.given)):
+            return False
+        return bool(probe.value(problem.statement, frame) == FALSE)
+
     def sufficient(self, conditions: list[Candidate]) -> list[Candidate]:
         """Those under which no failure is found at points of their own. The weakest come first."""
         screen, problem = self.screen, self.screen.problem
@@ -122,11 +149,11 @@ class Conditions:
                 condition, problem.statement, screen.generic
             ):
                 continue
+            if not self.is_plausible(condition, kept[condition]):
+                continue
             narrowed = replace(problem, assumptions=(*problem.assumptions, *condition.conditions))
             own = sampled(narrowed, screen.budget, 6, generic=True)
-            if _is_disguised_equation(condition, own):
-                own = []
-            own += sampled(narrowed, screen.budget, 10, generic=False) if own else ()
+            own += sampled(narrowed, screen.budget, 16, generic=False) if own else ()
             answers = [holds(problem.statement, probe) for probe in own]
             screen.failing += (probe for probe, answer in zip(own, answers, strict=True) if answer is False)
             if True in answers and False not in answers and not is_empty(problem.statement, own):
@@ -137,26 +164,21 @@ class Conditions:
         return found
 
 
-def _is_disguised_equation(condition: Candidate, probes: Sequence[Probe]) -> bool:
-    """As a >= 1 is, where a <= 1 is assumed."""
-    parts = (x for x in condition.conditions if isinstance(x, t.Compare) and x.op != "=")
-    return any(all(probe.value(part.lhs - part.rhs) == 0 for probe in probes) for part in parts)
-
-
 def _gaps(claim: Prop) -> list[Expr]:
     return [part.lhs - part.rhs for part in t.walk(claim) if isinstance(part, t.Compare)]
 
 
 def _restates(condition: Candidate, claim: Prop, probes: Sequence[Probe]) -> bool:
-    """Whether a part of `condition` is the claim, or a comparison in it times a constant."""
+    """Whether a part of `condition` is about the very thing that the claim is, up to scale and shift."""
     while isinstance(claim, t.Implies):
         claim = claim.conclusion
     links = t.And(claim.links) if isinstance(claim, t.Chain) else claim
+    monotone = [x for x in t.walk(links) if isinstance(x, t.Monotone)]
     for part in condition.conditions:
-        if part in t.walk(links):
+        if isinstance(part, t.Monotone) and any(t.instance(x, part.var) is part.body for x in monotone):
             return True
         for own, other in ((x, y) for x in _gaps(part) for y in _gaps(links)):
-            ratios = [x for probe in probes[:8] if np.isfinite(x := probe.value(t.Div(other, own)))]
-            if len(ratios) > 1 and ratios[0] and np.allclose(ratios, ratios[0], atol=0):
+            xs, ys = (np.array([probe.value(gap) for probe in probes]) for gap in (own, other))
+            if len(set(xs)) > 2 and np.ptp(ys) > 1e-9 and abs(np.corrcoef(xs, ys)[0, 1]) > 1 - 1e-12:
                 return True
     return False

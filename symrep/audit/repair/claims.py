@@ -25,8 +25,9 @@ from symrep.formula.tree import Prop
 from symrep.prover.decide import decide
 from symrep.prover.verdict import Verdict
 
-#: The most questions that are put to the prover.
+#: The most questions that are put to the prover, of which an unanswered one counts as three.
 MAX_PROOFS = 7
+PROOF_SECONDS = 1.5
 
 
 def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None = None) -> tuple[Repair, ...]:
@@ -88,7 +89,8 @@ class _Search:
         """The candidate as a repair, if it is new, says something, and is proved."""
         screen, problem = self.screen, self.screen.problem
         revision = revised(screen.document, candidate.edits)
-        if candidate.edits and not self.is_promising(candidate.edits, revision):
+        signature = self.signature(revision)
+        if candidate.edits and (signature in self.seen or not self.is_promising(candidate.edits, revision)):
             return None
         conditions = candidate.conditions
         for _ in range(2):
@@ -101,6 +103,8 @@ class _Search:
             if verdict.status != "conditional" or not _are_mild(verdict.conditions, screen):
                 break
             conditions += verdict.conditions
+        if candidate.edits and verdict.status != "conditional":
+            self.seen.add(signature)
         if verdict.status == "refuted" and (point := _counterexample(verdict)):
             probe = probe_at(problem, point, screen.budget)
             (self.traps if candidate.edits else screen.failing).append(probe)
@@ -114,26 +118,19 @@ class _Search:
             displays += (Display(shown, _places(conditions, shown)),)
         return Repair(tuple(changes), wording.sentence(changes), displays, statement, verdict)
 
+    def signature(self, revision: Revision) -> tuple[Any, ...]:
+        return tuple(_signature(revision.root, probe) for probe in _moved(self.screen.probes[:3], revision))
+
     def is_promising(self, edits: tuple[Edit, ...], revision: Revision) -> bool:
-        screen = self.screen
-
-        def moved(probes: Iterable[Probe]) -> list[Probe]:
-            return [Probe(revision.theory, x.point, x.budget, x.assumptions) for x in probes]
-
-        if copies_a_side(screen.problem.statement, edits) or loses_a_parameter(
-            screen.problem.theory, revision
-        ):
+        """Whether the edited claim says something, and holds exactly at the prover's counterexamples."""
+        screen, problem = self.screen, self.screen.problem
+        if copies_a_side(problem.statement, edits) or loses_a_parameter(problem.theory, revision):
             return False
-        probes = moved(screen.probes)
-        signature = tuple(_signature(revision.root, probe) for probe in probes[:3])
-        if signature in self.seen:
+        if is_empty(revision.root, _moved(screen.probes, revision)):
+            self.seen.add(self.signature(revision))
             return False
-        empty = is_empty(revision.root, probes)
-        sharp = moved((*screen.probes[-1:], *self.traps))
-        if not empty and any(holds(revision.root, probe, exactly=True) is False for probe in sharp):
-            return False
-        self.seen.add(signature)
-        return not empty
+        traps = _moved((*screen.probes[-1:], *self.traps), revision)
+        return not any(holds(revision.root, probe, exactly=True) is False for probe in traps)
 
     def holds_when_redefined(self, revision: Revision, conditions: tuple[Prop, ...]) -> bool:
         """An edited definition also changes the assumptions that use it, and the claim must survive that."""
@@ -148,12 +145,18 @@ class _Search:
         left = self.screen.budget.deadline - process_time()
         if left <= 0:
             raise Exhausted
-        return decide(problem, left / 2)
+        verdict = decide(problem, min(left / 2, PROOF_SECONDS), narrate=False)
+        self.proofs += 2 * (verdict.status == "undecided")
+        return verdict
+
+
+def _moved(probes: Iterable[Probe], revision: Revision) -> list[Probe]:
+    return [Probe(revision.theory, x.point, x.budget, x.assumptions) for x in probes]
 
 
 def _are_mild(conditions: tuple[Prop, ...], screen: Screen) -> bool:
     """Whether the conditions for an identity to be defined exclude only coincidences, such as a = 1."""
-    few = screen.is_identity and 0 < len(conditions) <= 3
+    few = screen.is_identity and 0 < sum(x.size for x in conditions) <= 14
     return few and all(holds(x, probe) for x in conditions for probe in screen.generic)
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterable, Iterator
+from itertools import chain, combinations
 from typing import Any
 
 from symrep.audit.repair.rewriting import Action, Edit, Op, negative
-from symrep.audit.repair.sites import Site
+from symrep.audit.repair.sites import Document, Site
 from symrep.audit.repair.vocabulary import Vocabulary, is_integer, shifted
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Node, Sym
@@ -37,18 +37,28 @@ _REVERSED |= {new: old for old, new in _REVERSED.items()}
 _Found = Iterator[tuple[str, float, Op, Node]]  # the kind, any extra cost, and what to do
 
 
+def _edits(document: Document, site: Site, changes: Iterable[tuple[str, float, Op, Node]]) -> list[Edit]:
+    toll = document.toll(site)
+    return [
+        Edit(kind, COSTS[kind] + extra + toll, (Action(site, op, new),)) for kind, extra, op, new in changes
+    ]
+
+
+def relations(document: Document) -> list[Edit]:
+    """Every change of a relation, such as < to <=."""
+    return [edit for site in document.sites for edit in _edits(document, site, _relations(site))]
+
+
 def slips(words: Vocabulary) -> list[Edit]:
-    """Every edit that rearranges, removes or renames something."""
-    document = words.document
+    """Every edit that rearranges, removes or renames a part of a formula."""
     found: list[Edit] = []
-    for site in document.sites:
-        if any(isinstance(holder.above, t.Diff) and holder.path[-1] for holder in site.ancestry()):
-            continue
-        sources = (_signs, _indices, _removals, _ratios, _brackets) if isinstance(site.node, Expr) else ()
-        changes = [change for source in (*sources, _relations) for change in source(site)]
-        toll = document.toll(site)
-        for kind, extra, op, operand in (*changes, *_renamings(site, words), *_other_indices(site, words)):
-            found.append(Edit(kind, COSTS[kind] + extra + toll, (Action(site, op, operand),)))
+    for site in words.document.sites:
+        is_variable = isinstance(site.above, t.Diff | t.First | t.Minimum) and site.path[-1] > 0
+        if isinstance(site.node, Expr) and not is_variable:
+            changes = [source(site) for source in (_signs, _indices, _removals, _ratios, _brackets)]
+            found += _edits(
+                words.document, site, chain(*changes, _renamings(site, words), _other_indices(site, words))
+            )
     return [*found, *_recurring(found), *_exchanges(words)]
 
 
@@ -63,7 +73,7 @@ def openings(site: Site) -> Iterator[tuple[str, Op, float]]:
         yield "factor", Op.TIMES, depth
     if isinstance(node, t.Add):
         yield "term", Op.PLUS, depth
-    elif not isinstance(site.above, t.Add | t.Neg):
+    elif not isinstance(site.above, t.Add | t.Neg) and not (isinstance(node, t.Num) and _is_factor(site)):
         bare = site.side is site or isinstance(site.above, t.Div | t.Binder | t.Call)
         yield "term", Op.PLUS, depth + (0.05 if bare else 0.3)
     if isinstance(node, t.Pow | t.Apply | Sym | t.Num) and node.size < 8 and site.side is not site:
@@ -72,7 +82,7 @@ def openings(site: Site) -> Iterator[tuple[str, Op, float]]:
 
 def weight(atom: Node) -> float:
     """What bringing in one symbol or short formula costs."""
-    return 0.08 + 0.012 * atom.size
+    return 0.08 + 0.01 * atom.size + 0.001 * atom.size**2
 
 
 def insertions(words: Vocabulary, largest: int) -> list[Edit]:

@@ -118,10 +118,8 @@ def _marked(top: Site, actions: Iterable[Action]) -> Node:
     for action in actions:
         site = action.site
         if _crosses_the_line(action):
-            flips = [up for up in site.ancestry() if up.product is site.product and up is not site.product]
-            below = sum(isinstance(up.above, t.Div) and up.path[-1] == 1 for up in flips) % 2
             planned[site].append(Action(site, Op.DROP))
-            action = Action(site.product, Op.TIMES if below else Op.OVER, site.node)
+            action = Action(site.product, Op.TIMES if site.is_below else Op.OVER, site.node)
         planned[action.site].append(action)
     touched = {holder for site in planned for holder in site.ancestry()}
 

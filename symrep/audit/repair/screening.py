@@ -11,8 +11,9 @@ import numpy as np
 
 from symrep.audit.repair import pairs
 from symrep.audit.repair.batches import Array, Catalogue
-from symrep.audit.repair.edits import insertions, slips
+from symrep.audit.repair.edits import insertions, relations, slips
 from symrep.audit.repair.points import boundary, holds, probe_at, sampled, unlike
+from symrep.audit.repair.residual import residuals
 from symrep.audit.repair.rewriting import Edit
 from symrep.audit.repair.sites import Document, Site
 from symrep.audit.repair.solving import Equation
@@ -43,7 +44,7 @@ class Screen:
     """A refuted problem, with allowed points and numbered edits."""
 
     def __init__(self, problem: Problem, counterexample: Point, deadline: float) -> None:
-        self.problem, self.budget = problem, Budget(deadline)
+        self.problem, self.counterexample, self.budget = problem, counterexample, Budget(deadline)
         self.document = Document(problem.theory, problem.statement)
         self.words = Vocabulary(self.document, Meaning(problem).symbols)
         self.catalogue = Catalogue(self.document)
@@ -51,6 +52,8 @@ class Screen:
         while isinstance(self.claim.node, t.Implies):
             self.claim = self.claim.children[1]
         self.is_identity = all(op == "=" for op in _relations(self.claim.node) or ["no"])
+        #: Whether a wrong edit is unlikely to make the claim true.
+        self.is_sharp = self.is_identity or isinstance(self.claim.node, t.Iff)
         self.generic = sampled(problem, self.budget, 5 if self.is_identity else 14, generic=True)
         self.probes = [*self.generic, *sampled(problem, self.budget, 3 if self.is_identity else 18, False)]
         #: Points at which the claim is false. More are added as the prover finds them.
@@ -61,10 +64,12 @@ class Screen:
 
     def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
         """Searches for edits that survive, each with about the least that its edits cost."""
-        yield 0, lambda: self.surviving(self._singles)
-        if self.is_identity or isinstance(self.claim.node, t.Iff):
+        yield 0, lambda: self.surviving(self.catalogue.add(relations(self.document)))
+        yield 1, lambda: self.surviving(self._singles)
+        if self.is_sharp:
             yield 1.5, lambda: self._solved(indexed=False)
             yield 1.9, lambda: self._solved(indexed=True)
+            yield 2.1, self._residuals
             if len(self.document.sites) >= _SMALLEST_FOR_PAIRS:
                 yield 2.3, self._pairs
 
@@ -72,7 +77,7 @@ class Screen:
         """The `rows` that fail at no point and clearly hold at some, cheapest first."""
         sharp = [probe for crossings in self._boundaries.values() for near in crossings for probe in near[1:]]
         clear = np.zeros(len(rows), dtype=int)
-        batch = None
+        batch, generic = None, 0
         failing = self.failing[: 2 if self.is_identity else 16]
         for done, probe in enumerate(dict.fromkeys((*failing[:4], *sharp, *failing, *self.probes))):
             if not len(rows):
@@ -81,7 +86,8 @@ class Screen:
                 batch = self.catalogue.batch(rows)
             (truths,) = probe.values(self.document, [self.document.roots[""]], batch)
             clear += truths == TRUE
-            keep = np.flatnonzero((truths != FALSE) & (clear >= (done - 1) // 2))
+            generic += probe in self.generic and probe in self.failing
+            keep = np.flatnonzero((truths != FALSE) & ((clear > 0) | (generic < 2)))
             if done >= 2:
                 keep = keep[np.argsort(self.catalogue.cost(rows[keep]), kind="stable")[:600]]
             rows, clear = rows[np.sort(keep)], clear[np.sort(keep)]
@@ -90,7 +96,7 @@ class Screen:
 
     def _cost(self, edits: tuple[Edit, ...]) -> float:
         """An inequality is made true by many edits that were never slips, so there an edit costs more."""
-        loose = not (self.is_identity or isinstance(self.claim.node, t.Iff))
+        loose = not self.is_sharp
         return round(sum(x.cost + loose * _LOOSE.get(x.kind, 0.5) for x in edits), 6)
 
     @cached_property
@@ -130,6 +136,13 @@ class Screen:
             return []
         holes = self.catalogue.add(self._equation.holes(indexed))
         return self.surviving(self._equation.solved(holes, most=2 if indexed else 4))
+
+    def _residuals(self) -> list[Candidate]:
+        if self._equation is None or not self.is_identity:
+            return []
+        other, side = sorted(self._equation.sides, key=lambda site: site.node.size)
+        assert isinstance(other.node, t.Expr)
+        return self.surviving(self.catalogue.add(list(residuals(self.problem, side, other.node))))
 
     def _pairs(self) -> list[Candidate]:
         equation, catalogue = self._equation, self.catalogue

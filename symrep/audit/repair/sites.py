@@ -53,6 +53,13 @@ class Site:
         inside = self.parent and isinstance(self.parent.node, t.Mul | t.Div | t.Neg)
         return self.parent.product if self.parent and inside else self
 
+    @cached_property
+    def is_below(self) -> bool:
+        """Whether this lies in the denominator of its `product`."""
+        if self.parent is None or self.product is self:
+            return False
+        return self.parent.is_below != (isinstance(self.above, t.Div) and self.path[-1] == 1)
+
     @property
     def above(self) -> Node | None:
         return self.parent.node if self.parent else None
@@ -110,13 +117,11 @@ class Document:
         """The extra cost of an edit in each definition: more for one that much rests on, or an early one."""
         bodies = [entry.body for entry in self.theory.definitions.values()]
         order = list(self.theory.definitions)
-        sides = (x.children for x in t.walk(self.root) if isinstance(x, t.Compare | t.Chain | t.Iff))
-        given = {
-            name
-            for left, *_, right in sides
-            for name in self.uses(left)
-            if name in self.uses(right) or not isinstance(right, t.Apply)
-        }
+        given: set[str] = set()
+        for site in filter(_is_given, self.sites):
+            assert site.parent is not None
+            other = site.parent.children[-1].node
+            given |= self.uses(site.node) & (self.uses(other) if isinstance(other, t.Apply) else set(order))
         return {
             name: 0.15
             + 0.25 * (name in given)
@@ -130,7 +135,14 @@ class Document:
         """What the place adds to an edit's cost. A left side or a premise is given; the rest is derived."""
         if site.owner:
             return self.suspicion[site.owner]
-        for holder in site.ancestry():
-            if isinstance(holder.above, t.Implies | t.Iff) and holder.path[-1] == 0:
-                return 0.5
-        return 0.4 if site.side.path[-1:] == (0,) and isinstance(site.side.above, t.Compare | t.Chain) else 0
+        return 0.4 * any(map(_is_given, site.ancestry()))
+
+
+def _is_given(site: Site) -> bool:
+    """Whether `site` is a premise, or the left side of anything but a bound such as f > 0."""
+    if site.path[-1:] != (0,) or site.above is None:
+        return False
+    if isinstance(site.above, t.Compare):
+        whole = site.parent is not None and not isinstance(site.parent.above, t.Iff)
+        return whole and not isinstance(site.above.rhs, t.Num)
+    return isinstance(site.above, t.Implies | t.Iff | t.Chain)

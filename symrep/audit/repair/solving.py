@@ -11,6 +11,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -21,11 +23,13 @@ from symrep.audit.repair.sites import Site
 from symrep.audit.repair.variants import Probe
 from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula import tree as t
+from symrep.formula.linear import constant
 from symrep.formula.tree import Expr
 
 _TOLERANCE = 2e-7
 _BLEND = np.array([1, 0.37])  # makes one key of the logarithms at two points
 _NUMBERS = tuple(map(t.number, (3, 4, 5, 6)))
+_PAIRED = 24  # how many varying atoms a missing summand may have two of
 _SHORT = 28  # how many atoms a product of four may draw its third and fourth from
 
 
@@ -133,7 +137,10 @@ class Equation:
             if all(site.scope in frames for frames in self._frames):
                 for kind, op, extra in openings(site):
                     cost = COSTS[kind] + extra + self.words.document.toll(site)
-                    for atom in self._atoms(site)[1] if indexed else (t.ONE,):
+                    atoms = self._atoms(site)[1] if indexed else [t.ONE]
+                    if indexed and op is Op.PLUS and site.scope is site:
+                        atoms = atoms + [t.Mul(pair) for pair in combinations(atoms[:_PAIRED], 2)]
+                    for atom in atoms:
                         found.append(Edit(kind, cost + indexed * weight(atom), (Action(site, op, atom),)))
         return found
 
@@ -158,9 +165,9 @@ class Equation:
             for place, product, cost in table.matches(numbers[group], most):
                 found[group[place]] = product, cost
         for row in np.flatnonzero(np.abs(numbers[:, 0] / numbers[:, 1] - 1) < _TOLERANCE).tolist():
-            constant = simplest(numbers[row, 0], _TOLERANCE * abs(numbers[row, 0]))
-            if constant and digits(constant) <= 5:
-                found[row] = constant, 0.06 + 0.04 * digits(constant)
+            number = simplest(numbers[row, 0], _TOLERANCE * abs(numbers[row, 0]))
+            if number and digits(number) <= 5:
+                found[row] = number, 0.06 + 0.04 * digits(number)
         edits = {row: edit for row in sorted(found) if (edit := filled(holes[row], *found[row]))}
         return np.concatenate((rows[list(edits), :-1], self.catalogue.add(list(edits.values()))), axis=1)
 
@@ -192,9 +199,18 @@ def filled(hole: Edit, product: Expr, cost: float) -> Edit | None:
     up, down = fraction(t.Mul((product.arg if isinstance(product, t.Neg) else product, own)))
     operand = negative(quotient(up, down)) if isinstance(product, t.Neg) else quotient(up, down)
     if op is not Op.PLUS:
-        above, below = fraction(site.node.arg if isinstance(site.node, t.Neg) else site.node)
-        if {*down} & {*above} or {*up} & {*(below if op is Op.TIMES else above)} or operand is t.ONE:
+        whole: Any = site.product.node
+        above, below = fraction(whole.arg if isinstance(whole, t.Neg) else whole)[
+            :: -1 if site.is_below else 1
+        ]
+        if (
+            {*down} & {*above}
+            or {*up} & {*below}
+            or (op is Op.BECOME and site.node in up)
+            or operand is t.ONE
+        ):
             return None
         cost += 0.1 * max(0, len(up) + len(down) - 2) + 0.6 * isinstance(product, t.Neg)
-    kind = "number" if op is Op.BECOME and not operand.free and isinstance(site.node, t.Num) else hole.kind
-    return Edit(kind, hole.cost + cost, (Action(site, op, operand),))
+    if op is Op.BECOME and isinstance(site.node, t.Num) and constant(operand) is not None:
+        return Edit("number", hole.cost + cost - 0.35, (Action(site, op, operand),))
+    return Edit(hole.kind, hole.cost + cost, (Action(site, op, operand),))

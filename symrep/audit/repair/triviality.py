@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symrep.audit.repair.rewriting import Edit, Revision
+from symrep.audit.repair.rewriting import Edit, Revision, fraction
 from symrep.audit.repair.variants import FALSE, TRUE, Probe
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
@@ -15,11 +15,14 @@ from symrep.kernel.logic import alike
 
 
 def copies_a_side(claim: Prop, edits: Sequence[Edit]) -> bool:
-    """Whether an edit brings in a whole side of the claim, other than a lone symbol."""
+    """Whether an edit brings in every factor of a side of the claim, other than a lone symbol."""
     compared = (x for x in t.walk(claim) if isinstance(x, t.Compare | t.Chain))
-    sides = {side for part in compared for side in part.children if side.children}
-    brought = (x.operand for edit in edits for x in edit.actions if isinstance(x.operand, t.Expr))
-    return not sides.isdisjoint(t.walk(*brought))
+    sides = [side for part in compared for side in part.children if side.children]
+    operands = (x.operand for edit in edits for x in edit.actions if isinstance(x.operand, t.Expr))
+    brought = set(t.walk(*operands))
+    pieces = ({x for half in fraction(side) for x in half if x.free or x.children} for side in sides)  # type: ignore[arg-type]
+    rearranged = all(edit.kind in ("brackets", "ratio") for edit in edits)
+    return not rearranged and any(x and x <= brought for x in pieces)
 
 
 def loses_a_parameter(theory: Theory, revision: Revision) -> bool:

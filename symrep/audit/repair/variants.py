@@ -46,6 +46,7 @@ _ELEMENTARY: dict[str, Callable[..., Values]] = {
     "Min": lambda *args: reduce(np.minimum, args),
     "Max": lambda *args: reduce(np.maximum, args),
 }
+_INFINITIES = frozenset({t.OO, t.Neg(t.OO)})
 _STENCIL = ((-2, 1 / 12), (-1, -8 / 12), (1, 8 / 12), (2, -1 / 12))
 _NODES = np.arange(-36, 37) / 10  # of double-exponential quadrature
 _SINH, _SLOPE = np.pi / 2 * np.sinh(_NODES), np.pi / 20 * np.cosh(_NODES)
@@ -244,6 +245,8 @@ class _Walk:
             parts = [self.value(child, frame, None) for child in node.children]
         if kind is t.Compare or kind is t.Chain:
             sizes = [self.probe.magnitude(child, frame) for child in node.children]
+            if not _INFINITIES.isdisjoint(node.children):
+                parts, sizes = [np.arctan(part) for part in parts], [FALSE] * len(parts)
             links = enumerate(node.ops if kind is t.Chain else (node.op,))
             return _all(compared(op, parts[i], parts[i + 1], sizes[i] + sizes[i + 1]) for i, op in links)
         return _ELEMENTARY[node.name](*parts) if kind is t.Call else _COMBINED[kind](parts)
@@ -347,7 +350,7 @@ def compared(op: str, left: Values, right: Values, magnitude: Values = 0) -> Val
     else:
         margin, doubt = gap if op[0] == ">" else -gap, CLOSE * (size + magnitude + 0.01)
         truth = (np.float64(margin > doubt) + (margin >= -doubt)) / 2
-    return np.where(np.isfinite(gap), truth, np.where(left == right, "=" in op, OPEN))[()]
+    return np.where(np.isfinite(gap), truth, OPEN)[()]
 
 
 def _integral(at: Callable[[Values], Values], lo: Values, hi: Values) -> Values:

@@ -10,7 +10,7 @@ from symrep.audit.repair.sites import Document, Site
 from symrep.formula import tree as t
 
 _SHORT = 16  # a formula with more nodes is called by its role, if it has one
-_WHOLE = "the whole formula"
+_WHOLE, _IN_DEFINITION = "the whole formula", " in the definition of "
 _COUNTS = {2: "both", 3: "all three", 4: "all four"}
 
 
@@ -38,7 +38,7 @@ def change(document: Document, edit: Edit) -> Change:
         parts = (
             (*whole, " in its definition")
             if _WHOLE in parts
-            else (*parts, " in the definition of ", document.head(site.owner))
+            else (*parts, _IN_DEFINITION, document.head(site.owner))
         )
     elif (side := _side(site.side)) and not any(isinstance(x, str) and side in x for x in parts):
         parts = (*parts, f" on {side}")
@@ -72,7 +72,10 @@ def listed(phrases: Sequence[Parts], last: str = " and ") -> Parts:
 def sentence(changes: Iterable[Change], tail: Parts = ()) -> Parts:
     """The phrases as one sentence, with neighbouring words joined."""
     parts: list[str | t.Node] = [""]
-    for part in (*listed([x.parts for x in changes], ", and "), *tail, "."):
+    phrases = [change.parts for change in changes]
+    if len(phrases) > 1 and phrases[0][-2:] == phrases[1][-2:] and phrases[0][-2] == _IN_DEFINITION:
+        phrases[0] = phrases[0][:-2]
+    for part in (*listed(phrases, ", and "), *tail, "."):
         if isinstance(part, str) and isinstance(parts[-1], str):
             parts[-1] += part
         else:

@@ -41,7 +41,10 @@ def test_each_variant_has_the_value_of_its_written_formula(text):
     document = Document(THEORY, THEORY.formula(text))
     words, catalogue = Vocabulary(document, POINT), Catalogue(document)
     rearranged = slips(words)
-    edits = [*Random(0).sample(rearranged, min(250, len(rearranged))), *Random(0).sample(insertions(words, 6), 100)]
+    edits = [
+        *Random(0).sample(rearranged, min(250, len(rearranged))),
+        *Random(0).sample(insertions(words, 6), 100),
+    ]
     batch = catalogue.batch(catalogue.add(edits))
     (values,) = Probe(THEORY, POINT, Budget(math.inf)).values(document, [document.roots[""]], batch)
     compared = 0
