@@ -20,7 +20,8 @@ LET = {
     "lambda, mu, tau, a, b, m, beta, M, c, r, R, c_p, z, a_1, a_2, b_1, b_2, e_1, e_2": "real > 0",
     "r_1, r_2, c_1, c_2, u_1, u_2, p_1, p_2": "real > 0",
     "alpha, gamma, d, e": "real",
-    "p, q": "real > 0, < 1",
+    "p": "real > 0, < 1",
+    "q": "real >= 0, < 1",
     "k": "integer >= 1",
     "L(k), J(k)": "real > 0",
 }

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from symrep.audit.api import Declarations, _declared
+from symrep.audit.api import Declarations, declared
 from symrep.audit.derivation import Claim
 from symrep.audit.files import File
 from symrep.audit.loader import load
@@ -85,7 +85,7 @@ def read_source(
     if isinstance(source, Model | Mapping):
         with located("model"):
             model = source if isinstance(source, Model) else validated(Model, source)
-        found = Source("", "", model, _declared(let, define, None)[0], ())
+        found = Source("", "", model, declared(let, define, None)[0], ())
     elif let or define:
         raise InputError("a file has its own declarations; 'let' and 'define' go with a Model")
     else:

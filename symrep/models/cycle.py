@@ -22,7 +22,7 @@ from symrep.models.system import PERIOD, Row, Scaled, Stage, States, System
 from symrep.models.terms import complement, minus, over, plus, power, times
 
 POSITIVE, NONNEGATIVE = Domain.read("real > 0"), Domain.read("real >= 0")
-_COUNT, _CHANCE = Domain.read("integer >= 1"), Domain.read("real >= 0, <= 1")
+COUNT, _CHANCE = Domain.read("integer >= 1"), Domain.read("real >= 0, <= 1")
 
 
 class RepairTerm(NamedTuple):
@@ -144,7 +144,7 @@ class _Builder:
                 hint = f"if it means something else, give the policy another letter: names.{role} = '...'"
                 raise InputError(f"the parts cannot depend on the policy's {symbol}; {hint}")
         for symbol in (self.n, *self.policy):
-            self.symbols.setdefault(symbol.name, _COUNT if symbol.integer else POSITIVE)
+            self.symbols.setdefault(symbol.name, COUNT if symbol.integer else POSITIVE)
 
     def variable(self, role: str) -> Sym:
         return Sym(self.names[role], role in INTEGERS)
@@ -305,6 +305,7 @@ class _Builder:
             self.integrals,
         )
         step = cycle.next_failure() if system.by_count else cycle.next_instant()
+        self.define("margin", t.Div(cycle.gain(step), step.length), *self.policy)
         self.define("auxiliary", t.Div(cycle.gain(step), cycle("constant") * step.length), *self.policy)
         return replace(cycle, theory=Theory(self.symbols, self.functions, self.definitions))
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
+from symrep.formula.linear import constant
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import ONE, ZERO, Expr, Prop, Sym
 from symrep.models import spec
@@ -130,15 +131,29 @@ class System:
 
     def needs(self, theory: Theory) -> tuple[Prop, ...]:
         """The requirements, but for those on numbers alone and those that repeat a declaration."""
-        declared = {c for s in theory.scope.symbols.values() for c in theory.symbols[s.name].conditions(s)}
-        declared |= {t.Compare(c.op + "=", c.lhs, c.rhs) for c in declared if c.op in ("<", ">")}
-        needed = (r.holds for r in self.requirements if r.holds not in declared)
-        return tuple(dict.fromkeys(x for x in needed if parameters_in(theory, x)))
+        needed = dict.fromkeys(requirement.holds for requirement in self.requirements)
+        return tuple(x for x in needed if parameters_in(theory, x) and not _is_declared(x, theory))
 
     def states_with(self, column: str) -> States | None:
         """The working or the failure states, if they give this `column`."""
         tables = (self.working_states, self.failure_states)
         return next((states for states in tables if states and states.has(column)), None)
+
+
+def _is_declared(bound: Prop, theory: Theory) -> bool:
+    """Whether a symbol's or a function's declaration has this bound, or a tighter one."""
+    match bound.body if isinstance(bound, t.Quantified) else bound:
+        case t.Compare(op, Sym(name), t.Num() as limit) if name in theory.symbols:
+            domain = theory.symbols[name]
+        case t.Compare(op, t.Apply(name), t.Num() as limit) if name in theory.functions:
+            domain = theory.functions[name].values
+        case _:
+            return False
+    for own, value in domain.bounds:
+        room = ((constant(value) or 0) - limit.value) * (1 if ">" in op else -1)
+        if own[0] == op[0] and (room > 0 or (room == 0 and len(own) <= len(op))):
+            return True
+    return False
 
 
 def parameters_in(theory: Theory, *nodes: t.Node) -> set[str]:

@@ -1,0 +1,75 @@
+"""Working out a model's derivation, and deciding its steps like any other claims."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symrep.audit.checking import check_claims
+from symrep.audit.derivation import Claim
+from symrep.audit.derive_source import Source
+from symrep.audit.results import Result
+from symrep.audit.workers import Job, run_jobs
+from symrep.formula.errors import InputError, located
+from symrep.formula.tree import Prop
+from symrep.models.account import Item, Remark, Step
+from symrep.models.cycle import Cycle
+from symrep.prover.verdict import Verdict
+
+#: The outline asks the prover many small questions, so it gets this many times a claim's time, or a minute.
+_OUTLINE_SHARE = 12
+
+
+def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...], list[Result]]:
+    """The cycle, the derivation, and a result for each of its steps and then for each comparison."""
+    with located(source.where):
+        cycle = source.cycle(short=True)
+        seconds = max(60.0, _OUTLINE_SHARE * timeout) if timeout > 0 else timeout
+        (outcome,) = run_jobs([Job(_outline, (cycle, source.assumptions), seconds, "symrep.models.outline")])
+        if outcome.value is None:
+            raise outcome.refusal or InputError(f"the derivation could not be worked out: {outcome.failure}")
+    steps = [item for item in outcome.value if isinstance(item, Step)]
+    items, results = _kept(outcome.value, _decided(steps, source.file, timeout))
+    taken = {result.id for result in results}
+    own = (replace(x, id=f"printed-{x.id}") if x.id in taken else x for x in source.comparisons)
+    results += check_claims(own, source.file, timeout)
+    return cycle, items, [replace(result, known=source.known) for result in results]
+
+
+def _outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
+    from symrep.models.outline import outline
+
+    return outline(cycle, assumptions)
+
+
+def _decided(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
+    """A step that is not soon proved for the model's own means is posed for any means."""
+    results = check_claims((Claim(step.id, step.problem) for step in steps), file, timeout / 2)
+    again = [i for i, result in enumerate(results) if result.status == "undecided" and not steps[i].optional]
+    claims = (Claim(steps[index].id, steps[index].general or steps[index].problem) for index in again)
+    for index, result in zip(again, check_claims(claims, file, timeout), strict=True):
+        results[index] = replace(result, seconds=result.seconds + results[index].seconds)
+    return results
+
+
+def _kept(items: Sequence[Item], results: list[Result]) -> tuple[tuple[Item, ...], list[Result]]:
+    """Without the conjectures that were not proved, and with an id of its own for each step."""
+    kept: list[Item] = []
+    shown: dict[Step, Result] = {}
+    waiting, counts = iter(results), Counter[str]()
+    for item in items:
+        if isinstance(item, Step):
+            result = next(waiting)
+            if lacking := [x.id for x in item.rests_on if x not in shown or shown[x].status != "proved"]:
+                reason = f"it rests on the step '{lacking[0]}', which is not proved"
+                result = replace(result, verdict=Verdict("undecided", reason=reason))
+            if item.optional and result.status != "proved":
+                continue
+            counts[item.id] += 1
+            id = item.id + f"-{counts[item.id]}" * (counts[item.id] > 1)
+            shown[item] = replace(result, entry=replace(result.entry, id=id))
+            item = replace(item, id=id)
+        if not (isinstance(item, Remark) and counts[item.unless]):
+            kept.append(item)
+    return tuple(kept), list(shown.values())

@@ -1,0 +1,76 @@
+"""From a model to its whole derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError
+from symrep.formula.theory import Domain, Theory
+from symrep.formula.tree import Prop
+from symrep.models import description
+from symrep.models.account import Item, Remark, Section, listed
+from symrep.models.age_policy import age_policy, finiteness
+from symrep.models.count_policy import count_policy
+from symrep.models.cycle import POSITIVE, Cycle
+from symrep.models.means import cost, mean_times, settings_for
+from symrep.models.setting import Setting, bearing_on, names_in
+from symrep.models.system import parameters_in
+
+
+def outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
+    """The derivation, with its steps posed and not yet decided. `assumptions` are the file's."""
+    return tuple(_items(cycle, _full_setting(cycle, assumptions)))
+
+
+def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
+    system, settings = cycle.system, settings_for(cycle, full)
+    yield Section("The model")
+    yield from description.parts(cycle)
+    given = parameters_in(full.theory, *system.formulas)
+    symbols = (symbol for name, symbol in full.theory.scope.symbols.items() if name in given)
+    declared = [
+        c
+        for symbol in symbols
+        if symbol is not cycle.n
+        for c in full.theory.symbols[symbol.name].conditions(symbol)
+    ]
+    for name, function in full.theory.functions.items():
+        declared += function.values.conditions(t.Apply(name, function.params)) if name in given else ()
+    if known := (*declared, *full.assumptions):
+        yield Remark(("Throughout, ", *listed(known), "."))
+    yield Section("What is taken from probability")
+    yield from description.facts(cycle)
+    yield from mean_times(cycle, settings)
+    if not system.by_count:
+        yield from finiteness(cycle, settings)
+    yield from cost(cycle, settings)
+    if system.by_count:
+        yield from count_policy(cycle, settings)
+    if system.by_age:
+        yield from age_policy(cycle, settings)
+
+
+def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...]) -> Setting:
+    """The policy ranges over all its values, whatever the file assumes of the same letters."""
+    system, count = cycle.system, Domain.read("integer >= 1")
+    variables = {cycle.n.name: count, cycle.N.name: count} | (
+        {cycle.T.name: POSITIVE} if system.by_age else {}
+    )
+    given = parameters_in(cycle.theory, *system.formulas)
+    variables = {name: domain for name, domain in variables.items() if name not in given - {cycle.n.name}}
+    theory = Theory({**cycle.theory.symbols, **variables}, cycle.theory.functions, cycle.theory.definitions)
+    derived = {head.name for head in cycle.heads.values()}
+    own = [
+        assumption
+        for assumption in assumptions
+        if not {symbol.name for symbol in assumption.free} & set(variables)
+        and not names_in(theory, assumption) & derived
+    ]
+    setting = Setting(theory, bearing_on(theory, own, *system.formulas))
+    for requirement in system.requirements:
+        if setting.proves(t.Not(requirement.holds)):
+            raise InputError(f"{requirement.complaint}, but the assumptions rule out {requirement.holds}")
+        if requirement.holds in system.needs(theory):
+            setting = setting.assuming(*setting.unproved(requirement.holds))
+    return setting

@@ -1,0 +1,134 @@
+"""What a derivation's claims may assume, and quick questions to the prover that steer the derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from symrep.formula import tree as t
+from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
+from symrep.formula.tree import ONE, ZERO, Expr, N, Node, Prop, Sym
+from symrep.kernel.proof import Status
+from symrep.models.system import parameters_in
+from symrep.prover.decide import decide
+from symrep.prover.factored import factored
+
+#: Seconds for a question whose answer only decides what is claimed.
+PATIENCE = 1.5
+
+
+def names_in(theory: Theory, *nodes: Node) -> set[str]:
+    used = theory.used_by(*nodes)
+    return {*used.symbols, *used.functions, *used.definitions}
+
+
+def bearing_on(theory: Theory, assumptions: Iterable[Prop], *nodes: Node) -> tuple[Prop, ...]:
+    """The assumptions that share a parameter with `nodes`, directly or through one another."""
+    own = {assumption: parameters_in(theory, assumption) for assumption in assumptions}
+    names = parameters_in(theory, *nodes)
+    while more := set().union(*(found for found in own.values() if found & names)) - names:
+        names |= more
+    return tuple(assumption for assumption, found in own.items() if found & names)
+
+
+@dataclass(frozen=True)
+class Setting:
+    theory: Theory
+    assumptions: tuple[Prop, ...]
+    #: The constants that have become symbols.
+    symbols: Mapping[Expr, Expr] = field(default_factory=dict)
+
+    def own(self, node: N) -> N:
+        return t.substitute(node, self.symbols) if self.symbols else node
+
+    def assuming(self, *conditions: Prop) -> Setting:
+        return replace(self, assumptions=(*self.assumptions, *map(self.own, conditions)))
+
+    def forgetting(self, quantities: Mapping[Expr, Domain]) -> Setting:
+        """The setting in which nothing is known of these defined quantities but where their values lie.
+
+        A claim that is proved there holds here too.
+        """
+        heads = {head: values for head, values in quantities.items() if isinstance(head, t.Apply)}
+        constants: dict[Expr, Expr] = {head: Sym(head.name) for head in heads if not head.args}
+        symbols, functions = dict(self.theory.symbols), dict(self.theory.functions)
+        definitions = {
+            name: Definition(entry.params, t.substitute(entry.body, constants))
+            for name, entry in self.theory.definitions.items()
+        }
+        for head, values in heads.items():
+            definitions.pop(head.name, None)
+            if head.args:
+                functions[head.name] = Function(tuple(x for x in head.args if isinstance(x, Sym)), values)
+            else:
+                symbols[head.name] = values
+        assumptions = tuple(t.substitute(assumption, constants) for assumption in self.assumptions)
+        return Setting(Theory(symbols, functions, definitions), assumptions, {**self.symbols, **constants})
+
+    def problem(self, statement: Prop, *conditions: Prop) -> Problem:
+        statement, conditions = self.own(statement), tuple(map(self.own, conditions))
+        known = (*bearing_on(self.theory, self.assumptions, statement, *conditions), *conditions)
+        return Problem(self.theory.used_by(statement, *known), tuple(dict.fromkeys(known)), statement)
+
+    def proves(self, statement: Prop, *conditions: Prop) -> bool:
+        return status(self.problem(statement, *conditions)) == "proved"
+
+    def unproved(self, *statements: Prop) -> tuple[Prop, ...]:
+        return tuple(statement for statement in statements if not self.proves(statement))
+
+    def allows(self, *conditions: Prop) -> bool:
+        """Whether some values are shown to meet all the `conditions`."""
+        return status(self.problem(t.Compare("=", ONE, ZERO), *conditions)) == "refuted"
+
+    def plain(self, node: N) -> N:
+        return self.theory.expand(self.own(node))
+
+    def factored(self, value: Expr) -> Expr:
+        return factored(
+            self.plain(value), self.theory, self.problem(t.Compare("=", value, value)).assumptions
+        )
+
+    def sign_part(self, value: Expr) -> Expr:
+        """`value`, which is factored, less the factors that are proved positive."""
+        negative, factors = _factors(value)
+        rest = []
+        for factor in factors:
+            if not self.proves(t.Compare(">", factor, ZERO)):
+                if factor.free and self.proves(t.Compare("<", factor, ZERO)):
+                    negative = not negative
+                else:
+                    rest.append(factor)
+        return t.Neg(t.product(rest)) if negative else t.product(rest)
+
+
+def _factors(value: Expr) -> tuple[bool, list[Expr]]:
+    if not isinstance(value, t.Neg | t.Mul | t.Div):
+        return False, [value]
+    parts = [_factors(part) for part in value.children if isinstance(part, Expr)]
+    flips = sum(negative for negative, _ in parts) + isinstance(value, t.Neg)
+    return flips % 2 == 1, [factor for _, factors in parts for factor in factors]
+
+
+def against_zero(op: str, value: Expr) -> t.Compare:
+    """`value op 0`, with the negative terms taken to the right: a >= b for a - b >= 0."""
+    flipped = isinstance(value, t.Neg)
+    value = value.arg if isinstance(value, t.Neg) else value
+    terms = value.terms if isinstance(value, t.Add) else (value,)
+    added = t.total(term for term in terms if not isinstance(term, t.Neg))
+    taken = t.total(term.arg for term in terms if isinstance(term, t.Neg))
+    left, right = (taken, added) if flipped else (added, taken)
+    if isinstance(left, t.Num) and not isinstance(right, t.Num):
+        return t.Compare(op.translate(str.maketrans("<>", "><")), right, left)
+    return t.Compare(op, left, right)
+
+
+def status(problem: Problem) -> Status:
+    tables = (problem.theory.symbols, problem.theory.functions, problem.theory.definitions)
+    return _status(*(tuple(table.items()) for table in tables), problem.assumptions, problem.statement)
+
+
+@lru_cache(maxsize=4096)
+def _status(symbols, functions, definitions, assumptions, statement) -> Status:  # type: ignore[no-untyped-def]
+    theory = Theory(dict(symbols), dict(functions), dict(definitions))
+    return decide(Problem(theory, assumptions, statement), PATIENCE, narrate=False).status
