@@ -49,7 +49,7 @@ def intact(latex):
 
 def alone(latex):
     """A display that continues the one before it, without its leading equals sign."""
-    return re.sub(r"^((?:\\begin\{\w+\})?[\s&]*)=", r"\1", latex)
+    return re.sub(r"^(\s*(?:\\begin\{\w+\})?[\s&]*)=", r"\1", latex)
 
 
 def sympy_reads(latex, **options):

@@ -145,6 +145,8 @@ def _toml_error(text: str, report: str) -> InputError:
     hint = ""
     if re.search("[“”‘’]", line[column : column + 1]):
         hint = "; use straight quotes, not curly ones"
+    elif line.startswith("```"):
+        hint = "; leave out the code fence"
     elif problem.startswith("Cannot"):
         hint = "; a key or a section appears twice"
     elif "'=' after a key" in problem and "=" in line[column:]:

@@ -60,7 +60,7 @@ def test_a_latex_paper_with_macros_numbers_and_a_table(tmp_path):
     assert [claim["id"] for claim in data["claim"]] == ["eq-2.1-steps", "eq-2.1", "eq", "eq-2.2a"]
     assert data["claim"][1] == {
         "id": "eq-2.1",
-        "where": "(2.1), line 13",
+        "where": "(2.1), line 14",
         "assume": ["$a > 1$"],
         "statement": r"$W(N + 1) - W(N) = \lambda a^{-N}$",
     }
@@ -76,8 +76,9 @@ def displays(author):
 
 
 def test_lams_differences_are_proved_from_his_displays(tmp_path):
-    _, derivation, _ = drafted(tmp_path, displays("Lam") + r" where $h(N) = \lambda b^N + \mu a^N$")
-    assert verdicts(derivation, "eq-16", "eq-19", "eq-20") == ["proved", "conditional", "proved"]
+    lam = displays("Lam").replace("$$\\begin{aligned}\n", r"For $R' + ar\tau \neq 0$, $$\begin{aligned}")
+    _, derivation, _ = drafted(tmp_path, lam + r" where $h(N) = \lambda b^N + \mu a^N$")
+    assert verdicts(derivation, "eq-16", "eq-19", "eq-20") == ["proved"] * 3
 
 
 def test_sutha_and_sridhars_missing_power_is_refuted(tmp_path):
@@ -103,6 +104,19 @@ def test_one_letter_for_a_symbol_and_for_functions_gets_a_name_for_each(tmp_path
     text = r"$$C(N) = C/\sum_{k=1}^N k$$ $$C(T) = C T$$ $$C(N+1) < C(N) + C(T)$$"
     _, derivation, _ = drafted(tmp_path, text)
     assert str(derivation.claims[0].problem.statement) == "C_N(N + 1) < C_N(N) + C_T(T)"
+
+
+def test_definitions_in_the_text_are_followed_and_shape_the_guesses(tmp_path):
+    text = r"""$$S_n = \sum_{i=1}^n x_i$$ so $$W(N+1) - W(N) = K (S_{N+1} - S_N)$$
+        where $W(M) = K S_M + L$, with $L = 2K$ and $K = a + b$."""
+    _, derivation, _ = drafted(tmp_path, text)
+    assert derivation.theory.tables()["define"] == {
+        "S_(n)": "Sum(x_(i), (i, 1, n))",
+        "W(M)": "K*S_(M) + L",
+        "L": "2*K",
+        "K": "a + b",
+    }
+    assert verdicts(derivation, "line-1") == ["proved"]
 
 
 def test_included_files_are_read_from_the_papers_folder_only(tmp_path):

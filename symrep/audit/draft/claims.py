@@ -44,13 +44,13 @@ class Remark:
 def entries(reading: Reading) -> Iterator[Claim | Remark]:
     """In the paper's order. A display of which nothing is used makes one remark."""
     chosen: set[str] = set()  # the names that stand for an optimum, and so not for any value
-    defining = {id(entry.passage) for entry in reading.definitions.values()}
+    defining = {entry.passage for entry in reading.definitions.values()}
     for _, group in groupby(reading.displays, lambda passage: passage.math.start):
         display = list(group)
         found = [entry for passage in display for entry in _entries(reading, passage, chosen)]
         remarks = [entry for entry in found if isinstance(entry, Remark)]
-        if remarks and remarks == found and defining.isdisjoint(map(id, display)):
-            yield replace(remarks[0], latex=display[-1].math.latex)
+        if remarks and remarks == found and defining.isdisjoint(display):
+            yield replace(remarks[0], latex=display[-1].math.latex.strip())
         else:
             yield from found
 
@@ -95,7 +95,9 @@ def _why_not_claimed(reading: Reading, passage: Passage, chosen: set[str]) -> st
         return "this looks like a condition for an optimum, not like an identity"
     if len(formulas) == 1 and formulas[0] and isinstance(formulas[0].node, t.Expr):
         return "it states nothing by itself"
-    left = formulas[0].node if found and formulas[0] else None
+    left = (
+        formulas[0].node if formulas[0] and passage.sides[1:] and passage.sides[1].relation == "=" else None
+    )
     if isinstance(left, t.Sym | t.Apply) and left.name not in reading.definitions:
         return f"{left.name} is left unknown; to use this formula for it, put it under [define]"
     return ""
@@ -123,7 +125,7 @@ def _claims(reading: Reading, passage: Passage, run: Run) -> Iterator[Claim]:
     remark = ""
     if not own and head(passage) and isinstance(left, t.Sym | t.Apply) and left.name in reading.definitions:
         first = reading.definitions[left.name].passage
-        origin = f"({first.label})" if first.label else f"the one on {reading.paper.place(first.math.start)}"
+        origin = f"({first.label})" if first.label else f"the one on {reading.place(first)}"
         remark = (
             f"A second formula for {left.name}, compared with {origin}. If it is a new quantity, define it."
         )
@@ -151,7 +153,7 @@ def _claims(reading: Reading, passage: Passage, run: Run) -> Iterator[Claim]:
 
 
 def _id(reading: Reading, passage: Passage, label: str) -> str:
-    text = f"eq-{label}" if label else reading.paper.place(passage.math.start)
+    text = f"eq-{label}" if label else reading.place(passage)
     return re.sub(r"[^A-Za-z0-9.']+", "-", text).strip("-")
 
 

@@ -55,8 +55,8 @@ class Paper:
     formulas: tuple[Math, ...]
     missing: tuple[str, ...]  # the files that it includes and that were not read
 
-    def place(self, position: int) -> str:
-        return self.places[min(bisect(self._line_ends, position - 1), len(self.places) - 1)]
+    def place(self, position: int, lines_down: int = 0) -> str:
+        return self.places[min(bisect(self._line_ends, position - 1) + lines_down, len(self.places) - 1)]
 
     @cached_property
     def _line_ends(self) -> list[int]:
@@ -135,7 +135,7 @@ def _formulas(text: str) -> list[Math]:
                 latex = counter.tagged(found["environment"], latex)
             if number := _NUMBER_AFTER.match(text, found.end()):
                 latex += rf" \tag{{{number[1]}}}"
-            _add_display(formulas, Math(plain(latex, in_latex=True).text.strip(), *found.span(), True), text)
+            _add_display(formulas, Math(plain(latex, in_latex=True).text.rstrip(), *found.span(), True), text)
     return formulas
 
 

@@ -24,12 +24,13 @@ class Side:
     reason: str = ""  # why it is not read, if it is not
 
 
-@dataclass
+@dataclass(eq=False)
 class Passage:
     math: Math
     sides: list[Side]
     conditions: list[Row] = field(default_factory=list)
     label: str = ""  # its own last number, or else the next one in its display
+    lines_down: int = 0  # how many lines below the start of its display it begins
 
 
 def passages(paper: Paper, formulas: Iterable[Math]) -> list[Passage]:
@@ -68,7 +69,9 @@ def cut(math: Math) -> list[Passage]:
         if found and part and (qualifies or _is_condition(part, found[-1])):
             found[-1].conditions.append(part[0].inside if len(part) == 1 and part[0].is_group("(") else part)
         elif part:
-            found.append(Passage(math, _sides(part, math.latex)))
+            found.append(
+                Passage(math, _sides(part, math.latex), lines_down=math.latex.count("\n", 0, part[0].start))
+            )
     _label(found, tags)
     return found
 

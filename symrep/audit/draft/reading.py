@@ -70,6 +70,10 @@ class Reading:
                         todo += self.scope.signatures[name].params
         return list(found)
 
+    def place(self, passage: Passage, label: str = "") -> str:
+        line = self.paper.place(passage.math.start, passage.lines_down)
+        return f"({label}), {line}" if label else line
+
     def before(self, passage: Passage) -> str:
         return self.paper.text[max(0, passage.math.start - 40) : passage.math.start]
 
@@ -96,7 +100,7 @@ def _is_average(passage: Passage) -> bool:
     atoms = list(atoms_within(passage.sides[-1].atoms))
     indices = {x.sub[0].text for x in atoms if x.kind is Kind.OPERATOR and x.sub}
     indexed = any(x.kind is Kind.NAME and x.sub and x.sub[0].text in indices for x in atoms)
-    return bool(found and not found[1] and indexed)
+    return bool(found and not found[1] and indexed and len(passage.sides) == 2)
 
 
 def read_passages(paper: Paper) -> Reading:
@@ -106,20 +110,39 @@ def read_passages(paper: Paper) -> Reading:
 
 
 def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
-    """Guess the declarations from some passages, and find the definitions among them."""
+    """Guess the declarations from some passages, and find the definitions among them.
+
+    The guesses rest on the displayed algebra, and then also on each definition that it turns out to need.
+    """
     displays = [passage for passage in everything if passage.math.displayed]
     asides = [passage for passage in everything if not passage.math.displayed]
-    algebra = [passage for passage in displays if not is_condition(passage) and not _is_average(passage)]
-    rows = [side.atoms for passage in algebra for side in passage.sides if not side.reason]
-    letters = {atom.text for row in rows for atom in atoms_within(row)}
-    inline = [p for p in asides if not is_condition(p) and not _is_average(p)]
-    inline_heads = [(found, body) for found, body in _heads(inline) if found[0].text in letters]
-    words = guess(rows, _heads(algebra), inline_heads)
-    known = [side.atoms for passage in everything for side in passage.sides if not side.reason]
-    reading = Reading(paper, displays, asides, words, words.scope(known))
-    for passage in _candidates(reading, algebra, inline):
-        _define(reading, passage)
-    return reading
+    inline = [passage for passage in asides if not is_condition(passage)]
+    reasons = [(side, side.reason) for passage in everything for side in passage.sides]
+    known = [side.atoms for side, reason in reasons if not reason]
+    averages = [passage for passage in displays if _is_average(passage)]
+    evidence = [passage for passage in displays if not is_condition(passage) and passage not in averages]
+    while True:
+        for side, reason in reasons:
+            side.reason = reason
+        rows = [side.atoms for passage in evidence for side in passage.sides if not side.reason]
+        letters = {atom.text for row in rows for atom in atoms_within(row)}
+        words = guess(
+            rows, _heads(evidence), [x for x in _heads(inline + averages) if x[0][0].text in letters]
+        )
+        reading = Reading(paper, displays, asides, words, words.scope(known))
+        for passage in _candidates(reading, evidence, inline):
+            _define(reading, passage)
+        needed = [entry.passage for entry in reading.definitions.values()]
+        needed += (passage for passage in averages if _is_in_use(reading, passage))
+        if set(needed) <= set(evidence):
+            return reading
+        evidence = sorted(dict.fromkeys((*evidence, *needed)), key=lambda passage: passage.math.start)
+
+
+def _is_in_use(reading: Reading, passage: Passage) -> bool:
+    """Whether a passage is about a sequence, or about a name that has a definition."""
+    name, params = _defined_name(reading, passage) or ("", ())
+    return bool(params) or name in reading.definitions
 
 
 def _heads(candidates: list[Passage]) -> list[tuple[Head, Row]]:
@@ -160,20 +183,25 @@ def _define(reading: Reading, passage: Passage) -> None:
             return
 
 
-def _candidates(reading: Reading, displays: list[Passage], inline: list[Passage]) -> list[Passage]:
+def _candidates(reading: Reading, evidence: list[Passage], inline: list[Passage]) -> list[Passage]:
     """What may be a definition, displayed or as in "where $h(N) = ...$": the nearest to a first use first."""
     uses: dict[str, list[int]] = {}
-    for passage in displays:
-        for formula in filter(None, map(reading.side, passage.sides)):
+    for passage in evidence:
+        for formula in filter(None, map(reading.side, passage.sides[not passage.math.displayed :])):
             for name in _names(formula.node):
                 uses.setdefault(name, []).append(passage.math.start)
+    displays = [passage for passage in evidence if passage.math.displayed]
     starts = [passage.math.start for passage in displays]
     found = []
     for passage in (*displays, *inline):
         name, params = _defined_name(reading, passage) or ("", ())
-        if name in uses:
+        if name in uses and (params or passage.math.displayed or not _is_average(passage)):
             following = bisect(starts, passage.math.start)
-            beside = not set(starts[max(0, following - 1) : following + 1]).isdisjoint(uses[name])
+            first, last = starts[max(0, following - 1)], starts[min(following, len(starts) - 1)]
+            beside = any(
+                min(first, passage.math.start) <= use <= max(last, passage.math.start + 300)
+                for use in uses[name]
+            )
             if passage.math.displayed or params or (beside and _INTRODUCES.search(reading.before(passage))):
                 far = not (passage.math.displayed or beside)
                 found.append(((far, abs(passage.math.start - uses[name][0])), passage))

@@ -15,6 +15,8 @@ from symrep.formula.tree import Sym
 
 Head = tuple[Atom, tuple[Atom, ...]]
 Params = tuple[str, ...]
+#: The letters that are integers by custom, where they are a definition's variable.
+_COUNTERS = ("i", "j", "k", "m", "n", "N")
 
 
 def _name(atom: Atom) -> str:
@@ -168,6 +170,10 @@ def guess(rows: list[Row], heads: list[tuple[Head, Row]], asides: list[tuple[Hea
         if atom.kind is not Kind.OPERATOR and [part.kind for part in atom.sup or ()] == [Kind.NAME]:
             words.exponents.update(_names_in(atom.sup)[:1])
     _find_sequences(words, rows, [*heads, *asides])
+    for (_, listed), body in (*heads, *asides):
+        terms = (x for x in atoms_within(body) if _name(replace(x, sub=None)) + "_" in words.sequences)
+        indices = {name for term in terms for name in _names_in(term.sub)}
+        words.integers |= {*_COUNTERS, *indices}.intersection(map(_name, listed))
     uses: list[tuple[Atom, Atom | None]] = []
     for row in rows:
         differential = "d" if _is_calculus(row) else None
@@ -210,7 +216,7 @@ def _find_sequences(words: Vocabulary, rows: list[Row], heads: list[tuple[Head, 
     for (name, _), body in heads:
         mentioned = set(_names_in(body))
         mentioned.update(n for atom in atoms_within(body) for n in _names_in(atom.sub) if n in words.integers)
-        note(name, {x for x in mentioned if x in words.integers or x in "ijkmnN"})
+        note(name, {x for x in mentioned if x in words.integers or x in _COUNTERS})
 
 
 def _find_functions(
@@ -233,7 +239,8 @@ def _find_functions(
     mentioned = {words.stem(name) for (name, params), _ in asides if params}
     words.defined = mentioned | set(words.functions)
     for stem, brackets in calls.items():
-        likely = stem in mentioned or stem[:1].isupper()
+        single = all(x.kind is not Kind.SIGN for x in brackets[0].inside)
+        likely = stem in mentioned or (stem[:1].isupper() and single)
         called = next(filter(_like_arguments, brackets), brackets[0] if likely else None)
         if stem and called and stem not in words.functions and stem not in words.alone:
             found = [next(iter(_names_in(part)), "") for part in commas(called.inside)]

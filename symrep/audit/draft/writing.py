@@ -39,11 +39,6 @@ def _inline(values: Mapping[str, str]) -> str:
     return "{ " + ", ".join(f"{_key(name)} = {_string(value)}" for name, value in values.items()) + " }"
 
 
-def _place(reading: Reading, position: int, label: str) -> str:
-    place = reading.paper.place(position)
-    return f"({label}), {place}" if label else place
-
-
 def document(
     reading: Reading, declared: Mapping[str, Mapping[str, str]], entries: Iterable[Claim | Remark | Table]
 ) -> str:
@@ -59,7 +54,7 @@ def document(
     lines += ["", "[define]"] if declared["define"] else []
     for key in declared["define"]:
         entry = reading.definitions[key.partition("(")[0]]
-        lines += comment(_place(reading, entry.passage.math.start, entry.side.label))
+        lines += comment(reading.place(entry.passage, entry.side.label))
         lines.append(f"{_key(key)} = {_latex(entry.body.latex)}")
     for item in entries:
         lines += ["", *_entry(reading, item)]
@@ -68,14 +63,12 @@ def document(
 
 def _entry(reading: Reading, entry: Claim | Remark | Table) -> Iterator[str]:
     if isinstance(entry, Remark):
-        yield from comment(
-            f"Not checked, {_place(reading, entry.passage.math.start, entry.label)}: {entry.reason}"
-        )
+        yield from comment(f"Not checked, {reading.place(entry.passage, entry.label)}: {entry.reason}")
         yield from comment(f"${entry.latex}$")
     elif isinstance(entry, Claim):
         yield from comment(entry.remark)
         yield from ("[[claim]]", f"id = {_string(entry.id)}")
-        yield f"where = {_string(_place(reading, entry.passage.math.start, entry.label))}"
+        yield f"where = {_string(reading.place(entry.passage, entry.label))}"
         if entry.assume:
             yield f"assume = [{', '.join(map(_latex, entry.assume))}]  # guess, from the words beside it"
         yield f"statement = {_latex(entry.statement)}"
