@@ -20,10 +20,14 @@ class Linear:
     terms: Mapping[Expr, Fraction]
     constant: Fraction = Fraction(0)
 
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms))
+
     def plus(self, other: Linear, scale: Fraction | int = 1) -> Linear:
         terms = dict(self.terms)
         for term, weight in other.terms.items():
-            terms[term] = terms.get(term, 0) + scale * weight
+            weight = weight if scale == 1 else scale * weight
+            terms[term] = terms[term] + weight if term in terms else weight
         return Linear({x: c for x, c in terms.items() if c}, self.constant + scale * other.constant)
 
     def times(self, scale: Fraction | int) -> Linear:

@@ -54,6 +54,7 @@ class Facts:
         self._chains: tuple[tuple[Linear, int], ...] = ()  # bounds that relate several symbols
         self._signs: dict[Expr, int] = {}
         self._shapes: dict[Expr, int] = {}
+        self._edges: dict[tuple[Expr, int], tuple[Fraction, bool] | None] = {}
 
     def assuming(self, claims: Iterable[Prop]) -> Facts:
         new = Facts(self.theory)
@@ -114,7 +115,7 @@ class Facts:
         mask = ANY
         for known, bound in self._bounds.get(shape, ()):
             mask &= plus(times(sign_of(scale), known), sign_of(scale * bound + form.constant))
-        mask &= self._from_below(form) & flipped(self._from_below(form.times(-1)))
+        mask &= self._from_side(form, 1) & self._from_side(form, -1)
         if depth and mask not in (NEGATIVE, NIL, POSITIVE):
             for chain, known in self._chains:
                 for term in chain.terms.keys() & form.terms.keys():
@@ -125,21 +126,28 @@ class Facts:
             mask &= times(sign_of(scale), self._of_term(next(iter(form.terms))))
         return mask
 
-    def _from_below(self, form: Linear) -> int:
-        """The signs left to `form` by the best lower bound of each of its terms."""
-        least, strict = form.constant, False
+    def _from_side(self, form: Linear, side: int) -> int:
+        """The signs left to `form` by the best bound of each of its terms: from below, or for -1 from above."""
+        edge, strict = side * form.constant, False
         for term, weight in form.terms.items():
-            known = [*self._bounds.get(frozenset({(alike(term), Fraction(1))}), ())]
-            known.append((self._of_term(term), Fraction(0)))
+            bound = self._edge(term, side if weight > 0 else -side)
+            if bound is None:
+                return ANY
+            edge, strict = edge + abs(weight) * bound[0] if bound[0] else edge, strict or bound[1]
+        mask = ANY if edge < 0 else POSITIVE if edge > 0 or strict else POSITIVE | NIL
+        return mask if side > 0 else flipped(mask)
+
+    def _edge(self, term: Expr, side: int) -> tuple[Fraction, bool] | None:
+        """The greatest known lower bound of side*term, and whether it is strict."""
+        if (term, side) not in self._edges:
+            known = [*self._bounds.get(_shape(linear(term))[0], ()), (self._of_term(term), Fraction(0))]
             if isinstance(term, t.Apply):
                 bounds = self.theory.functions[term.name].values.bounds
                 known += ((MASKS[op], linear(bound).constant) for op, bound in bounds)
-            facing = [(mask if weight > 0 else flipped(mask), weight * bound) for mask, bound in known]
-            lower = [(bound, mask == POSITIVE) for mask, bound in facing if not mask & NEGATIVE]
-            if not lower:
-                return ANY
-            least, strict = least + max(lower)[0], strict or max(lower)[1]
-        return ANY if least < 0 else POSITIVE if least > 0 or strict else POSITIVE | NIL
+            facing = known if side > 0 else [(flipped(mask), -bound) for mask, bound in known]
+            lower = ((bound, mask == POSITIVE) for mask, bound in facing if not mask & NEGATIVE)
+            self._edges[term, side] = max(lower, default=None)
+        return self._edges[term, side]
 
     def _of_term(self, term: Expr) -> int:
         if term not in self._shapes:
@@ -202,6 +210,7 @@ class Facts:
         return ANY & ~NIL if not mask & NIL and is_integer(exp) else ANY
 
 
+@lru_cache(maxsize=1 << 14)
 def _shape(form: Linear) -> tuple[Shape, Fraction]:
     """A key shared by all multiples of `form`, whatever their constants, and `form`'s scale against it."""
     scale = form.terms[min(form.terms, key=_rank) if len(form.terms) > 1 else next(iter(form.terms))]

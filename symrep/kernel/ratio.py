@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -17,6 +17,7 @@ class TooLarge(Exception):
     """The algebra would outgrow its limits."""
 
 
+@cache
 def _ring(variables: int) -> Any:
     return fmpq_mpoly_ctx.get(("x", max(16, 1 << (variables - 1).bit_length())), "lex")
 
@@ -43,11 +44,10 @@ class Ratio:
 
     @staticmethod
     def of(value: Ratio | Fraction | int) -> Ratio:
-        if isinstance(value, Ratio):
-            return value
-        return Ratio(_ring(1).constant(fmpq(value.numerator, value.denominator)))
+        return value if isinstance(value, Ratio) else _constant(value.numerator, value.denominator)
 
     @staticmethod
+    @cache
     def variable(index: int) -> Ratio:
         return Ratio(_ring(index + 1).gen(index))
 
@@ -77,7 +77,9 @@ class Ratio:
         return Ratio(_times(a, rest) + _times(c, b), _times(b, d))
 
     def __neg__(self) -> Ratio:
-        return self * -1
+        negated = Ratio(-self.num)
+        negated.den = self.den
+        return negated
 
     def __sub__(self, other: Ratio | Fraction | int) -> Ratio:
         return self + -other
@@ -157,3 +159,8 @@ class Ratio:
                 rest[index] = 0
             groups.setdefault(tuple((i, int(powers[i])) for i in used if powers[i]), {})[tuple(rest)] = weight
         return ((monomial, Ratio(self.num.context().from_dict(terms))) for monomial, terms in groups.items())
+
+
+@lru_cache(maxsize=1 << 10)
+def _constant(numerator: int, denominator: int) -> Ratio:
+    return Ratio(_ring(1).constant(fmpq(numerator, denominator)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from random import Random
 
 from flint import ctx, fmpq
@@ -91,7 +91,7 @@ class Space:
     """The symbols and unknown functions of some formulas, under `constraints`."""
 
     def __init__(self, theory: Theory, constraints: Sequence[Prop], others: Sequence[t.Node] = ()) -> None:
-        self.theory, self.constraints = theory, tuple(constraints)
+        self.theory, self.constraints = theory, tuple(sorted(constraints, key=lambda claim: claim.size))
         nodes = (*constraints, *others)
         order = {name: place for place, name in enumerate(theory.symbols)}
         free = frozenset[Sym]().union(*(node.free for node in nodes))
@@ -110,7 +110,7 @@ class Space:
     def choices(self) -> dict[Expr, list[Expr]]:
         """For each symbol and function, its likely values, simplest first."""
         found: dict[Expr, list[Expr]] = {
-            symbol: [t.number(value) for value in _values(symbol.integer, self.bounds[symbol])]
+            symbol: _numbers(symbol.integer, tuple(self.bounds[symbol]))
             for symbol in self.symbols
         }
         return found | {head: self._formulas(head) for head in self.heads}
@@ -180,7 +180,7 @@ class Space:
         """Simple formulas with values in the function's declared range: constant, monotone, then neither."""
         function = self.theory.functions[head.name]
         bounds = [(op, linear(bound).constant) for op, bound in function.values.bounds]
-        levels = _values(function.values.integer, bounds)[:6]
+        levels = _values(function.values.integer, tuple(bounds))[:6]
         low = max((bound for op, bound in bounds if op[0] == ">"), default=None)
         high = min((bound for op, bound in bounds if op[0] == "<"), default=None)
         growing = t.total(self._growing(param) for param in function.params)
@@ -232,7 +232,12 @@ def _applies(head: Expr, parts: set[t.Node]) -> bool:
     return isinstance(head, t.Apply) and any(isinstance(x, t.Apply) and x.name == head.name for x in parts)
 
 
-def _values(integer: bool, bounds: list[tuple[str, Fraction]]) -> list[Fraction]:
+@lru_cache(maxsize=1 << 10)
+def _numbers(integer: bool, bounds: tuple[tuple[str, Fraction], ...]) -> list[Expr]:
+    return [t.number(value) for value in _values(integer, bounds)]
+
+
+def _values(integer: bool, bounds: tuple[tuple[str, Fraction], ...]) -> list[Fraction]:
     ends = sorted({Fraction(0), *(bound for _, bound in bounds)})
     if integer:
         steps = (1, 2, 0, 3, -1, 4, 5, -2, 6, 7, -3, 8, 12, 20)

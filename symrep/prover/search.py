@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from copy import copy
+from functools import lru_cache
 from itertools import islice
 from time import process_time
 
@@ -27,13 +28,13 @@ from symrep.kernel.logic import FALSE
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover.sampling import SAMPLE_TERMS, Point, Space
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
 
 PLAIN = -1
 OBVIOUS = Step("obvious")
 OPS = {mask: op for op, mask in MASKS.items()}
 _MOST_NESTED = 70
-_SAMPLES, _TRIES = 10, 40
+_SAMPLES, _TRIES = 8, 40
 
 Tactic = Callable[["Work"], Step]
 
@@ -63,7 +64,7 @@ class Search:
         self._proofs: dict[object, Step] = {}
         self._failed: dict[object, int] = {}
         self._active: set[object] = set()
-        self._samples: dict[object, list[Point]] = {}
+        self._samples: dict[object, dict[tuple[Prop, ...], list[Point]]] = {}
 
     @staticmethod
     def now() -> float:
@@ -98,12 +99,19 @@ class Search:
 
     def samples(self, goal: Goal, *others: Node) -> list[Point]:
         """A few points that seem to meet the hypotheses."""
-        space = Space(goal.theory, goal.hypotheses, (goal.conclusion, *others))
-        key = (goal.hypotheses, *space.symbols, *space.heads)
-        if key not in self._samples:
-            simple = islice(space.points(_TRIES), _SAMPLES)
-            self._samples[key] = [*simple, *islice(space.points(_TRIES // 2, generic=True), _SAMPLES // 2)]
-        return self._samples[key]
+        nodes = (*goal.hypotheses, goal.conclusion, *others)
+        unknowns = goal.free.union(*(x.free for x in others)), frozenset().union(*map(functions_in, nodes))
+        known = self._samples.setdefault(unknowns, {})
+        claims = tuple(x for x in goal.hypotheses if not _is_about_limits(x))
+        if claims not in known:
+            count = next((n for n in range(len(claims), 0, -1) if claims[:n] in known), 0)
+            earlier = known[claims[:count]] if count else []
+            kept = [x for x in earlier if quick_truth(claims[count:], goal.theory, x) is not False]
+            if 3 * len(kept) <= 2 * len(earlier):
+                space = Space(goal.theory, claims, nodes)
+                kept = [*islice(space.points(_TRIES), _SAMPLES), *islice(space.points(_TRIES // 2, True), _SAMPLES // 2)]
+            known[claims] = kept
+        return known[claims]
 
 
 class Work:
@@ -268,8 +276,17 @@ class Work:
 
 def _beyond_samples(goal: Goal) -> bool:
     """Whether a hypothesis that no sample can test restricts an unknown function."""
-    untestable = (x for x in goal.hypotheses if any(isinstance(y, t.Tends | t.Limit) for y in t.walk(x)))
-    return any(isinstance(part, t.Apply) for part in t.walk(*untestable))
+    return any(functions_in(claim) for claim in goal.hypotheses if _is_about_limits(claim))
+
+
+@lru_cache(maxsize=1 << 12)
+def _is_about_limits(claim: Prop) -> bool:
+    return any(isinstance(part, t.Tends | t.Limit) for part in t.walk(claim))
+
+
+@lru_cache(maxsize=1 << 12)
+def functions_in(node: Node) -> frozenset[str]:
+    return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
 
 
 def gap(claim: t.Compare) -> Expr:

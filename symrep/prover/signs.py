@@ -16,7 +16,7 @@ from symrep.kernel.ratio import Ratio
 from symrep.prover.factoring import Factoring, Factors, as_product
 from symrep.prover.lemmas import Lemma, Move, lemmas
 from symrep.prover.positivity import Fact, Positivity
-from symrep.prover.search import OBVIOUS, OPS, PLAIN, Stuck, Tactic, Work, gap
+from symrep.prover.search import OBVIOUS, OPS, PLAIN, Stuck, Tactic, Work, functions_in, gap
 
 STRICT = (POSITIVE, NEGATIVE)
 _FEW_COLUMNS, _MANY_COLUMNS = 250, 900
@@ -334,5 +334,4 @@ def _hardness(pair: tuple[Expr, int]) -> tuple[bool, int]:
 
 
 def _names(claim: t.Node) -> frozenset[str]:
-    functions = (part.name for part in t.walk(claim) if isinstance(part, t.Apply))
-    return frozenset((*functions, *(symbol.name for symbol in claim.free)))
+    return functions_in(claim).union(symbol.name for symbol in claim.free)

@@ -10,7 +10,7 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
 from symrep.prover import calculus, existence, integers, limit_goals, solver, splits, sums
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, outermost
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, functions_in, outermost
 from symrep.prover.signs import Comparison, as_written
 
 _MOST_LEFT = 12
@@ -60,7 +60,7 @@ def _is_numeric(work: Work) -> bool:
         x for x, value in given.items() if isinstance(x, Sym) and x not in known and value.free <= known
     ]:
         known.update(more)
-    return goal.conclusion.free <= known and not any(isinstance(x, t.Apply) for x in t.walk(goal.conclusion))
+    return goal.conclusion.free <= known and not functions_in(goal.conclusion)
 
 
 def _tactics(work: Work) -> Iterator[Tactic]:
