@@ -95,6 +95,7 @@ class _Printer:
         named = (node.var if isinstance(node, t.Binder) else node for node in t.walk(root))
         used = {node.name for node in named if isinstance(node, t.Sym | t.Apply)}
         self.taken = {*used, *theory.symbols, *theory.functions, *theory.definitions}
+        self.indices = {node.var.name for node in t.walk(root) if isinstance(node, t.Sum | t.Product)}
         self.generated: dict[str, str] = {}
         for name in sorted(name for name in used if name.startswith("_")):
             letters = "jimlnk" if name.startswith("_n") else "suvwyz"
@@ -116,8 +117,9 @@ class _Printer:
 
     def name(self, symbol: t.Sym | t.Apply) -> str:
         name = self.generated.get(symbol.name, symbol.name)
-        stem = name.split("_")[0]
-        return name_latex(name, upright=stem in self.theory.functions or stem + "_" in self.taken)
+        stem, _, below = name.rstrip("'").removesuffix("_star").partition("_")
+        sequence = stem in self.theory.functions or stem + "_" in self.taken
+        return name_latex(name, upright=sequence or below in self.indices)
 
     def pieces(self, node: t.Node, path: Path) -> tuple[Piece, ...]:
         found = []

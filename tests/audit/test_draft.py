@@ -119,6 +119,15 @@ def test_definitions_in_the_text_are_followed_and_shape_the_guesses(tmp_path):
     assert verdicts(derivation, "line-1") == ["proved"]
 
 
+def test_an_abbreviation_varies_with_the_variable_that_it_hides(tmp_path):
+    text = r"$$C(N) = N l_1^2$$ where $l_1 = \sum_{k=1}^N 1$, so $$C(N+1) = (N+1)^3$$"
+    text += r"\begin{tabular}{c|cc} $N$ & 1 & 2 \\ $C(N)$ & 1.0 & 8.0 \end{tabular}"
+    data, derivation, _ = drafted(tmp_path, text)
+    assert data["define"] == {"C(N)": "$N l_1(N)^2$", "l_1(N)": r"$\sum_{k=1}^N 1$"}
+    assert verdicts(derivation, "line-1") == ["proved"]
+    assert data["table"][0]["rows"] == [["1", "1.0"], ["2", "8.0"]]
+
+
 def test_included_files_are_read_from_the_papers_folder_only(tmp_path):
     (tmp_path / "paper").mkdir()
     (tmp_path / "outside.tex").write_text("$$z + z = 2z$$")

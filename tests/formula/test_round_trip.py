@@ -25,7 +25,7 @@ PLAIN = Theory().declare(
     {"K": "2*a", "h(N)": "a^N", "g_0(N, T)": "N*T", "zeta_(n)": "n", "Ccal(T)": "T"},
 )
 # Every letter that LaTeX also uses for something else.
-CLASHING = PLAIN.declare(dict.fromkeys(["e", "d", "H", "Gamma", "y_1", "u'", "l", "n"], "real"))
+CLASHING = PLAIN.declare(dict.fromkeys(["e", "d", "H", "Gamma", "y_1", "b_j", "u'", "l", "n"], "real"))
 EXAMPLES = int(os.environ.get("SYMREP_EXAMPLES", "120"))
 thorough = settings(
     max_examples=EXAMPLES,

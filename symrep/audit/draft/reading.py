@@ -121,6 +121,7 @@ def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
     known = [side.atoms for side, reason in reasons if not reason]
     averages = [passage for passage in displays if _is_average(passage)]
     evidence = [passage for passage in displays if not is_condition(passage) and passage not in averages]
+    implicit: dict[str, Row] = {}
     while True:
         for side, reason in reasons:
             side.reason = reason
@@ -129,14 +130,28 @@ def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
         words = guess(
             rows, _heads(evidence), [x for x in _heads(inline + averages) if x[0][0].text in letters]
         )
+        words.implicit = implicit
         reading = Reading(paper, displays, asides, words, words.scope(known))
         for passage in _candidates(reading, evidence, inline):
             _define(reading, passage)
         needed = [entry.passage for entry in reading.definitions.values()]
         needed += (passage for passage in averages if _is_in_use(reading, passage))
-        if set(needed) <= set(evidence):
+        varying = _varying(reading, evidence)
+        if set(needed) <= set(evidence) and not varying:
             return reading
+        implicit = implicit | varying
         evidence = sorted(dict.fromkeys((*evidence, *needed)), key=lambda passage: passage.math.start)
+
+
+def _varying(reading: Reading, evidence: list[Passage]) -> dict[str, Row]:
+    """The abbreviations that mention a function's variable. F(N + 1) must change those in F too."""
+    variables = {param.text: param for (_, params), _ in _heads(evidence) for param in params}
+    found = {}
+    for name, entry in reading.definitions.items():
+        hidden = sorted(symbol.name for symbol in entry.body.node.free if symbol.name in variables)
+        if hidden and not entry.params and name not in reading.words.implicit:
+            found[name] = tuple(variables[variable] for variable in hidden)
+    return found
 
 
 def _is_in_use(reading: Reading, passage: Passage) -> bool:

@@ -15,7 +15,7 @@ from symrep.formula import tree as t
 from symrep.formula.pasted import plain
 from symrep.formula.tex.atoms import Kind
 
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|oo")
 _TABULAR = re.compile(
     r"\\begin\{(tabular[x*]?|longtable)\}(?:\[\w\])?(?:\{(?:[^{}]|\{[^{}]*\})*\}){1,2}"
     r"((?:(?!\\begin\{tabular).)*?)\\end\{\1\}",
@@ -53,6 +53,8 @@ Grid = list[list[str]]
 def tables(reading: Reading) -> Iterator[Table]:
     count = 0
     for start, end, grid in sorted(_grids(reading.paper.text)):
+        if all(len(row) == len(grid[0]) and _is_numeric(row[1:]) and not _is_numeric(row) for row in grid):
+            grid = [list(column) for column in zip(*grid, strict=True)]  # its headings are at the left
         numeric = [_is_numeric(row) for row in grid]
         if sum(numeric) >= 2:
             count += 1
@@ -89,7 +91,7 @@ def _clean(cell: str) -> str:
     cell = re.sub(r"<su([bp])>(.*?)</su\1>", lambda m: f"{'_' if m[1] == 'b' else '^'}{{{m[2]}}}", cell)
     cell = plain(re.sub(r"(?<![\w^{)>])\*(\w+)\*", r"\1", cell), in_latex=True).text
     cell = _EMPHASIS.sub("", re.sub(r"(?<=</i>)\\?\*", "^*", cell)).strip()
-    bare = re.sub(r"[{}\s]", "", cell)
+    bare = re.sub(r"[{}\s]", "", cell).replace(r"\infty", "oo")
     return bare if _NUMBER.fullmatch(bare) else "" if not bare.strip("-:") else cell
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from symrep.audit.draft.screening import with_next
@@ -15,6 +15,7 @@ from symrep.formula.tree import Sym
 
 Head = tuple[Atom, tuple[Atom, ...]]
 Params = tuple[str, ...]
+_COMMA = Atom(Kind.MARK, ",", 0, 0)
 #: The letters that are integers by custom, where they are a definition's variable.
 _COUNTERS = ("i", "j", "k", "m", "n", "N")
 
@@ -65,6 +66,8 @@ class Vocabulary:
     #: The names that also stand alone, and so are symbols too.
     alone: set[str] = field(default_factory=set)
     exponents: set[str] = field(default_factory=set)
+    #: The abbreviations that vary with a function's variable, as l_1 does with N if it is a sum up to N.
+    implicit: Mapping[str, Row] = field(default_factory=dict)
 
     def stem(self, atom: Atom) -> str:
         """The name of an atom, which for a sequence's term is that of the sequence."""
@@ -84,59 +87,62 @@ class Vocabulary:
         )
 
     def disambiguated(self, row: Row) -> Row:
-        """Where one letter names several things, as C, C(N) and C(T), a function gets a subscript: C_N(N)."""
-        new = []
+        """A row whose names each stand for one thing, and show all their arguments."""
+        new: list[Atom] = []
         for atom, after in zip(row, (*row[1:], None), strict=False):
             name = self.stem(atom) if _is_letter(atom) else ""
-            forms = self.functions.get(name, [])
-            call = (
-                after is not None
-                and after.is_group("(")
-                and (name not in self.alone or _like_arguments(after))
-            )
-            if after and call and not name.endswith("_") and len(forms) + (name in self.alone) > 1:
-                text = "".join(self.form(forms, after))
-                mark = Atom(Kind.NAME, text, atom.start, atom.start, font="rm")
-                atom = replace(
-                    atom,
-                    sub=(*atom.sub, replace(mark, kind=Kind.MARK, text=",", font=""), mark)
-                    if atom.sub
-                    else (mark,),
-                )
-            elif atom.sub and name == _name(atom) and self.has_terms(replace(atom, sub=None)):
-                atom = replace(
-                    atom, sub=tuple(replace(x, font="rm") if x.ends_operand else x for x in atom.sub)
-                )
             sub, sup = (script and self.disambiguated(script) for script in (atom.sub, atom.sup))
-            new.append(replace(atom, parts=tuple(map(self.disambiguated, atom.parts)), sub=sub, sup=sup))
+            atom = replace(atom, parts=tuple(map(self.disambiguated, atom.parts)), sub=sub, sup=sup)
+            if form := self.called_form(name, after):
+                mark = Atom(Kind.NAME, "".join(form), atom.start, atom.start, font="rm")
+                atom = replace(atom, sub=(*sub, _COMMA, mark) if sub else (mark,))
+            elif sub and name == _name(atom) and self.has_terms(replace(atom, sub=None)):
+                atom = replace(atom, sub=tuple(replace(x, font="rm") if x.ends_operand else x for x in sub))
+            if name in self.implicit:
+                listed = tuple(x for param in self.implicit[name] for x in (_COMMA, param))[1:]
+                new += (
+                    replace(atom, sup=None),
+                    Atom(Kind.GROUP, "(", atom.end, atom.end, (listed,), sup=sup),
+                )
+            else:
+                new.append(atom)
         return tuple(new)
+
+    def is_shared(self, name: str) -> bool:
+        """Whether one letter names several things, as C, C(N) and C(T). These become C, C_N and C_T."""
+        return not name.endswith("_") and len(self.functions.get(name, ())) + (name in self.alone) > 1
 
     def has_terms(self, letter: Atom) -> bool:
         """Whether a subscript on a letter could be taken for an index, unless it is upright."""
         name = _name(letter)
         return name + "_" in self.sequences or (name in self.functions and name not in self.defined)
 
-    def form(self, forms: list[Params], call: Atom) -> Params:
-        """Of a function's lists of parameters, the one that a call fits best."""
+    def called_form(self, name: str, call: Atom | None) -> Params:
+        """For a call of a shared letter, the list of parameters that fits it best."""
+        if not (self.is_shared(name) and call and call.is_group("(")):
+            return ()
+        if name in self.alone and not _like_arguments(call):
+            return ()
         count, mentioned = len(commas(call.inside)), set(_names_in(call.inside))
 
         def fit(params: Params) -> tuple[bool, int, bool]:
             return len(params) == count, len(mentioned & set(params)), set(params) <= self.integers
 
-        return max(forms, key=fit)
+        return max(self.functions[name], key=fit)
 
     def scope(self, rows: Iterable[Row]) -> Scope:
         """A scope in which `rows` can be read, with every function unknown."""
         symbols: dict[str, Sym] = {}
         signatures: dict[str, Params] = {}
         for name, forms in self.functions.items():
-            several = len(forms) + (name in self.alone) > 1 and not name.endswith("_")
+            several = self.is_shared(name)
             for params in forms if several else forms[:1]:
                 signatures[f"{name}_{''.join(params)}" if several else name] = (
                     *self.sequences.get(name, ()),
                     *params,
                 )
         signatures = dict(self.sequences) | signatures
+        signatures |= {name: tuple(map(_name, params)) for name, params in self.implicit.items()}
         names = [self.stem(atom) for row in rows for atom in atoms_within(row) if _is_letter(atom)]
         for name in (*names, *(param for params in signatures.values() for param in params)):
             if name and name not in signatures and (name != "d" or name in self.alone):
@@ -167,7 +173,9 @@ def guess(rows: list[Row], heads: list[tuple[Head, Row]], asides: list[tuple[Hea
             and any(part.kind is Kind.RELATION for part in atoms_within((after,)))
         ):
             words.integers.update(_names_in((after,))[:1])
-        if atom.kind is not Kind.OPERATOR and [part.kind for part in atom.sup or ()] == [Kind.NAME]:
+        if atom.kind is not Kind.OPERATOR and [x.kind for x in atom.sup or () if x.kind is not Kind.SIGN] == [
+            Kind.NAME
+        ]:
             words.exponents.update(_names_in(atom.sup)[:1])
     _find_sequences(words, rows, [*heads, *asides])
     for (_, listed), body in (*heads, *asides):

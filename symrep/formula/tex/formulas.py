@@ -207,6 +207,8 @@ class Formulas:
             return t.total(parts) if atom.text == "sum" else t.product(parts)
 
         inner = scope.binding(var)
+        if atom.text != "lim":
+            self.names.check_labels(row, var, scope)
         if row and row[0].is_group("{"):
             raise self.braces(row[0])
         if row and row[0].kind is Kind.SIGN:

@@ -25,11 +25,15 @@ def resolved(atoms: list[Atom], source: Source, matrix: bool = False) -> Row:
         if not row or index + 1 == len(runs):
             continue
         left, right = row[-1], runs[index + 1][0]
+        complete = (related and left.ends_operand) or left.is_mark(",")
         aligned |= right.kind is Kind.RELATION and run[-1].text == "column"
         if left.kind in (Kind.SIGN, Kind.TIMES, Kind.RELATION) and left.text == right.text:
             if left.text == "-":
                 raise source.ambiguous(right, "one minus sign, repeated after the break,", "two of them")
             row.pop()
+        elif complete and run[-1].text == "gap" and _is_aside(runs[index + 1]):
+            row.append(Atom(Kind.WORDS, "for", run[0].start, run[-1].end))
+            runs[index + 1] = [*right.inside, *runs[index + 1][1:]]
         elif left.is_mark(",") and right.kind in (Kind.RELATION, Kind.TIMES):
             row.pop()
         elif (left.ends_operand or left.is_mark("|", "dots")) and (
@@ -41,6 +45,14 @@ def resolved(atoms: list[Atom], source: Source, matrix: bool = False) -> Row:
             elif right.kind is not Kind.SIGN and (matrix or not _may_multiply(left, right)):
                 raise source.ambiguous(run[0], r"a product (write \times)", "separate entries")
     return tuple(row)
+
+
+def _is_aside(run: list[Atom]) -> bool:
+    r"""Whether a run is a condition in brackets, such as (n \ge 1)."""
+    group, *rest = run
+    if not group.is_group("(") or group.scripted or not all(atom.is_mark(",") for atom in rest):
+        return False
+    return any(atom.kind is Kind.RELATION for atom in group.inside)
 
 
 def _may_multiply(left: Atom, right: Atom) -> bool:

@@ -345,6 +345,10 @@ class _Lexer:
             return (Atom(Kind.WORDS, phrase, start, self.position),)
         if text in (".", ",", ";"):
             return (Atom(Kind.MARK, ",", start, self.position),)
+        if font == "rm" and re.fullmatch("d[A-Za-z]", text):  # a differential, as \mathrm{dt}
+            return Atom(Kind.NAME, "d", start, start, font=font), Atom(
+                Kind.NAME, text[1], start, self.position
+            )
         if text[1:] in GREEK and text[0] == "\\":
             return (Atom(Kind.NAME, text[1:], start, self.position, font=font),)
         if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_]*", text):

@@ -9,8 +9,8 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS
 from symrep.formula.errors import InputError, suggestion
 from symrep.formula.scope import Scope
-from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, written
-from symrep.formula.tex.naming import letter_run, sequence_spellings, spellings
+from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, atoms_within, commas, written
+from symrep.formula.tex.naming import label, letter_run, sequence_spellings, spellings
 from symrep.formula.tex.source import Source
 from symrep.formula.tree import Expr
 
@@ -60,6 +60,14 @@ class Names:
                 row[0], f"'{name}' is not a declared symbol{suggestion(name, scope.symbols)}"
             )
         return scope.symbols[name]
+
+    def check_labels(self, row: Row, index: t.Sym, scope: Scope) -> None:
+        """Under a sum over k, a symbol x_k was probably meant to be a sequence."""
+        for atom in atoms_within(row):
+            if atom.sub and label(atom.sub) == index.name and all(part.font != "rm" for part in atom.sub):
+                for name in filter(scope.symbols.__contains__, spellings(atom)):
+                    constant = rf"the constant {name} (put \mathrm round the subscript)"
+                    raise self.source.ambiguous(atom, constant, f"a term (declare '{atom.text}({index})')")
 
     def word(self, row: Row, index: int, scope: Scope) -> tuple[Atom, int]:
         """The name at `index`: one letter, unless the letters typed there spell a known longer name."""
@@ -230,7 +238,7 @@ class Names:
         return argument, end
 
     def undeclared(self, atom: Atom, scope: Scope) -> InputError:
-        names = spellings(replace(atom, font=""))
+        names = spellings(atom if atom.font == "bb" else replace(atom, font=""))
         if not names:
             stem = written([replace(atom, sub=None, sup=None)])
             example = f"'{atom.text}_(k)'" if atom.text in scope else f"'{atom.text}(k)'"

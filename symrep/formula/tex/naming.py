@@ -8,7 +8,7 @@ from dataclasses import replace
 from symrep.formula.names import NAME
 from symrep.formula.tex.atoms import Atom, Kind, Row
 
-_FONT_ENDINGS = {"cal": ("cal", "scr", ""), "scr": ("scr", "cal", "")}
+_FONT_ENDINGS = {"cal": ("cal", "scr", ""), "scr": ("scr", "cal", ""), "bb": ("bb",)}
 _VARIANTS = {"varepsilon": "epsilon", "varphi": "phi", "vartheta": "theta", "varrho": "rho", "ell": "l"}
 _VARIANTS |= {plain: variant for variant, plain in _VARIANTS.items() if plain != "l"}
 

@@ -143,6 +143,11 @@ class _Statements:
         return self.quantified(row[last], row[last + 1 :], row[:last], scope) if last else None
 
     def quantified(self, word: Atom, over: Row, body: Row, scope: Scope) -> Prop:
+        for part in (body, over):
+            if len(self.listed(part)) > 1 and any(
+                self.ends_line(part, atom) for atom in part if atom.is_mark(",")
+            ):
+                raise self.source.ambiguous(word, "a condition for one line", "for several (use brackets)")
         kind = "exists" if word.text.startswith("for some") else "forall"
         if any(atom.is_mark("dots") for atom in over) and len(over) > 2 and over[1].text == "=":
             return self.enumerated(kind, over, body, scope)
@@ -156,6 +161,10 @@ class _Statements:
             condition = self.statement(over, scope, word)
             inner = t.Implies(condition, inner) if kind == "forall" else t.And((condition, inner))
         return t.Quantified(inner, var, kind)
+
+    def ends_line(self, row: Row, comma: Atom) -> bool:
+        later = row[row.index(comma) + 1 :]
+        return bool(later) and r"\\" in self.source.text[comma.start : later[0].start]
 
     def enumerated(self, kind: str, over: Row, body: Row, scope: Scope) -> Prop:
         r"""i = 1, \dots, k and n = 1, 2, \dots, in steps of one."""
