@@ -164,6 +164,3 @@ def _statement(node: t.Node) -> t.Prop:
     if not isinstance(node, t.Prop):
         raise InputError(f"expected a statement, such as 'x > 0' or 'f = g', not the formula {node}")
     return node
-
-
-_declared = declared

@@ -11,7 +11,7 @@ from symrep.audit.derivation import Checked, Claim, TableEntry
 from symrep.audit.results import Link, Result
 from symrep.audit.workers import Finished, Job, Progress, run_jobs
 from symrep.formula import tree as t
-from symrep.formula.theory import Problem
+from symrep.formula.theory import Problem, Theory
 from symrep.prover.verdict import Verdict
 
 #: Seconds of processor time for each claim, table or search.
@@ -26,13 +26,16 @@ def check_claims(
 
 
 def check_entries(
-    entries: Sequence[tuple[str, Checked]], timeout: float, explain: bool, progress: Progress | None = None
+    entries: Sequence[tuple[str, Checked]],
+    timeout: float,
+    explain: bool | Callable[[Checked], bool],
+    progress: Progress | None = None,
 ) -> list[Result]:
-    """A result for each (file, entry), in order. `explain` adds a search for repairs to those refuted."""
+    """A result for each (file, entry), in order. `explain` says which, if refuted, to find repairs for."""
     finished = run_jobs([_job(entry, timeout) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, progress)
-    return with_repairs(results, timeout, progress) if explain else results
+    return _with_repairs(results, explain if callable(explain) else lambda _: explain, timeout, progress)
 
 
 def _job(entry: Checked, seconds: float) -> Job[Any]:
@@ -79,7 +82,7 @@ def _with_links(results: list[Result], seconds: float, progress: Progress | None
     return [replace(x, links=tuple(link(x, problem) for problem in _links(x.entry))) for x in results]
 
 
-def _searches(result: Result, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:
+def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:
     """The searches for a refuted result: one for a claim, or one for each column with a cell that differs."""
 
     def search(function: Callable[..., Any], *args: Any) -> Job[Any]:
@@ -87,22 +90,51 @@ def _searches(result: Result, seconds: float) -> Iterator[tuple[int | None, Job[
         return Job(function, (*args, seconds), 1.5 * seconds, "symrep.audit.repair")
 
     entry = result.entry
-    if result.status == "refuted" and isinstance(entry, Claim):
+    if isinstance(entry, Claim):
+        entry = replace(entry, problem=replace(entry.problem, theory=theory))
         refuted = [(entry.problem, result.verdict)]
         if step := result.first_break:
             # A slip that the next line carries on is mended in its own link, and a wrong line in the whole.
             carried = step < len(result.links) and result.links[step].verdict.status != "refuted"
             refuted.insert(0 if carried else 1, (_links(entry)[step - 1], result.links[step - 1].verdict))
         yield None, search(jobs.repair_claim, refuted)
-    elif result.table and isinstance(entry, TableEntry) and entry.table.goal is None:
+    elif result.table and entry.table.goal is None:
         cells = result.table.cells
         for column in sorted({cell.column for cell in cells if cell.status == "differs"}):
-            yield column, search(jobs.repair_column, entry.table, [x for x in cells if x.column == column])
+            yield (
+                column,
+                search(jobs.repair_column, entry.table, theory, [x for x in cells if x.column == column]),
+            )
 
 
-def with_repairs(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
-    """`results`, with what a search for repairs finds for those that are refuted."""
-    searches = [(index, *pair) for index, x in enumerate(results) for pair in _searches(x, seconds)]
+def _formulas(entry: Checked) -> tuple[t.Node, ...]:
+    if isinstance(entry, Claim):
+        return (entry.problem.statement, *entry.problem.assumptions)
+    return tuple(part.formula for part in (*entry.table.columns, entry.table.goal) if part)
+
+
+def _papers_own(result: Result, results: list[Result]) -> Theory:
+    """The theory without the definitions that only corrections and asides use, which give a repair away."""
+
+    def used(entries: Iterable[Checked]) -> set[str]:
+        return set(theory.used_by(*(node for entry in entries for node in _formulas(entry))).definitions)
+
+    theory, entries = result.theory, [x.entry for x in results if x.file == result.file]
+    kept = used(x for x in entries if x.about.printed or x is result.entry)
+    added = used(entries) - kept
+    own = (x for x in theory.definitions if added.isdisjoint(theory.used_by(t.Apply(x, ())).definitions))
+    return replace(theory, definitions={name: theory.definitions[name] for name in own})
+
+
+def _with_repairs(
+    results: list[Result], explain: Callable[[Checked], bool], seconds: float, progress: Progress | None
+) -> list[Result]:
+    searches = [
+        (index, *pair)
+        for index, result in enumerate(results)
+        if result.status == "refuted" and explain(result.entry)
+        for pair in _searches(result, _papers_own(result, results), seconds)
+    ]
     finished = run_jobs([job for _, _, job in searches], progress)
     results = list(results)
     for (index, column, _), outcome in zip(searches, finished, strict=True):

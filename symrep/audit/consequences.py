@@ -16,11 +16,10 @@ _HOLDS = ("proved", "conditional")
 
 @dataclass(frozen=True)
 class Standing:
-    """`broken` are the refuted entries that it rests on, and `unsettled` the undecided ones."""
+    """`broken` are the refuted entries that it rests on."""
 
     outcome: Outcome
     broken: tuple[str, ...]
-    unsettled: tuple[str, ...]
 
 
 def supports(id: str, results: Results) -> tuple[str, ...]:
@@ -43,7 +42,6 @@ def standing(id: str, results: Results) -> Standing:
     """A theorem is judged by its own verdict: a broken step alone never makes it fail."""
     below, status = supports(id, results), results[id].status
     broken = tuple(other for other in below if results[other].status == "refuted")
-    unsettled = tuple(other for other in below if results[other].status == "undecided")
     outcome: Outcome
     if status in _HOLDS:
         outcome = "stands after repair" if broken else "stands as printed"
@@ -54,7 +52,7 @@ def standing(id: str, results: Results) -> Standing:
         )
     else:
         outcome = "is vacuous" if status == "vacuous" else "is not settled"
-    return Standing(outcome, broken, unsettled)
+    return Standing(outcome, broken)
 
 
 def theorems(results: Results) -> dict[str, Standing]:

@@ -40,8 +40,8 @@ def repair_claim(refuted: list[tuple[Problem, Verdict]], seconds: float) -> tupl
     return next(filter(None, searches), ())
 
 
-def repair_column(table: Table, cells: list[Cell], seconds: float) -> tuple[TableRepair, ...]:
+def repair_column(table: Table, theory: Theory, cells: list[Cell], seconds: float) -> tuple[TableRepair, ...]:
     from symrep.audit.repair import repair_table
 
     printed = [(table.point(cell.row, cell.column), cell.printed) for cell in cells]
-    return repair_table(table.theory, table.columns[cells[0].column].formula, printed, seconds)
+    return repair_table(theory, table.columns[cells[0].column].formula, printed, seconds)

@@ -40,6 +40,8 @@ def load(file: File) -> d.Derivation:
 
 
 def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
+    if not data:
+        raise InputError("the file is empty: it has no declarations and no claims")
     if str(version := data.get("format", schema.FORMAT)) != str(schema.FORMAT):
         raise InputError(
             f"the file is in format {version}, and this symrep reads format {schema.FORMAT} only; "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrep.audit import quantities
-from symrep.audit.checking import check_entries, with_repairs
+from symrep.audit.checking import check_entries
 from symrep.audit.derivation import Derivation, Example, Figure, Unchecked
 from symrep.audit.prose import Mention, Number, Prose
 from symrep.audit.quantities import Computed
@@ -42,11 +42,8 @@ def survey(
     derivations: Sequence[Derivation], timeout: float, progress: Progress | None = None
 ) -> list[Survey]:
     entries = [(str(x.path), entry) for x in derivations for entry in x.checked]
-    checked = check_entries(entries, timeout, False, progress)
     mentioned = {part.id for x in derivations for part in _prose(x) if isinstance(part, Mention)}
-    wanted = [i for i, x in enumerate(checked) if x.entry.about.printed or x.id in mentioned]
-    repaired = dict(zip(wanted, with_repairs([checked[i] for i in wanted], timeout, progress), strict=True))
-    results = (repaired.get(i, result) for i, result in enumerate(checked))
+    results = iter(check_entries(entries, timeout, lambda x: x.about.printed or x.id in mentioned, progress))
     jobs = [dict(_jobs(x, timeout)) for x in derivations]
     finished = iter(run_jobs([job for own in jobs for job in own.values()], progress))
     return [

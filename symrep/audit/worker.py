@@ -52,7 +52,7 @@ def _answer(request: bytes) -> tuple[bytes | None, str, float]:
     except RecursionError:
         failure = "the formulas are nested too deeply"
     except Exception as error:
-        failure = f"symrep failed on it ({type(error).__name__}: {str(error)[:200]})"
+        failure = f"an internal error ({type(error).__name__}: {str(error)[:200]})"
     return None, failure, time.perf_counter() - started
 
 

@@ -39,7 +39,7 @@ def show(results: Sequence[Result], as_json: bool, reading: bool = False, steps:
                 typer.echo(f"{indent}    {printable(line)}")
     if len(results) != 1:
         outcome = f"{surprises} not as expected" if surprises else "all as expected"
-        typer.echo(f"{totals(x.status for x in results)}; {outcome}")
+        typer.echo(f"{totals(x.status for x in results)}; {outcome}" if results else totals(()))
     return int(surprises > 0)
 
 

@@ -13,6 +13,7 @@ from symrep.reporting.measure import DISPLAY, MARK, Item, items, width
 
 _COSTS = {"logic": 0, "words": 2, "relation": 4, "comma": 10, "sum": 14, "product": 40, "digits": 60}
 _ROW, _NESTED, _AWKWARD = 16, 14, 200
+_BURIED = 25  # for a relation in the middle of a row that continues a side
 _TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom")
 _TIMES = r"{} \times"
 _MOST_STACKED = 3
@@ -48,14 +49,17 @@ def _broken(parts: tuple[Item, ...], room: float) -> list[Row]:
     pieces[0] = replace(pieces[0], cost=0, sign="", indent=0)
     best: list[tuple[float, int, float]] = [(0, 0, 0)]
     for end in range(1, len(pieces) + 1):
-        options, used = [], 0.0
+        options, used, buried = [], 0.0, 0.0
         for start in reversed(range(end)):
             first = pieces[start]
             used += first.width
             size = used + (1.2 if first.sign == _TIMES else 0)
             over = size + first.indent - room
             fit = 5 * _AWKWARD + 20 * over if over > 0 else 6 * (over / room) ** 2
-            options.append((best[start][0] + _ROW + first.cost + fit, start, size))
+            options.append(
+                (best[start][0] + _ROW + first.cost + fit + buried * (first.indent > 2), start, size)
+            )
+            buried = max(buried, _BURIED * (first.cost <= _COSTS["relation"]))
             if over > room / 4:
                 break
         best.append(min(options))

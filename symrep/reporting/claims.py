@@ -135,7 +135,7 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
     about, results = result.entry.about, words.survey.results
     if about.printed and (about.rests_on or about.kind == "theorem"):
         standing = consequences.standing(result.id, results)
-        if standing.broken or standing.unsettled or standing.outcome == "stands after repair":
+        if standing.broken or standing.outcome == "stands after repair":
             yield Paragraph(
                 lead(
                     "Standing",
@@ -147,16 +147,16 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
             )
     facts: list[Text] = []
     if about.corrects:
-        facts.append(("A corrected form of ", *words.name(about.corrects), ", not printed in the paper"))
+        facts.append(("A corrected form of ", *words.ref(about.corrects), ", not printed in the paper"))
     elif about.kind == "aside":
         facts.append(("Not a statement of the paper",))
     if corrected := [x.id for x in results.values() if x.entry.about.corrects == result.id]:
         facts.append(("Corrected in ", *words.refs(corrected)))
     if about.rests_on:
-        facts.append(("Rests on ", *words.names(about.rests_on)))
+        facts.append(("Rests on ", *words.refs(about.rests_on)))
     if trusts := result.verdict.trusts:
         facts.append(("Checked by " + " and ".join(_TRUSTS.get(name, name) for name in trusts),))
     if words.place(result.entry) != result.id:
         facts.append(("Id ", Styled("code", (result.id,))))
     if facts:
-        yield Paragraph((Styled("quiet", (*joined(facts, ". "), ".")),), small=True)
+        yield Paragraph((Styled("quiet", (*joined(facts, ". "), ".")),), small=True, trails=True)

@@ -60,12 +60,13 @@ class Head:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """One that `leads` stays on the page of what follows it."""
+    """One that `leads` stays on the page of what follows it; one that `trails`, of what precedes it."""
 
     text: Text
     depth: int = 0
     small: bool = False
     leads: bool = False
+    trails: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ class Picture:
 
 
 Block = Heading | Head | Paragraph | Display | Items | Grid | Picture
-PAGE, GUTTER = 44.5, 1.0
+PAGE, GUTTER = 44.9, 1.0
 
 
 @dataclass(frozen=True)

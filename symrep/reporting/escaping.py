@@ -33,12 +33,13 @@ _CHARACTERS = {
     "\u2003": r"\quad{}",
     **{"‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}", "¡": "!`", "¿": "?`", "đ": r"\={d}", "Đ": r"\={D}"},
 }
+_OPENING_QUOTE = re.compile(r"(?<=[ (])'(?=\S)")
 _LONG_WORD = 18
 
 
 def escaped(text: str) -> str:
     """A character that the fonts lack is shown by its code, as [U+4E2D]. Long words may break anywhere."""
-    words = re.split(r"[^\S\xa0\u2003]+", unicodedata.normalize("NFC", text))
+    words = re.split(r"[^\S\xa0\u2003]+", _OPENING_QUOTE.sub("‘", unicodedata.normalize("NFC", text)))
     joint = {True: r"\wrap{}", False: ""}
     return " ".join(joint[len(word) > _LONG_WORD].join(_characters(word)) for word in words)
 

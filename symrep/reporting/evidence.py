@@ -34,6 +34,8 @@ def verdict_text(status: str) -> Text:
 
 def cell_counts(cells: Iterable[Cell]) -> str:
     counts = Counter[str](cell.status for cell in cells)
+    if len(counts) == 1:
+        return "all " * (counts.total() > 1) + _CELLS[next(iter(counts))]
     return ", ".join(f"{counts[status]} {phrase}" for status, phrase in _CELLS.items() if counts[status])
 
 
@@ -86,7 +88,7 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
         conditions = joined(((x,) for x in verdict.conditions), last=" and ")
         yield Paragraph((*lead("Condition"), "It holds where it is defined, which needs ", *conditions, "."))
     for index, line in enumerate(verdict.derivation):
-        opening = lead("Proof") if index == 0 and verdict.status != "undecided" else ()
+        opening = lead("Proof") if index == 0 and verdict.status not in ("undecided", "refuted") else ()
         if opening or line.parts:
             yield Paragraph(
                 (*opening, *line.parts), min(line.depth, _DEEPEST), leads=line.display is not None

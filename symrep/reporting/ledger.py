@@ -24,7 +24,7 @@ def ledger(words: Phrasing) -> Iterator[Block]:
         rows.append((words.link(label, entry), (words.place(entry),), *_account(words, entry)))
     columns = (
         Column((), 2.3),
-        Column(("In the paper",), 9.7),
+        Column(("In the paper",), 10.1),
         Column(("What",), 24),
         Column(("Outcome",), 5.5),
     )

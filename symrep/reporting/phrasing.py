@@ -45,6 +45,9 @@ class Phrasing:
     def _by_id(self) -> dict[str, tuple[str, d.Entry]]:
         return {entry.id: (label, entry) for label, entry in self.labelled}
 
+    def label(self, id: str) -> str:
+        return self._by_id[id][0]
+
     def ref(self, id: str) -> Text:
         return self.link(*self._by_id[id])
 
@@ -53,13 +56,16 @@ class Phrasing:
         return (label,) if isinstance(entry, d.Unchecked | d.Example) else (Ref((label,), label),)
 
     def refs(self, ids: Iterable[str]) -> Text:
-        return joined(map(self.ref, ids))
+        """Links to entries, each once and in the order of the file."""
+        wanted = set(ids)
+        return joined(self.ref(id) for id in self._by_id if id in wanted)
 
     def place(self, entry: d.Entry) -> str:
-        """What the paper calls an entry; for a correction, what it calls the original."""
-        if entry.about.corrects and not entry.about.where:
+        """What the paper calls an entry; a correction says that it is one."""
+        if entry.about.corrects:
             original = self._by_id[entry.about.corrects][1]
-            return (self.place(original) or original.id).removesuffix(" corrected") + " corrected"
+            place = entry.about.where or self.place(original) or original.id
+            return place.removesuffix(" corrected") + " corrected"
         return entry.about.where or ("" if entry.about.title else entry.id)
 
     def name(self, id: str) -> Text:
@@ -70,8 +76,15 @@ class Phrasing:
         return joined(map(self.name, ids), last=" and ")
 
     def title(self, entry: d.Entry) -> Text:
-        place = (Styled("strong", (self.place(entry),)),) if self.place(entry) else ()
-        return joined(filter(None, (place, self.prose(entry.about.title))), "\u2003")
+        aside = (Styled("quiet", ("(added here)",)),) if entry.about.kind == "aside" else ()
+        place = self.place(entry)
+        place = place[:1].upper() + place[1:] if entry.about.where else place
+        return joined(
+            filter(
+                None, ((Styled("strong", (place,)),) if place else (), self.prose(entry.about.title), aside)
+            ),
+            "\u2003",
+        )
 
     def prose(self, prose: Prose) -> Text:
         text: list[Inline] = []

@@ -36,7 +36,7 @@ from symrep.reporting.measure import DISPLAY, MARK, TEXT
 
 #: Ems of an inline formula that are kept together.
 INLINE = 20.0
-_LINES: dict[type, int] = {Heading: 3, Display: 3, Picture: 20}
+_LINES: dict[type, int] = {Heading: 3, Display: 3, Picture: 18}
 
 
 def to_tex(document: Document) -> str:
@@ -85,7 +85,11 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
 
     needed = [0]
     for block in reversed(blocks):
-        lines = 4 + min(len(block.rows), 5) if isinstance(block, Grid) else _LINES.get(type(block), 2)
+        lines = (
+            4 + (len(block.rows) if len(block.rows) <= 12 else 5)
+            if isinstance(block, Grid)
+            else _LINES.get(type(block), 2)
+        )
         needed.append(lines + needed[-1] * leads(block))
     for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):
         starts = (leads(block) or isinstance(block, Grid)) and not (before and leads(before))

@@ -18,6 +18,7 @@ from symrep.reporting.document import (
     Heading,
     Items,
     Paragraph,
+    Ref,
     Styled,
     Text,
     counted,
@@ -103,7 +104,7 @@ def _finding(words: Phrasing, finding: Finding, unmet: tuple[str, ...]) -> Text:
             for id in unmet
         )
         return (Styled("quiet", text), " This was not shown: ", *joined(got, "; "), ".")
-    refs = words.refs(dict.fromkeys((*dict(finding.evidence), *finding.see)))
+    refs = words.refs((*dict(finding.evidence), *finding.see))
     source = (
         refs if finding.evidence else joined(filter(None, (("from the text; not computed",), refs)), "; see ")
     )
@@ -143,9 +144,9 @@ def _theorems(words: Phrasing) -> Iterator[Block]:
         yield Heading(("Lemmas and theorems",), anchor="theorems")
         columns = (
             Column((), 2.3),
-            Column(("Statement",), 16.5),
-            Column(("Standing",), 8.3),
-            Column(("Grounds",), 14.4),
+            Column(("Statement",), 16.4),
+            Column(("Standing",), 8.2),
+            Column(("Grounds",), 15),
         )
         rows = tuple(
             (words.ref(id), words.title(results[id].entry), verdict_text(x.outcome), grounds(words, id, x))
@@ -161,14 +162,19 @@ def grounds(words: Phrasing, id: str, standing: Standing) -> Text:
     parts: list[Text] = [(own.get(results[id].status, results[id].status.capitalize()),)]
     if results[id].status == "refuted" and (fixed := consequences.corrections(id, results)):
         parts.append(("it holds as corrected in ", *words.refs(fixed)))
-    for ids, verdict in ((standing.broken, "refuted"), (standing.unsettled, "undecided")):
-        if ids:
-            fixed = tuple(x for other in ids for x in consequences.corrections(other, results))
-            mended = (" and corrected in ", *words.refs(fixed)) if fixed else ()
-            verb = "is" if len(ids) == 1 else "are"
-            parts.append(
-                ("the paper’s argument uses ", *words.names(ids), f", which {verb} {verdict}", *mended)
+    if standing.broken:
+        fixed = tuple(x for other in standing.broken for x in consequences.corrections(other, results))
+        steps = joined(
+            ((Ref((words.place(results[x].entry) or x,), words.label(x)),) for x in standing.broken),
+            last=" and ",
+        )
+        parts.append(
+            (
+                "the paper’s argument uses the refuted ",
+                *steps,
+                *((" (corrected in ", *words.refs(fixed), ")") if fixed else ()),
             )
+        )
     return (*joined(parts, "; "), ".")
 
 
@@ -181,7 +187,7 @@ def _examples(words: Phrasing) -> Iterator[Block]:
         Column((heading,), 6.6, True)
         for heading in ("printed", "by the printed formula", "by the right formula")
     )
-    columns = (Column((), 2.3), Column(("Example",), 18.4), *optima)
+    columns = (Column((), 2.3), Column(("Example",), 18.8), *optima)
     remarks: dict[str, int] = {}
     rows = tuple(((label,), words.title(x), *_optima(words, x, remarks)) for label, x in examples)
     yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))

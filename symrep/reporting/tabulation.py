@@ -43,12 +43,14 @@ def table(words: Phrasing, label: str, entry: TableEntry, definitions: Definitio
     result, source = words.survey.results[entry.id], entry.table
     yield Head(label, words.title(entry), verdict_text(result.status))
     if source.values:
-        yield Paragraph(lead("Parameters", *point(source.values), "."))
+        yield Paragraph(lead("Parameters", *point(source.values), "."), leads=True)
     formulas = [column.formula for column in source.columns]
     if goal := source.goal:
         over = joined(((span.symbol,) for span in goal.over), last=" and ")
         aim = "maximum" if goal.maximize else "minimum"
-        yield Paragraph((f"The numbers are taken at the {aim} of ", goal.formula, " over ", *over, "."))
+        yield Paragraph(
+            (f"The numbers are taken at the {aim} of ", goal.formula, " over ", *over, "."), leads=True
+        )
         formulas.append(goal.formula)
     yield from definitions.needed_by(*formulas)
     yield from remarks(words, entry)

@@ -68,3 +68,16 @@ def test_every_file_is_read_before_anything_is_written(write, tmp_path):
     with pytest.raises(InputError):
         check(good, bad, certificates=tmp_path / "proofs")
     assert not (tmp_path / "proofs").exists()
+
+
+def test_a_repair_does_not_borrow_the_corrections_definition(write):
+    text = """
+        symbols = { N = "integer >= 1" }
+        define = { "f(N)" = "N*(N - 1)/2", "fixed(N)" = "N*(N + 1)/2", "twice(N)" = "2*fixed(N)" }
+        claim = [
+            { id = "printed", statement = "Sum(k, (k, 1, N)) = f(N)" },
+            { id = "ours", statement = "Sum(k, (k, 1, N)) = fixed(N)", corrects = "printed" },
+        ]
+    """
+    repairs = check(write("f.toml", text), explain=True)[0].repairs
+    assert repairs and not any(word in str(x.statement) for x in repairs for word in ("fixed", "twice"))

@@ -50,6 +50,7 @@ def test_prose_holds_formulas_and_placeholders(write):
     ("text", "expected"),
     [
         ("format = 2\nnew = 1" + HEAD, ["format 2", "format 1"]),
+        ("# nothing\n", ["empty"]),
         ("titel = 'x'" + HEAD, ["unknown key 'titel'", "did you mean 'title'"]),
         (HEAD + CLAIM.replace("statement", "statment"), ["claim 'one'", "did you mean 'statement'"]),
         (HEAD + CLAIM + "zzz = 1", ["claim 'one'", "unknown key 'zzz'", "statement"]),
