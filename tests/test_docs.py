@@ -17,6 +17,7 @@ from pathlib import Path
 
 import pytest
 
+import symrep
 from symrep.cli.app import run
 
 ROOT = Path(__file__).parents[1]
@@ -100,3 +101,8 @@ def test_output_is_compared():
     assert matches("proved  a  0.12 s\n...\n2 proved", "proved a 3.40 s\nproved b 1 ms\n2 proved\n")
     assert not matches("proved a\n...", "refuted a\n")
     assert not matches("proved a", "proved a\nrefuted b")
+
+
+def test_every_public_name_is_in_the_manual():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in symrep.__all__ if not re.search(f"`{name}[`(]", page)] == []

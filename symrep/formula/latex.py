@@ -9,6 +9,7 @@ from itertools import chain, count
 
 from symrep.formula import tree as t
 from symrep.formula.names import name_latex
+from symrep.formula.scope import mentions
 from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
 
@@ -67,10 +68,6 @@ def _level(node: t.Node) -> int | None:
     """How tightly a node that is a row of pieces binds."""
     levels = {t.Add: _SUM, t.Mul: _TERM, t.Compare: _CHAIN, t.Chain: _CHAIN}
     return {**levels, t.And: _AND, t.Or: _OR, t.Implies: _IMPLIES, t.Iff: _IFF}.get(type(node))
-
-
-def _mentions(node: t.Node, name: str) -> bool:
-    return any(symbol.name == name for symbol in node.free)
 
 
 def _open_ended(node: t.Node) -> Iterator[str]:
@@ -138,7 +135,7 @@ class _Printer:
         part, later = node.children[index], node.children[index + 1 :]
         match node:
             case t.Add():
-                captures = any(_mentions(term, name) for name in _open_ended(part) for term in later)
+                captures = any(mentions(term, name) for name in _open_ended(part) for term in later)
                 return "" if isinstance(part, t.Neg) else "+", _ATOM if captures else _SIGNED
             case t.Mul():
                 closed = isinstance(part, _OPERATORS) and (not later or isinstance(part, t.Integral))
@@ -192,10 +189,10 @@ class _Printer:
     def operand(self, node: t.Binder, path: Path) -> str:
         """The body of a sum, product or limit, in brackets if a reader could end it sooner."""
         factors = node.body.factors if isinstance(node.body, t.Mul) else ()
-        loose = len(factors) > 1 and not _mentions(factors[-1], node.var.name)
+        loose = len(factors) > 1 and not mentions(factors[-1], node.var.name)
         doubtful = loose and (isinstance(node, t.Product) or isinstance(factors[-1], t.Binder))
         inner = [index for index, factor in enumerate(factors) if index and isinstance(factor, t.Integral)]
-        if inner and not any(_mentions(factor, node.var.name) for factor in factors[inner[-1] :]):
+        if inner and not any(mentions(factor, node.var.name) for factor in factors[inner[-1] :]):
             doubtful = True
         return self.child(node, path, 0, _ATOM if doubtful else _TERM)
 
@@ -269,7 +266,7 @@ class _Printer:
             return False
         own = call.name in self.theory.functions or entry.params[-1] is node.var
         alone = self.subscripts(call) == len(call.args) - 1 and not entry.params[-1].integer
-        others = any(_mentions(arg, node.var.name) for arg in call.args[:-1])
+        others = any(mentions(arg, node.var.name) for arg in call.args[:-1])
         clash = any(
             name.endswith("'") and name.startswith(call.name.removesuffix("_")) for name in self.taken
         )

@@ -15,6 +15,7 @@ from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
 from symrep.formula.errors import InputError, suggestion
+from symrep.formula.pasted import RAISED_DOT
 from symrep.formula.scope import Scope
 from symrep.formula.text import GENERATED
 from symrep.formula.tree import Expr, Node, Prop, Sym
@@ -38,6 +39,7 @@ _ELSEWHERE = {
     "choose": "binomial",
 }
 _HINTS = dict.fromkeys("\\{}", "put LaTeX between $ signs") | dict.fromkeys("[]", "use round brackets")
+_HINTS["·"] = RAISED_DOT
 _HINTS |= {
     "$": "LaTeX needs a $ on each side",
     "|": "write Abs(x)",
@@ -241,9 +243,7 @@ class _Reader:
     def over_a_variable(self, name: str, body: Syntax, variable: Syntax, scope: Scope) -> Prop:
         if name in ("forall", "exists") and variable.data == "brackets":
             var, lo, hi = self.range(variable, scope, integer=True)
-            if var.name in scope.symbols and not any(
-                variable.children[0] is x for x in variable.find_data("call")
-            ):
+            if var.name in scope.symbols and _is_name(variable.children[0]):
                 var = scope.symbols[var.name]
             return t.Quantified(self.statement(body, scope.binding(var)), var, name, (lo, hi))
         var = self.variable(variable, scope)
@@ -274,6 +274,10 @@ class _Reader:
                 raise self.error(arg, f"'{var.name}' is an integer, so there is no derivative in it")
             body = t.Diff(body, var, var)
         return body
+
+
+def _is_name(syntax: Syntax | Token) -> bool:
+    return isinstance(syntax, Tree) and syntax.data == "name"
 
 
 def _joined(kind: str, operands: list[Expr], ops: list[str]) -> Node:

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from symrep.formula.errors import InputError
 from symrep.formula.names import GREEK
 
+#: Why a grammar finds a raised dot: it is left as it is in 0·95.
+RAISED_DOT = "it may be a decimal point (write '.') or a product"
 #: Characters, their plain text and their LaTeX.
 _SIGNS = (
     ("−–—‐‑‒﹣", "-", "-"),
@@ -66,10 +68,8 @@ def plain(text: str, in_latex: bool = False) -> Plain:
     for match in _PIECE.finditer(text):
         piece = match[0]
         in_latex ^= piece[0] == "$" or piece[1:] in ("(", ")", "[", "]")
-        if piece == "·" and (point := _RAISED_POINT.match(text, match.start())):
-            message = "this is ambiguous: the raised dot may be a decimal point (write '.') or a product"
-            raise InputError(message, text, point.start())
-        written.append(piece if piece.isascii() else _replacement(piece, in_latex))
+        stays = piece.isascii() or _RAISED_POINT.match(text, match.start())
+        written.append(piece if stays else _replacement(piece, in_latex))
         places += [match.start()] * len(written[-1])
     return Plain("".join(written), text, places)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from symrep.formula.tree import Sym
+from symrep.formula.tree import Node, Sym
 
 
 @dataclass(frozen=True)
@@ -31,3 +31,8 @@ class Scope:
 
     def __contains__(self, name: str) -> bool:
         return name in self.symbols or name in self.functions
+
+
+def mentions(node: Node, name: str) -> bool:
+    """Whether a symbol of this name, of either kind, is free in `node`."""
+    return any(symbol.name == name for symbol in node.free)

@@ -14,20 +14,20 @@ from symrep.audit.draft.numbering import COUNTING, Counter
 from symrep.formula import limits
 from symrep.formula.errors import InputError, located
 from symrep.formula.pasted import plain
+from symrep.formula.tex.lexer import EQUATION_NUMBER
 
 _ENVIRONMENTS = r"(?:equation|align|flalign|alignat|gather|multline|eqnarray|displaymath|dmath)\*?"
 _LONGEST = limits.FORMULA_CHARACTERS
 _MATH = re.compile(
-    rf"\$\$(?P<dollars>.{{0,{_LONGEST}}}?)\$\$|\\\[(?P<square>(?:(?!\\\[|\n\n)(?:\\\\|.))*?)\\\]|"
+    rf"\$\$(?P<dollars>.{{0,{_LONGEST}}}?)\$\$|\\\[(?P<square>(?:(?!\\\[|\n\n)(?>\\\\|.))*?)\\\]|"
     rf"\\begin\{{(?P<environment>{_ENVIRONMENTS})\}}(?:\{{[0-9]+\}})?"
     r"(?P<body>(?:(?!\\begin\{(?P=environment)\}).)*?)\\end\{(?P=environment)\}|"
     r"\$(?P<inline>(?:\\.|[^$\\\n]|\n(?![ \t]*\n))++)\$(?![0-9])|\\\((?P<round>(?:(?!\\\(|\n\n).)*?)\\\)|"
-    rf"(?P<counting>{COUNTING})|\\.".replace(r"(?:\\\\|.)", r"(?>\\\\|.)"),
+    rf"(?P<counting>{COUNTING})|\\.",
     re.DOTALL,
 )
-_NUMBER = r"(?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?"
-_NUMBER_AFTER = re.compile(rf"[ \t]*\n?[ \t]*\(({_NUMBER})\)[ \t]*(?:\n|\Z)")
-_NUMBER_ALONE = re.compile(rf"\s*(?:\\tag\{{({_NUMBER})\}}|\(({_NUMBER})\))\s*")
+_NUMBER_AFTER = re.compile(rf"[ \t]*\n?[ \t]*\(({EQUATION_NUMBER})\)[ \t]*(?:\n|\Z)")
+_NUMBER_ALONE = re.compile(rf"\s*(?:\\tag\{{({EQUATION_NUMBER})\}}|\(({EQUATION_NUMBER})\))\s*")
 _CONTINUES = re.compile(r"\s*(?:&|\\q?quad)*\s*(?:\+|\\times|\\cdot\b)")
 _NOT_TYPESET = re.compile(
     r"\\[\\%]|%[^\n]*|\\begin\{(verbatim|comment|lstlisting)\}.*?(?:\\end\{\1\}|\Z)|"

@@ -13,7 +13,7 @@ from symrep.formula.tex.lexer import Tag, lex
 from symrep.formula.tex.statements import holds_relations, is_qualifier
 
 
-@dataclass
+@dataclass(eq=False)
 class Side:
     """One side of a relation, or a whole statement that has connectives."""
 

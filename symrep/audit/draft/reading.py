@@ -43,6 +43,7 @@ class Reading:
     words: Vocabulary
     scope: Scope
     definitions: dict[str, Defined] = field(default_factory=dict)
+    _sides: dict[Side, Formula] = field(default_factory=dict)
 
     def formula(self, atoms: Row) -> Formula:
         latex = written(self.words.disambiguated(atoms))
@@ -50,11 +51,12 @@ class Reading:
 
     def side(self, side: Side) -> Formula | None:
         """What a side says, or None after giving it the reason why it is not read."""
-        try:
-            return None if side.reason else self.formula(side.atoms)
-        except InputError as error:
-            side.reason = error.message
-            return None
+        if not side.reason and side not in self._sides:
+            try:
+                self._sides[side] = self.formula(side.atoms)
+            except InputError as error:
+                side.reason = error.message
+        return None if side.reason else self._sides[side]
 
     def names(self, *nodes: t.Node) -> list[str]:
         """The names that need a declaration if `nodes` are used, directly or through definitions."""

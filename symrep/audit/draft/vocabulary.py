@@ -26,11 +26,7 @@ def _name(atom: Atom) -> str:
 
 def _is_letter(atom: Atom) -> bool:
     """Whether an atom needs a declaration."""
-    if (
-        atom.kind is not Kind.NAME
-        or atom.font == "op"
-        or atom.text in ("infty", "partial", "oo", "and", "or", "not")
-    ):
+    if atom.kind is not Kind.NAME or atom.font == "op" or atom.text in ("infty", "partial", "oo"):
         return False
     constant = atom.text in ("e", "pi") or (atom.text == "d" and atom.font == "rm")
     return bool(atom.sub) or not (constant or (atom.text in BUILT_IN and atom.text != "gamma"))
@@ -75,16 +71,11 @@ class Vocabulary:
         if sequence in self.sequences and self.is_index(atom.sub or ()):
             return sequence
         bare = _name(replace(atom, primes=0))
-        return (
-            bare
-            if bare in self.functions and _name(atom) not in self.functions and bare not in self.alone
-            else _name(atom)
-        )
+        derivative = bare in self.functions and _name(atom) not in self.functions and bare not in self.alone
+        return bare if derivative else _name(atom)
 
     def is_index(self, subscript: Row) -> bool:
-        return all(name in self.integers for name in _names_in(subscript)) and not any(
-            x.font for x in subscript
-        )
+        return self.integers.issuperset(_names_in(subscript)) and not any(x.font for x in subscript)
 
     def disambiguated(self, row: Row) -> Row:
         """A row whose names each stand for one thing, and show all their arguments."""

@@ -10,7 +10,7 @@ from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.linear import is_integer
-from symrep.formula.scope import Scope
+from symrep.formula.scope import Scope, mentions
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, split, written
 from symrep.formula.tex.calculus import derivative_of, with_integrals_closed
 from symrep.formula.tex.names import Names
@@ -18,10 +18,6 @@ from symrep.formula.tex.source import Source
 from symrep.formula.tree import Expr, Sym
 
 _OPERATORS: dict[str, Callable[..., Expr]] = {"sum": t.Sum, "prod": t.Product, "lim": t.Limit}
-
-
-def _mentions(node: t.Node, name: str) -> bool:
-    return any(symbol.name == name for symbol in node.free)
 
 
 def _is_operator(factor: Expr) -> bool:
@@ -218,7 +214,7 @@ class Formulas:
         else:
             factors = self.factors(row, inner, atom, operators)
         operators[var.name] = atom
-        free_from = max((i + 1 for i, factor in enumerate(factors) if _mentions(factor, var.name)), default=0)
+        free_from = max((i + 1 for i, factor in enumerate(factors) if mentions(factor, var.name)), default=0)
         beside = any(later.kind is Kind.OPERATOR for later in row[1:])
         end = next(
             (i for i in range(max(1, free_from), len(factors)) if beside and _is_operator(factors[i])),
@@ -228,7 +224,7 @@ class Formulas:
         joints = {later.text for later in row if later.kind is Kind.TIMES}
         matters = atom.text == "prod" or (divides and bool(joints))  # whether a constant factor is under it
         first = factors[0]
-        if "/" in joints and isinstance(first, t.Div) and not _mentions(first.den, var.name):
+        if "/" in joints and isinstance(first, t.Div) and not mentions(first.den, var.name):
             quotient = t.Div(over(first.num), first.den)
             if beside and len(factors) == 1 and _is_operator(first.den) and not divides:
                 return [quotient]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from symrep.formula import limits
 from symrep.formula.errors import suggestion
 from symrep.formula.names import GREEK
+from symrep.formula.pasted import RAISED_DOT
 from symrep.formula.tex.atoms import CLOSING, Atom, Kind, Row, written
 from symrep.formula.tex.layout import resolved, with_bars_paired
 from symrep.formula.tex.source import Source
@@ -80,6 +81,7 @@ _MATRICES = {"array": "{", "matrix": "{", "bmatrix": "[", "pmatrix": "(", "Bmatr
 _ALIASES = {r"\lbrack": "[", r"\rbrack": "]", r"\lbrace": r"\{", r"\rbrace": r"\}"}
 _SIZED_BARS = {"l": r"\lvert", "r": r"\rvert"}
 
+EQUATION_NUMBER = r"(?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?"
 _BRACED = r"\s*\{(?:[^{}]|\{[^{}]*\})*\}"
 _SKIPPED = re.compile(
     r"(?:[\s~]|%[^\n]*\n|\\[,;:!>\s]|\\(?:left|right|[bB]igg?[lr]?)\s*\.|\\m?(?:kern|skip)\s*-?[0-9.]+\s*[a-z]{2}|"
@@ -89,7 +91,7 @@ _SKIPPED = re.compile(
 )
 _TAG = re.compile(
     r"\\tag\*?\s*\{((?:[^{}]|\{[^{}]*\})*)\}|\\eqno\s*\{?\(([^()]*)\)\}?|"
-    r"(?:\\q?quad\s*+)++\(((?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?)\)(?=[\s.,]*+(?:\\\\|\\end|\Z))"
+    rf"(?:\\q?quad\s*+)++\(({EQUATION_NUMBER})\)(?=[\s.,]*+(?:\\\\|\\end|\Z))"
 )
 _TOKEN = re.compile(
     r"\\(?P<size>left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<fence>\\[A-Za-z]+|\\?.)|"
@@ -331,7 +333,7 @@ class _Lexer:
             return self.unread(
                 start, f"the command {text} is not one that is read{suggestion(text, known, 0.8)}"
             )
-        return self.unread(start, f"unexpected character '{text}'")
+        return self.unread(start, f"unexpected character '{text}'" + f"; {RAISED_DOT}" * (text == "·"))
 
     def unread(self, start: int, reason: str) -> Row:
         if not self.lenient:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS
 from symrep.formula.errors import InputError, suggestion
-from symrep.formula.scope import Scope
+from symrep.formula.scope import Scope, mentions
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, atoms_within, commas, written
 from symrep.formula.tex.naming import label, letter_run, sequence_spellings, spellings
 from symrep.formula.tex.source import Source
@@ -181,7 +181,7 @@ class Names:
             raise self.source.ambiguous(atom, *(f"the derivative in {param}" for param in signature.params))
         if signature.unknown and isinstance(point, t.Sym) and not point.integer:
             var = point
-        if any(symbol.name == var.name for other in others for symbol in other.free):
+        if any(mentions(other, var.name) for other in others):
             raise self.source.ambiguous(
                 atom, "the derivative in the last argument", f"the total one in {var}"
             )
