@@ -29,8 +29,7 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
         (outcome,) = run_jobs([Job(_outline, (cycle, source.assumptions), seconds, "symrep.models.outline")])
         if outcome.value is None:
             raise outcome.refusal or InputError(f"the derivation could not be worked out: {outcome.failure}")
-    steps = [item for item in outcome.value if isinstance(item, Step)]
-    items, results = _kept(outcome.value, _decided(steps, source.file, timeout))
+    items, results = decided(outcome.value, source.file, timeout)
     taken = {result.id for result in results}
     own = (replace(x, id=f"printed-{x.id}") if x.id in taken else x for x in source.comparisons)
     results += check_claims(own, source.file, timeout)
@@ -43,7 +42,7 @@ def _outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
     return outline(cycle, assumptions)
 
 
-def _decided(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
+def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
     """A step that is not soon proved for the model's own means is posed for any means."""
     results = check_claims((Claim(step.id, step.problem) for step in steps), file, timeout / 2)
     again = [i for i, result in enumerate(results) if result.status == "undecided" and not steps[i].optional]
@@ -53,8 +52,9 @@ def _decided(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
     return results
 
 
-def _kept(items: Sequence[Item], results: list[Result]) -> tuple[tuple[Item, ...], list[Result]]:
-    """Without the conjectures that were not proved, and with an id of its own for each step."""
+def decided(items: Sequence[Item], file: str, timeout: float) -> tuple[tuple[Item, ...], list[Result]]:
+    """The items, less the conjectures that are not proved, with an id and a result for each step."""
+    results = _attempted([item for item in items if isinstance(item, Step)], file, timeout)
     kept: list[Item] = []
     shown: dict[Step, Result] = {}
     waiting, counts = iter(results), Counter[str]()

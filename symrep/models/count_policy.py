@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symrep.formula import tree as t
-from symrep.formula.tree import ONE, ZERO, Compare, Prop
+from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
 from symrep.models.account import Item, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
 from symrep.models.inference import following
@@ -29,7 +29,9 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     signs, paying = None, settings.model.unproved(Compare(">", constant, ZERO))
     if not paying or not settings.model.proves(Compare("<=", constant, ZERO)):
         yield from defined(cycle, "auxiliary")
-        rules = t.And(tuple(t.Iff(Compare(op, cycle("cost", N + 1), cost), _level(cycle, op)) for op in ">="))
+        rules = t.And(
+            tuple(t.Iff(Compare(op, cycle("cost", N + 1), cost), _level(cycle, op)) for op in (">", ">="))
+        )
         signs = settings.step(
             "sign-rule", provided(paying, "it gives the sign of that change:"), rules, *paying
         )
@@ -101,7 +103,7 @@ class _Case:
     def optimum(self, premises: list[Step]) -> Iterator[Step]:
         cycle, N, cost = self.cycle, self.cycle.N, self.cycle("cost")
         if not self.trend.rising:
-            yield self._keeps_falling("optimum" + self.suffix, premises)
+            yield self._keeps_falling("optimum" + self.suffix, premises, "auxiliary", ONE)
             return
         reached = _level(cycle, ">=")
         rule = t.First(reached, N, N)
@@ -111,22 +113,23 @@ class _Case:
         only = ("It is the only one unless ", _level(cycle, "="), " there:")
         yield following(cycle, "unique", only, strict, premises)
 
-    def _keeps_falling(self, id: str, premises: list[Step]) -> Step:
-        cycle = self.cycle
-        now, then, later = cycle("cost"), cycle("cost", cycle.N + 1), cycle("cost", cycle.N + 2)
-        first = Compare("=", cycle.N, ONE)
+    def _keeps_falling(self, id: str, premises: list[Step], role: str, level: Expr) -> Step:
+        cycle, N = self.cycle, self.cycle.N
+        first = Compare("=", N, ONE)
         words = (
-            "The cost then never rises once it has fallen, so it is least at ",
+            "Once the cost falls it then goes on falling, so it is least at ",
             first,
             " or in the limit:",
         )
-        claim = t.Implies(Compare("<", then, now), Compare("<", later, then))
-        return following(cycle, id, words, claim, premises, constant=cycle("constant"))
+        falls = t.And(
+            (Compare("<", cycle("cost", N + 1), cycle("cost")), Compare("<", cycle(role, N + 1), level))
+        )
+        return following(cycle, id, words, t.Implies(Compare("<", cycle(role), level), falls), premises)
 
     def free_replacement(self, alone: bool) -> Iterator[Item]:
-        """Where the constant is not positive. `alone` says that it never is, so that this is the whole rule."""
+        """Where the constant is not positive. `alone` says that it never is, so this is the whole rule."""
         cycle, cost, margin = self.cycle, self.cycle("cost"), self.cycle("margin")
-        constant = self.settings.model.own(cycle("constant"))
+        constant = cycle("constant")
         yield from defined(cycle, "margin")
         rule = t.Iff(Compare(">=", cycle("cost", cycle.N + 1), cost), Compare(">=", margin, constant))
         signs = self.settings.step(
@@ -144,10 +147,12 @@ class _Case:
         yield from (signs, monotone)
         id = "optimum" if alone else "first-failure"
         if not self.trend.rising:
-            yield self._keeps_falling(id if alone else "margin-optimum", [signs, monotone])
+            yield self._keeps_falling(
+                id if alone else "margin-optimum", [signs, monotone], "margin", constant
+            )
             return
         start = Compare(">=", cycle("margin", 1), constant)
-        certain = [", as it is if ", Compare("<=", constant, ZERO)] * (cycle.loss_rate is not None)
+        certain: Words = (", as it is if ", Compare("<=", constant, ZERO)) if cycle.loss_rate else ()
         words = ("If also ", start, *certain, ", then it is best to replace at the first failure:")
         claim = t.Monotone(cost, cycle.N, "nondecreasing")
-        yield following(cycle, id, words, claim, [signs, monotone], start, constant=constant)
+        yield following(cycle, id, words, claim, [signs, monotone], start)

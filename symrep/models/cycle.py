@@ -18,7 +18,7 @@ from symrep.formula.tree import ONE, OO, ZERO, Expr, Sym
 from symrep.models.lethality import lethality, scale
 from symrep.models.names import INTEGERS, Names
 from symrep.models.point import Point, require_sense
-from symrep.models.system import PERIOD, Row, Scaled, Stage, States, System
+from symrep.models.system import PERIOD, Row, Scaled, Stage, States, System, parameters_in
 from symrep.models.terms import complement, minus, over, plus, power, times
 
 POSITIVE, NONNEGATIVE = Domain.read("real > 0"), Domain.read("real >= 0")
@@ -112,6 +112,11 @@ class Cycle:
         return t.Diff(value, self.T, self.T)
 
     @property
+    def repairable(self) -> Expr:
+        """The probability that a failure can be repaired."""
+        return self.heads.get("repairable") or complement(self.system.catastrophic)
+
+    @property
     def loss(self) -> Expr:
         return self("loss") if self.loss_rate is None else times(self.loss_rate, self("repair_time"))
 
@@ -145,6 +150,9 @@ class _Builder:
                 raise InputError(f"the parts cannot depend on the policy's {symbol}; {hint}")
         for symbol in (self.n, *self.policy):
             self.symbols.setdefault(symbol.name, COUNT if symbol.integer else POSITIVE)
+        self.repairable = complement(system.catastrophic)
+        if isinstance(self.repairable, t.Add) and parameters_in(theory, self.repairable):
+            self.repairable = self.define("repairable", self.repairable)
 
     def variable(self, role: str) -> Sym:
         return Sym(self.names[role], role in INTEGERS)
@@ -190,10 +198,10 @@ class _Builder:
             ratio = self.define("working_ratio", t.Div(ONE, t.product(factors)))
             mean = over(own, power(ratio, n - 1))
         if not failing:
-            self.define("working_mean", times(mean, power(system.repairable, n - 1)), n)
+            self.define("working_mean", times(mean, power(self.repairable, n - 1)), n)
             return mean, mean
         self.define("working_mean", mean, n)
-        mean = weighted = over(own, power(times(ratio, system.repairable), n - 1))
+        mean = weighted = over(own, power(times(ratio, self.repairable), n - 1))
         if system.policy == "T" and failing.has("repair_ratio"):
             both = failing.mean(lambda row: over(ONE, times(row["working_ratio"], row["repair_ratio"])))
             ratio = t.Div(_inverse_mean(failing, "repair_ratio"), t.product([*shrinking, both]))
@@ -203,7 +211,7 @@ class _Builder:
     def repairs(self, working: Expr, weighted: Expr) -> tuple[RepairTerm, ...]:
         system, n = self.system, self.n
         mean = times(complement(system.negligible), self.stage_mean(system.repair, "repair_lethality"))
-        reached = power(system.repairable, n)
+        reached = power(self.repairable, n)
         if scaled := system.states_with("repair_ratio"):
             ratio = self.define("repair_ratio", t.Div(ONE, _inverse_mean(scaled, "repair_ratio")))
             mean = over(mean, power(ratio, n))
@@ -233,7 +241,7 @@ class _Builder:
         weighted = law
         if system.states_with("working_ratio") and repairs[0].scaled:
             weighted = self.unknown("weighted_law", _CHANCE, age, n)
-        reached, earned = power(system.repairable, n - 1), None
+        reached, earned = power(self.repairable, n - 1), None
         if reached is not ONE:
             work = self.define("period_work", times(reached, work), age, n)
         if system.states_with("reward"):
@@ -305,7 +313,7 @@ class _Builder:
             self.integrals,
         )
         step = cycle.next_failure() if system.by_count else cycle.next_instant()
-        self.define("margin", t.Div(cycle.gain(step), step.length), *self.policy)
+        self.define("margin", t.Div(cycle.gain(step), step.length) - cycle("constant"), *self.policy)
         self.define("auxiliary", t.Div(cycle.gain(step), cycle("constant") * step.length), *self.policy)
         return replace(cycle, theory=Theory(self.symbols, self.functions, self.definitions))
 

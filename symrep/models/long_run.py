@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symrep.formula import tree as t
-from symrep.formula.tree import ONE, OO, ZERO, Compare, Expr, Prop
+from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
 from symrep.models.account import Item, Remark, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
 from symrep.models.inference import following
 from symrep.models.means import Settings
+from symrep.models.regimes import regimes
 from symrep.models.setting import PATIENCE, Setting
 from symrep.models.system import parameters_in
-from symrep.models.trends import ageing
 from symrep.prover.limit_cases import Case, limit_cases
-
-_RATIOS = ("working_ratio", "repair_ratio")
 
 
 @dataclass(frozen=True)
@@ -37,47 +35,43 @@ def at_infinity(
     if not settings.positive:
         yield Remark(("No limit is taken, since the means are not shown to stay positive as ", N, " grows."))
         return
-    worse, better = _regime(cycle, model, True), _regime(cycle, model, False)
-    for regime in dict.fromkeys(x for x in (worse, better) if x is not None) or [()]:
+    worse = regimes(cycle, model, worsening=True)
+    for regime in dict.fromkeys((*worse, *regimes(cycle, model, worsening=False))) or [()]:
         for conditions, value in _cases(model, cost, N, regime):
             yield _conjecture(model, "limit", ("the cost has the limit",), _limit(cost, N, value), conditions)
-            if model.proves(Compare("=", value, -cycle.reward), *conditions):
+            if not parameters_in(model.theory, value) - parameters_in(model.theory, model.own(cycle.reward)):
                 words = ("every finite ", N, " costs more than that, so it is best never to replace:")
                 yield _conjecture(
                     model, "never-replace", words, Compare(">", cost, value), (*given, *conditions)
                 )
     yield Remark(("No limit of the cost was found for these means.",), unless="limit")
     if rule is not None:
-        regime = worse or ()
-        yield from _existence(
-            cycle, model, rule, (*given, *regime, *model.assuming(*regime).unproved(*rule.enough))
-        )
+        known = [
+            (*given, *regime, *model.assuming(*regime).unproved(*rule.enough)) for regime in worse or [()]
+        ]
+        yield from _existence(cycle, model, rule, known)
 
 
-def _existence(cycle: Cycle, model: Setting, rule: Rule, known: tuple[Prop, ...]) -> Iterator[Item]:
+def _existence(cycle: Cycle, model: Setting, rule: Rule, ranges: list[tuple[Prop, ...]]) -> Iterator[Item]:
     N, auxiliary = cycle.N, cycle("auxiliary")
-    reached = Compare(">=", auxiliary, ONE)
-    exists, falls = t.Quantified(reached, N, "exists"), t.Monotone(cycle("cost"), N, "nonincreasing")
-    for conditions, value in _cases(model, auxiliary, N, known):
+    cases = [case for known in ranges for case in _cases(model, auxiliary, N, known)]
+    for conditions, value in cases:
         words = ("the auxiliary function has the limit",)
-        limit = _conjecture(model, "auxiliary-limit", words, _limit(auxiliary, N, value), conditions)
-        yield limit
-        above, below = Compare(">", value, ONE), Compare("<=", value, ONE)
-        if value is OO:
-            yield following(cycle, "existence", ("A finite optimal policy then exists:",), exists, [limit])
-            continue
-        numeric = not parameters_in(model.theory, value)
-        if not numeric or model.proves(above):
-            words = ("If that limit exceeds 1, a finite optimal policy exists:",)
-            yield following(cycle, "existence", words, exists, [limit], above, constant=value)
-        if not numeric or model.proves(below):
-            words = ("If it is at most 1, one more repair is never worse:",)
-            yield following(
-                cycle, "no-optimum", words, falls, [rule.signs, rule.monotone, limit], below, constant=value
-            )
-    yield Remark(
-        ("The rule needs an ", N, " with ", reached, ", and none is shown to exist."), unless="existence"
-    )
+        yield _conjecture(model, "auxiliary-limit", words, _limit(auxiliary, N, value), conditions)
+    yield Remark(("No limit of the auxiliary function was found.",), unless="auxiliary-limit")
+    limit, exists = t.Limit(auxiliary, N, OO), t.Quantified(Compare(">=", auxiliary, ONE), N, "exists")
+    if any(value is OO for _, value in cases):
+        words = ("Where that limit is infinite, a finite optimal policy exists:",)
+        yield following(cycle, "existence", words, t.Implies(Compare("=", limit, OO), exists), [])
+    if not cases or any(value is not OO for _, value in cases):
+        words = ("Where it is finite, a finite optimal policy exists if it exceeds 1:",)
+        yield following(cycle, "existence", words, t.Implies(Compare(">", limit, ONE), exists), [])
+        words = ("If it is at most 1, one more repair is never worse:",)
+        falls = t.Monotone(cycle("cost"), N, "nonincreasing")
+        step = following(
+            cycle, "no-optimum", words, falls, [rule.signs, rule.monotone], Compare("<=", limit, ONE)
+        )
+        yield replace(step, optional=True)
 
 
 def _conjecture(model: Setting, id: str, words: Words, claim: Prop, conditions: tuple[Prop, ...]) -> Step:
@@ -86,33 +80,6 @@ def _conjecture(model: Setting, id: str, words: Words, claim: Prop, conditions: 
 
 def _limit(sequence: Expr, N: t.Sym, value: Expr) -> Prop:
     return Compare("=", t.Limit(sequence, N, OO), value)
-
-
-def _regime(cycle: Cycle, model: Setting, worsening: bool) -> tuple[Prop, ...] | None:
-    """What makes the system strictly deteriorate or improve, as far as it can; None if it cannot at all.
-
-    Limits are taken in these two regimes: the cases between them are many, and an assumption selects any one.
-    """
-    trend = tuple(ageing(cycle, model, worsening))
-    if not model.allows(*trend):
-        return None
-    if cycle.system.catastrophic is not ZERO:  # growth is set by the ratios with the chance in them
-        trend = tuple(x for x in trend if not {*t.walk(x)} & {cycle.heads.get(role) for role in _RATIOS})
-        ratios = [cycle(role) for role in _RATIOS if role in cycle.heads]
-        if not worsening and ratios:
-            return None
-        trend += tuple(
-            Compare(">=", cycle("working_ratio"), x)
-            for x in (ONE, *ratios[1:])
-            if "working_ratio" in cycle.heads
-        )
-    chosen: tuple[Prop, ...] = ()
-    for condition in trend:
-        strict = (
-            Compare(condition.op[0], *condition.fields[1:]) if isinstance(condition, Compare) else condition
-        )
-        chosen += (strict if model.allows(*chosen, strict) else condition,)
-    return model.unproved(*chosen)
 
 
 def _cases(model: Setting, value: Expr, N: t.Sym, regime: tuple[Prop, ...]) -> list[Case]:

@@ -14,13 +14,14 @@ from symrep.models.account import Equation, Item, Remark, Section, Step, Words, 
 from symrep.models.cycle import NONNEGATIVE, POSITIVE, Cycle
 from symrep.models.setting import Setting
 from symrep.models.system import States, parameters_in
-from symrep.models.terms import complement, minus, over, plus, power, times
+from symrep.models.terms import minus, over, plus, power, times
 
 _RATIOS = ("working_ratio", "repair_ratio", "weighted_ratio")
 _RATES = ("reward_rate", "repair_rate", "negligible_rate")
 _LETHALITIES = ("working_lethality", "repair_lethality")
 _TOTALS = ("working_time", "repair_time", "repair_bill", "earnings")
 _WORDS = {
+    "repairable": "A failure can be repaired with the probability",
     "working_ratio": "The states shrink the mean working time in each period by",
     "repair_ratio": "The states shrink the mean repair time at each failure by",
     "weighted_ratio": "With each failure state weighted by its repair time, the working times shrink by",
@@ -85,6 +86,12 @@ def settings_for(cycle: Cycle, full: Setting) -> Settings:
         value, level = (scaled_ratio(cycle, role), ONE) if role in _RATIOS else (cycle(role), ZERO)
         candidates = (Compare(op, value, level) for op in (">", "<", ">=", "<="))
         bounds += islice(filter(full.proves, candidates), 1)
+    if "repairable" in heads:
+        sure = full.proves(Compare("<", cycle.repairable, ONE))
+        model = model.forgetting(
+            {cycle.repairable: Domain.read("real > 0, < 1" if sure else "real > 0, <= 1")}
+        )
+        constants.append("repairable")
     # What is assumed of the states themselves has now done its work.
     gone = parameters_in(full.theory, *map(cycle, constants)) - parameters_in(
         model.theory, *_means_and_costs(cycle)
@@ -104,7 +111,7 @@ def settings_for(cycle: Cycle, full: Setting) -> Settings:
 
 
 def _means_and_costs(cycle: Cycle) -> tuple[Expr, ...]:
-    return cycle("cost"), cycle("working_mean"), cycle("repair_mean"), cycle.system.catastrophic
+    return cycle("cost"), cycle("working_mean"), cycle("repair_mean"), cycle.repairable
 
 
 def unknown_totals(cycle: Cycle) -> dict[Expr, Domain]:
@@ -120,7 +127,7 @@ def unknown_totals(cycle: Cycle) -> dict[Expr, Domain]:
 def scaled_ratio(cycle: Cycle, role: str) -> Expr:
     """A ratio of the states, without the chance of a repairable failure that it may hold."""
     holds_chance = role == "repair_ratio" or (role == "working_ratio" and cycle.system.states_with(role))
-    return times(cycle(role), cycle.system.repairable) if holds_chance else cycle(role)
+    return times(cycle(role), cycle.repairable) if holds_chance else cycle(role)
 
 
 def positivity(cycle: Cycle) -> tuple[Prop, Prop]:
@@ -146,7 +153,7 @@ def defined(cycle: Cycle, *roles: str) -> Iterator[Item]:
 
 def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     yield Section("Mean times")
-    yield from defined(cycle, *_RATIOS, *_RATES)
+    yield from defined(cycle, "repairable", *_RATIOS, *_RATES)
     if settings.bounds:
         words = ("The assumptions on the states give",)
         yield Step("bounds", words, settings.full.problem(conjunction(*settings.bounds)))
@@ -185,8 +192,6 @@ def cost(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     yield Step(
         "cost", ("Therefore",), settings.step("", (), written).problem, settings.general.problem(claim)
     )
-    if cycle.system.catastrophic is not ZERO:
-        yield from _by_last_period(cycle, settings)
     if cycle.system.working_states or cycle.system.failure_states:
         yield from _equivalent(cycle, settings)
 
@@ -212,21 +217,6 @@ def _tidied(node: t.Node) -> t.Node:
 
 def conjunction(*parts: Prop) -> Prop:
     return t.And(parts) if parts[1:] else parts[0]
-
-
-def _by_last_period(cycle: Cycle, settings: Settings) -> Iterator[Item]:
-    """The working time again, as a mean over the period in which the cycle ends."""
-    n, N, s = cycle.n, cycle.N, cycle.system.repairable
-    last = t.fresh(True)
-    reached = t.Div(cycle("working_mean"), power(s, n - 1))
-    ended = times(power(s, last - 1), complement(s)) * t.Sum(reached, n, ONE, last)
-    mixture = t.Sum(ended, last, ONE, N) + power(s, N) * t.Sum(reached, n, ONE, N)
-    claim = Compare("=", mixture, cycle("working_time"))
-    words = (
-        "Taking the mean over the failure that ends the cycle gives the same working time, so the chance of "
-        "reaching a period enters once:"
-    )
-    yield Step("last-failure", (words,), settings.general.problem(claim), optional=True)
 
 
 def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:

@@ -10,7 +10,7 @@ from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.theory import Theory
 
 #: The variables, each with its letters in order of preference. A file's own symbol of the same kind serves.
-VARIABLES = {"failures": "N", "age": "T", "period": "n k j m", "inner": "u s", "outer": "v z"}
+VARIABLES = {"failures": "N", "age": "T", "period": "n k j m", "inner": "u w", "outer": "v z"}
 INTEGERS = ("failures", "period")
 
 #: The quantities. A file's claims know each by its first letter and SUFFIX.
@@ -24,6 +24,7 @@ QUANTITIES = {
     "repair_time": "Y V",
     "working_mean": "x xi",
     "repair_mean": "y eta",
+    "repairable": "s sbar",
     "working_ratio": "a abar",
     "repair_ratio": "b bbar",
     "weighted_ratio": "a_w",

@@ -13,7 +13,7 @@ from symrep.formula.linear import constant
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import ONE, ZERO, Expr, Prop, Sym
 from symrep.models import spec
-from symrep.models.terms import complement, minus, over, plus, power, times
+from symrep.models.terms import minus, over, plus, power, times
 
 #: The number of the period and of the state, as a model's formulas spell them.
 PERIOD, STATE = Sym("n", True), Sym("i", True)
@@ -123,11 +123,6 @@ class System:
     @property
     def by_count(self) -> bool:
         return "N" in self.policy
-
-    @property
-    def repairable(self) -> Expr:
-        """The probability that a failure can be repaired."""
-        return complement(self.catastrophic)
 
     def needs(self, theory: Theory) -> tuple[Prop, ...]:
         """The requirements, but for those on numbers alone and those that repeat a declaration."""

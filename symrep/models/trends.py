@@ -48,8 +48,8 @@ def trends(cycle: Cycle, settings: Settings) -> tuple[list[Item], list[Trend]]:
         return [], [Trend(True, general[True], (general[True],), None)]
     then = cycle.next_failure(1)
     near = () if settings.positive else (Compare(">", then.work, ZERO), Compare(">=", then.repair, ZERO))
-    signed = {rising: Compare(op, value, ZERO) for rising, op in ops.items()}
     product = model.factored(value)
+    signed = {rising: Compare(op, product, ZERO) for rising, op in ops.items()}
     words = ("With the model's means, the factor that decides its sign is",)
     items: list[Item] = [Step("factor", words, model.problem(Compare("=", value, product)))]
     for rising in ops:

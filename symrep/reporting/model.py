@@ -99,7 +99,8 @@ class Derived:
                 case Equation(_, words, formula):
                     yield f"  {''.join(map(str, words))}\n      {formula}"
                 case Step(id, words, problem):
-                    yield f"  {''.join(map(str, words))}\n      {problem.statement}    [{id}: {self[id].status}]"
+                    yield "  " + "".join(map(str, words))
+                    yield f"      {problem.statement}    [{id}: {self[id].status}]"
 
     def _document(self, proofs: bool) -> d.Document:
         title = self._source.title or "A repair and replacement model"
