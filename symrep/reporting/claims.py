@@ -150,7 +150,7 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
         facts.append(("A corrected form of ", *words.ref(about.corrects), ", not printed in the paper"))
     elif about.kind == "aside":
         facts.append(("Not a statement of the paper",))
-    if corrected := [x.id for x in results.values() if x.entry.about.corrects == result.id]:
+    if corrected := consequences.corrections(result.id, results):
         facts.append(("Corrected in ", *words.refs(corrected)))
     if about.rests_on:
         facts.append(("Rests on ", *words.refs(about.rests_on)))

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symrep.formula import tree as t
+from symrep.numeric.spans import written
 from symrep.prover.verdict import Verdict
 from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text, joined
 
@@ -74,7 +76,7 @@ def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
 def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     if verdict.status == "refuted":
         sides = _sides(verdict, statement)
-        if verdict.counterexample:
+        if verdict.counterexample and any(isinstance(x, t.Sym | t.Apply) for x in t.walk(statement)):
             yield Paragraph(
                 lead("Counterexample", "Take ", *point(verdict.counterexample), ". Then ", *sides, ".")
             )
@@ -104,15 +106,23 @@ def _sides(verdict: Verdict, statement: t.Prop) -> Text:
     if isinstance(statement, t.Compare) and max(side.size for side in statement.children) > _SHORT:
         names = {statement.lhs: "the left side", statement.rhs: "the right side"}
 
+    decimals = any(isinstance(x, t.Num) and "." in x.text for x in t.walk(statement))
+
     def phrase(side: t.Expr, value: str) -> Text:
+        if decimals and "/" in value and len(value) < 60:
+            value = written(Fraction(value))
         exact = (value.replace("-", "−"),) if "/" in value else numeral(value)
         return (
             names.get(side, side),
             *((" is about ", *numeral(value[1:])) if "~" in value else (" is ", *exact)),
         )
 
-    phrases = (phrase(side, value) for side, value in verdict.sides if str(side) != value)
+    phrases = (phrase(side, value) for side, value in verdict.sides if not _literal(side, value))
     return joined(phrases, last=" and ") or ("the statement is false",)
+
+
+def _literal(side: t.Expr, value: str) -> bool:
+    return str(side) == value or isinstance(side.arg if isinstance(side, t.Neg) else side, t.Num)
 
 
 def repairs(found: Iterable[Repair | TableRepair], name: str = "repair") -> Iterator[Block]:

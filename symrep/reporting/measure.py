@@ -24,7 +24,7 @@ _SYMBOLS: dict[str, tuple[Kind, float, float]] = {
     **dict.fromkeys((r"\Longrightarrow", r"\Longleftrightarrow"), ("logic", 1.85, 0.56)),
     **dict.fromkeys((*_LIMITS, r"\int", r"\exp", r"\ln", r"\min", r"\max"), ("operator", 1.45, 0.25)),
     **dict.fromkeys(("M", "W", r"\infty", r"\to", r"\dots"), ("term", 1.05, 0.0)),
-    **dict.fromkeys("ijlt!'", ("term", 0.4, 0.0)),
+    **dict.fromkeys("ijlt!", ("term", 0.4, 0.0)),
     "m": ("term", 0.88, 0.0),
     r"\cdot": ("product", 0.28, 0.45),
     r"\times": ("product", 0.78, 0.45),
@@ -74,8 +74,11 @@ class _Reader:
             start = self.position
             item = self.nucleus(style)
             middle, below_and_above = self.position, [0.0]
-            while self.peek() in ("^", "_"):
-                self.take()
+            primes = 0.0
+            while self.peek() in ("^", "_", "'"):
+                if self.take() == "'":
+                    primes += 0.3
+                    continue
                 below_and_above.append(self.nucleus(SCRIPT if style < SCRIPT else SMALLEST).width + 0.05)
             stacked = style == DISPLAY and self.latex[start:middle].strip() in _LIMITS
             size = (
@@ -83,7 +86,9 @@ class _Reader:
             )
             source, scripts = self.latex[start : self.position], self.latex[middle : self.position]
             found.append(
-                replace(item, latex=source.strip(), width=size, spaced=source[0] == " ", scripts=scripts)
+                replace(
+                    item, latex=source.strip(), width=size + primes, spaced=source[0] == " ", scripts=scripts
+                )
             )
         self.take()
         return tuple(found)

@@ -42,5 +42,7 @@ def publish(documents: Mapping[str, Document], folder: File, pdf: bool = True) -
             tex, html, target = (Path(folder, f"{name}.{suffix}") for suffix in ("tex", "html", "pdf"))
             if outcome.pdf:
                 write_atomically(target, outcome.pdf)
-            published.append(Published(tex, html, target if outcome.pdf else None, outcome.failure))
+            stale = "; the PDF that is there is from an earlier run" * target.exists()
+            failure = outcome.failure and outcome.failure + stale
+            published.append(Published(tex, html, target if outcome.pdf else None, failure))
     return published

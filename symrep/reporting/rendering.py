@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 from urllib.parse import quote
@@ -16,7 +17,7 @@ from markupsafe import Markup
 from symrep.formula.latex import Path, to_latex
 from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Node
+from symrep.formula.tree import Div, Node, walk
 from symrep.reporting.breaking import Row, rows
 from symrep.reporting.document import (
     GUTTER,
@@ -36,6 +37,7 @@ from symrep.reporting.measure import DISPLAY, MARK, TEXT
 
 #: Ems of an inline formula that are kept together.
 INLINE = 20.0
+_FLOORS = {"lfloor": "⌊", "rfloor": "⌋"}
 _LINES: dict[type, int] = {Heading: 3, Display: 3, Picture: 18}
 
 
@@ -71,7 +73,12 @@ def _display_rows(context: Context, math: Math | Node, room: float) -> list[Row]
 
 @pass_context
 def _inline_rows(context: Context, math: Math | Node) -> list[Row]:
-    return rows(latex(math, context["theory"]), INLINE, TEXT)
+    """Fractions within fractions are set full size, since they could not be read otherwise."""
+    source = latex(math, context["theory"])
+    fractions = (x for x in walk(math if isinstance(math, Node) else math.node) if isinstance(x, Div))
+    if not any(isinstance(inner, Div) for outer in fractions for inner in walk(*outer.children)):
+        return rows(source, INLINE, TEXT)
+    return [replace(row, latex=rf"\displaystyle {row.latex}") for row in rows(source, INLINE, DISPLAY)]
 
 
 def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
@@ -106,7 +113,7 @@ def _mathml(source: str, display: bool = False) -> Markup:
     source = source.replace(MARK + "{", r"{\color{changed} ").replace(r"\lim_", r"\lim\limits_")
     markup = convert(source, display="block" if display else "inline")
     markup = re.sub(r"<mi>(:|&#x027F[9A];)</mi>", r"<mo>\1</mo>", markup)
-    markup = re.sub(r">\\([{}])<", r">\1<", markup)
+    markup = re.sub(r">\\([{}]|[lr]floor)<", lambda x: f">{_FLOORS.get(x[1], x[1])}<", markup)
     markup = re.sub(r"<math [^>]*>", '<math displaystyle="true">' if display else "<math>", markup)
     return Markup(markup.replace('mathcolor="changed"', 'class="changed"'))
 

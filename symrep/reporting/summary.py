@@ -170,7 +170,7 @@ def grounds(words: Phrasing, id: str, standing: Standing) -> Text:
         )
         parts.append(
             (
-                "the paper’s argument uses the refuted ",
+                f"the paper’s argument has {'refuted steps' if standing.broken[1:] else 'a refuted step'}: ",
                 *steps,
                 *((" (corrected in ", *words.refs(fixed), ")") if fixed else ()),
             )

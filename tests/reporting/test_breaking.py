@@ -12,7 +12,7 @@ from symrep.reporting.rendering import to_html, to_tex
 
 THEORY = Theory().declare(
     {"N": "integer >= 1", **dict.fromkeys(["a", "b", "W", "lambda", "mu", "c_p", "T"], "real > 0")},
-    {"x(N)": "real"},
+    {"x(N)": "real", "u(T)": "real"},
 )
 
 
@@ -32,6 +32,7 @@ LONG = {
     "summand": f"Sum({terms(10)}, (j, 1, N)) > Integral({terms(10)}, (T, 0, oo))",
     "call": f"Max({terms(7)}, Abs({terms(8)}), log({terms(8)})) > 0",
     "words": f"nondecreasing({terms(9)}, N) and a > 1 => first({terms(9)} >= 1, N)",
+    "primes": f"diff(u(T), T, 2)*({terms(5)}) = diff(u(T), T)^2*({terms(5)})",
     "digits": f"a = {'1234567890' * 25}",
     "power": f"a = ({terms(3)})^({terms(14)}) + sqrt({terms(12)})",
 }
