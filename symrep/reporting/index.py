@@ -32,23 +32,12 @@ Reports = Sequence[tuple[Phrasing, Published]]
 
 def index(reports: Reports) -> Document:
     blocks = [block for words, files in reports for block in _paper(words, files)]
-    return Document(f"Checks of {len(reports)} papers", (*_overview(reports), *_comparison(reports), *blocks))
+    return Document(f"Checks of {len(reports)} papers", (*_comparison(reports), *blocks))
 
 
 def _name(words: Phrasing, files: Published) -> Text:
     derivation = words.survey.derivation
     return (Ref((derivation.authors or derivation.name,), file=files.html.name),)
-
-
-def _overview(reports: Reports) -> Iterator[Block]:
-    found = [(_name(words, files), findings(words)) for words, files in reports]
-    classes = [name for name in CLASSES if any(name in own for _, own in found)]
-    if classes:
-        yield Heading(("Findings by class",))
-        columns = (Column(("Paper",), 14), *(Column((CLASSES[name],), 6, True) for name in classes))
-        yield Grid(
-            columns, tuple((name, *((str(len(own.get(x, ()))),) for x in classes)) for name, own in found)
-        )
 
 
 def _comparison(reports: Reports) -> Iterator[Block]:

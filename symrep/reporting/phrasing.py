@@ -72,9 +72,6 @@ class Phrasing:
         """An entry in a sentence, as in "(10) [C7]"."""
         return (self.place(self._by_id[id][1]) or id, "\xa0[", *self.ref(id), "]")
 
-    def names(self, ids: Iterable[str]) -> Text:
-        return joined(map(self.name, ids), last=" and ")
-
     def title(self, entry: d.Entry) -> Text:
         aside = (Styled("quiet", ("(added here)",)),) if entry.about.kind == "aside" else ()
         place = self.place(entry)

@@ -55,7 +55,7 @@ def opening(words: Phrasing) -> Iterator[Block]:
         yield Paragraph(("Nothing that was checked was shown to be wrong.",))
     open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
     if open_:
-        yield Paragraph(("Neither proved nor refuted: ", *words.names(open_), "."))
+        yield Paragraph(("Neither proved nor refuted: ", *words.refs(open_), "."))
     yield from _theorems(words)
     yield from _examples(words)
 
