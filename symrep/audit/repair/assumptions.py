@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from symrep.audit.repair.edits import COSTS
-from symrep.audit.repair.points import holds, sampled
+from symrep.audit.repair.points import failure_nearby, holds, probe_at, sampled
 from symrep.audit.repair.results import MOST_OFFERED
 from symrep.audit.repair.screening import Candidate, Screen
 from symrep.audit.repair.triviality import is_empty
@@ -72,7 +72,8 @@ def _simple(screen: Screen, hints: Sequence[Prop]) -> list[Candidate]:
                 found.setdefault(t.Compare(link.op[0], link.lhs, link.rhs), 0)
                 found.setdefault(t.Compare("=", link.lhs, link.rhs), special - 0.9)
     for hint in hints:
-        found.setdefault(hint, 0.02 * hint.size)
+        if hint.free.isdisjoint(steps):  # one that names the step only says that each step goes the right way
+            found.setdefault(hint, 0.02 * hint.size)
     return [Candidate(COSTS["assumption"] + extra, conditions=(prop,)) for prop, extra in found.items()]
 
 
@@ -87,9 +88,9 @@ class Conditions:
 
     def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
         """Searches, each with the least that its conditions cost: one part, two parts, a special case."""
-        double = 2 * COSTS["assumption"] + 0.8 * self.screen.is_sharp
-        special = [x for x in self.simple if x.cost > 1.7]
-        yield 0, lambda: self.sufficient([x for x in self.simple if x.cost <= 1.7])
+        double = 2.5 if self.screen.is_sharp else 1.4
+        special = [x for x in self.simple if x.cost > 1.8]
+        yield 0, lambda: self.sufficient([x for x in self.simple if x.cost <= 1.8])
         yield double, lambda: self.sufficient(self.pairs(double))
         yield min((x.cost for x in special), default=double), lambda: self.sufficient(special)
 
@@ -113,8 +114,9 @@ class Conditions:
         useful = [x for x in left if 0 < len(left[x]) < len(failing)]
         kept = {x: set(self.admitted(x, probes)) for x in useful}
         return [
-            Candidate(cost, conditions=one.conditions + other.conditions)
+            Candidate(cost + 0.1 * sum(len(x.free) > 1 for x in parts), conditions=parts)
             for one, other in combinations(useful, 2)
+            for parts in [one.conditions + other.conditions]
             if left[one].isdisjoint(left[other]) and 8 * len(kept[one] & kept[other]) >= len(probes)
         ]
 
@@ -157,7 +159,10 @@ class Conditions:
             answers = [holds(problem.statement, probe) for probe in own]
             screen.failing += (probe for probe, answer in zip(own, answers, strict=True) if answer is False)
             if True in answers and False not in answers and not is_empty(problem.statement, own):
-                found.append(condition)
+                if point := failure_nearby(narrowed, own):
+                    screen.failing.append(probe_at(problem, point, screen.budget))
+                else:
+                    found.append(condition)
             trials += 1 if own else 0.25
             if trials >= MAX_TRIALS or len(found) == MOST_OFFERED:
                 break

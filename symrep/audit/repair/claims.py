@@ -12,12 +12,12 @@ import numpy as np
 
 from symrep.audit.repair import wording
 from symrep.audit.repair.assumptions import Conditions, assuming
-from symrep.audit.repair.points import holds, probe_at
+from symrep.audit.repair.points import failure_nearby, holds, probe_at
 from symrep.audit.repair.results import MOST_OFFERED, NEARLY_AS_GOOD, Change, Display, Path, Repair
 from symrep.audit.repair.rewriting import Edit, Revision, revised, written_out
 from symrep.audit.repair.screening import Candidate, Screen
 from symrep.audit.repair.triviality import copies_a_side, is_empty, loses_a_parameter
-from symrep.audit.repair.variants import Exhausted, Probe
+from symrep.audit.repair.variants import Exhausted, Point, Probe
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem
@@ -27,7 +27,6 @@ from symrep.prover.verdict import Verdict
 
 #: The most questions that are put to the prover, of which an unanswered one counts as three.
 MAX_PROOFS = 7
-PROOF_SECONDS = 1.5
 
 
 def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None = None) -> tuple[Repair, ...]:
@@ -47,7 +46,7 @@ def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None 
     return tuple(found)
 
 
-def _counterexample(verdict: Verdict) -> dict[t.Expr, t.Expr]:
+def _counterexample(verdict: Verdict) -> Point:
     return dict(verdict.certificate.point) if verdict.certificate else {}
 
 
@@ -99,15 +98,18 @@ class _Search:
                 statement = problem.theory.statement(str(written))
             except InputError:
                 return None
-            verdict = self.decided(replace(problem, statement=statement))
+            posed = replace(problem, statement=statement)
+            if candidate.edits and not screen.is_sharp and (point := failure_nearby(posed, screen.probes)):
+                self.learn(candidate, point)
+                return None
+            verdict = self.decided(posed)
             if verdict.status != "conditional" or not _are_mild(verdict.conditions, screen):
                 break
             conditions += verdict.conditions
         if candidate.edits and verdict.status != "conditional":
             self.seen.add(signature)
         if verdict.status == "refuted" and (point := _counterexample(verdict)):
-            probe = probe_at(problem, point, screen.budget)
-            (self.traps if candidate.edits else screen.failing).append(probe)
+            self.learn(candidate, point)
         if verdict.status != "proved" or not self.holds_when_redefined(revision, conditions):
             return None
         changes = [wording.change(screen.document, edit) for edit in candidate.edits]
@@ -117,6 +119,11 @@ class _Search:
             shown = assuming(conditions, revision.root)
             displays += (Display(shown, _places(conditions, shown)),)
         return Repair(tuple(changes), wording.sentence(changes), displays, statement, verdict)
+
+    def learn(self, candidate: Candidate, point: Point) -> None:
+        """Keep a point at which a candidate fails, to try the later ones there."""
+        probe = probe_at(self.screen.problem, point, self.screen.budget)
+        (self.traps if candidate.edits else self.screen.failing).append(probe)
 
     def signature(self, revision: Revision) -> tuple[Any, ...]:
         return tuple(_signature(revision.root, probe) for probe in _moved(self.screen.probes[:3], revision))
@@ -145,7 +152,7 @@ class _Search:
         left = self.screen.budget.deadline - process_time()
         if left <= 0:
             raise Exhausted
-        verdict = decide(problem, min(left / 2, PROOF_SECONDS), narrate=False)
+        verdict = decide(problem, left, narrate=False, quick=True)
         self.proofs += 2 * (verdict.status == "undecided")
         return verdict
 

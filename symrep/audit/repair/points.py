@@ -17,10 +17,11 @@ from symrep.formula.theory import Domain, Problem
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.evaluate import Undefined, truth
 from symrep.kernel.meaning import Meaning, plain
-from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, opened
+from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, opened, quick_truth
 
 #: Larger values of an index make a point slow and tell little more.
 _LARGEST_INDEX = 12
+_NEARBY_WORK = 15_000
 
 
 def holds(claim: Prop, probe: Probe, exactly: bool = False) -> bool | None:
@@ -95,9 +96,34 @@ def unlike(probes: Sequence[Probe]) -> list[Probe]:
     return [*ranked[:1], *others[:1]]
 
 
+def failure_nearby(problem: Problem, probes: Sequence[Probe]) -> Point | None:
+    """An allowed point at which a claim fails: one of `probes`, with one symbol made far larger or smaller."""
+    claim, meaning = problem.statement, Meaning(problem)
+    reserve = probes[0].budget.work - _NEARBY_WORK if probes else 0
+    rules = _bounds(meaning)
+    for probe in probes:
+        if probe.budget.work < reserve:
+            break
+        for symbol in (x for x in meaning.symbols if not x.integer and x in probe.point):
+            for scale in (Fraction(30), Fraction(1, 30)):
+                frame = probe.frame.moving(symbol, probe.value(symbol) * float(scale))
+                if all(probe.value(x, frame) != FALSE for x in rules):
+                    point = {**probe.point, symbol: probe.point[symbol] * scale}
+                    if (
+                        probe.value(claim, frame) == FALSE
+                        and quick_truth(meaning.hypotheses, problem.theory, point) is not False
+                    ):
+                        return point
+    return None
+
+
+def _bounds(meaning: Meaning) -> list[t.Compare]:
+    return [x for x in meaning.hypotheses if isinstance(x, t.Compare)]
+
+
 def boundary(problem: Problem, claim: t.Compare, probes: Sequence[Probe]) -> Iterator[list[Probe]]:
     """Allowed points at which the sides of `claim` meet, each followed by one on either side of it."""
-    hypotheses = [x for x in Meaning(problem).hypotheses if isinstance(x, t.Compare)]
+    hypotheses = _bounds(Meaning(problem))
     gap = claim.lhs - claim.rhs
     symbols = [x for x in Meaning(problem).symbols if not x.integer and x in problem.theory.expand(gap).free]
 

@@ -97,7 +97,7 @@ class Screen:
     def _cost(self, edits: tuple[Edit, ...]) -> float:
         """An inequality is made true by many edits that were never slips, so there an edit costs more."""
         loose = not self.is_sharp
-        return round(sum(x.cost + loose * _LOOSE.get(x.kind, 0.5) for x in edits), 6)
+        return round(sum(x.cost + loose * _LOOSE.get(x.kind, 0.7) for x in edits), 6)
 
     @cached_property
     def _singles(self) -> Array:

@@ -13,8 +13,10 @@ from symrep.formula.theory import Theory
 
 SECONDS = 60
 #: The column B(N) of Sutha and Sridhar, Univariate extreme shock maintenance model, for N = 1 to 18.
-AUXILIARY = """0.02862918 0.07507138 0.13569171 0.20654302 0.28411102 0.36552940 0.44859551 0.53169253 0.61368059
-0.69378903 0.77152329 0.84659007 0.91883968 1.00012229 1.05475939 1.11851447 1.17958295 1.23807733""".split()
+AUXILIARY = """
+0.02862918 0.07507138 0.13569171 0.20654302 0.28411102 0.36552940 0.44859551 0.53169253 0.61368059
+0.69378903 0.77152329 0.84659007 0.91883968 1.00012229 1.05475939 1.11851447 1.17958295 1.23807733
+"""
 VALUES = {"a": 1.05, "b": 0.9, "c": 7, "r": 40, "R": 900, "mu": 3, "lambda": 25, "tau": 2}
 THEORY = Theory().declare(
     {"N": "integer >= 1", **dict.fromkeys(VALUES, "real > 0")},
@@ -46,7 +48,7 @@ def repairs(printed):
 def test_the_constant_behind_a_published_column():
     theory = load(Path(__file__).parents[2] / "acceptance" / "sutha-sridhar.toml").theory
     values = {"c": 6, "mu": 10, "r": 10, "tau": 10, "a": 0.95, "R": 6000, "lambda": 10, "beta": 10, "M": 20}
-    column = cells(theory, values | {"alpha": -0.98}, AUXILIARY)
+    column = cells(theory, values | {"alpha": -0.98}, AUXILIARY.split())
     (best,) = repair_table(theory, theory.formula("B11(N)"), column, SECONDS)
     assert best.description == (
         "Multiply N^alpha*x(N + 1)*H(N - 1) by 1.1 in the definition of B11(N); "
