@@ -97,13 +97,14 @@ def _terms(formula: t.Node) -> float:
             outermost.add(node)
         else:
             todo += (child for child in node.children if child not in todo)
-    lengths = {node: constant(node.hi - node.lo + 1) for node in outermost}
-    return sum(
-        math.inf
-        if length is None
-        else min(max(length, 0), _MOST_TERMS + 1) * (1 + _terms(t.instance(node, node.hi)))
-        for node, length in lengths.items()
-    )
+    total = 0.0
+    for node in outermost:
+        length = constant(node.hi - node.lo + 1)
+        if length is None or length > _MOST_TERMS:
+            return math.inf
+        if length > 0:
+            total += int(length) * (1 + _terms(t.instance(node, node.hi)))
+    return total
 
 
 def _literal(value: Fraction) -> Expr:

@@ -113,6 +113,13 @@ def power(x: Number, y: Number, budget: int) -> Number:
     raise Imprecise("the base of a power cannot be told from zero")
 
 
+def power_of_size(x: Number, y: Number, budget: int) -> Number:
+    """For a base that is known not to be negative, although its ball may reach below zero."""
+    if type(x) is arb and type(y) is not acb and y > 0 and x.contains(0) and not x.is_zero():
+        return between(ZERO, power(x.abs_upper(), y, budget))
+    return power(x, y, budget)
+
+
 def _integer_power(x: Number, n: int, budget: int) -> Number:
     if n == 0 or x == 1:
         return ONE
@@ -164,6 +171,8 @@ def _abs(x: Number, budget: int) -> Number:
 
 def _least(*args: Number, budget: int) -> Number:
     def lesser(x: Number, y: Number) -> Number:
+        if x is y:
+            return x
         if type(x) is acb or type(y) is acb:
             return x if sign((x - y).real) < 0 else y
         return x if x <= y else y if y <= x else ball(x).min(ball(y))

@@ -152,7 +152,7 @@ class Evaluator:
                 for i, x in zip(pending, self.numbers(frame, symbol, chosen), strict=True):
                     answer = x if isinstance(x, NoValue) else judge(x, estimates)
                     if answer is None or isinstance(answer, Imprecise):
-                        answer = answer or _too_wide(x)
+                        answer = answer or _too_wide(x, bits)
                         unsettled.append(i)
                     answers[i] = answer
             slow = time.process_time() - began > _PATIENCE * len(pending)
@@ -188,12 +188,12 @@ class Evaluator:
         return found if type(found) is list else [found] * len(points)
 
 
-def _too_wide(x: Number) -> Imprecise:
+def _too_wide(x: Number, bits: int) -> Imprecise:
     x = arithmetic.ball(x)
     if x.contains(0):
         bound = significant(x.abs_upper() * 1.1, 2)
         return Imprecise(f"it is smaller in size than {bound}, but cannot be shown to be exactly zero")
-    if x.rel_accuracy_bits() > ctx.prec // 2:
+    if x.rel_accuracy_bits() > bits:
         return Imprecise("it cannot be told from a point at which the rounding changes")
     return Imprecise(f"only about {max(0, int(0.3 * x.rel_accuracy_bits()))} digits could be made certain")
 

@@ -52,7 +52,7 @@ class _Lattice:
         places = (np.arange(self.cells)[:, None] + 0.5 + _NODES) * step
         density = _density(self.process.lifetime, first, last, places) * step
         mass, upper = density @ _WEIGHTS, density @ (_WEIGHTS * (0.5 + _NODES))
-        with ctx.workprec(128):
+        with ctx.workprec(320):
             before: tuple[Number, Number] = (arb(0), arb(0))
             for i in range(_EXACT_CELLS):
                 cdf, uptime = self.process.single(arb(step) * (i + 1))

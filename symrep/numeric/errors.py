@@ -32,3 +32,7 @@ class Imprecise(NoValue):
 
 class OutOfReach(NoValue):
     """No method applies, or the work is past a limit. More precision will not help."""
+
+
+class TooManyTerms(OutOfReach):
+    """The sums of one point are too long taken together, so no single term is to blame."""

@@ -8,13 +8,13 @@ memory, E min(S_n, T) is the sum of P(S_k <= T)/r_k over k <= n.
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, product
 from math import prod
 from operator import mul
 
 from flint import arb, ctx, fmpq
 
-from symrep.numeric.arithmetic import ONE, Number, ball, between, finite, power
+from symrep.numeric.arithmetic import ONE, ZERO, Number, ball, between, finite, power
 from symrep.numeric.errors import OutOfReach
 
 _KEPT_ROWS = 128
@@ -65,18 +65,28 @@ class _Law:
         self.working = 256 * (bits // 256 + 1)
         self.survivals: list[arb] = []
         self.known: dict[int, arb] = {}
-        self.close = abs(a - (1 if kind == "geometric" else 0)) < fmpq(1, 1 << 40)
+        self.gap = abs(a - (1 if kind == "geometric" else 0))
 
     def cdf(self, n: int) -> arb:
         if n not in self.known:
-            value = self._between_erlangs(n) if self.close else arb(0, 1)
-            self.known[n] = value if value.rel_accuracy_bits() > self.bits - 32 else self._closed_form(n)
+            self.known[n] = self._mixture(n) if 64 * n * n * self.gap < 1 else self._closed_form(n)
         return self.known[n]
 
-    def _between_erlangs(self, n: int) -> arb:
-        """The law rises with each rate, so it lies between those with all rates least and all greatest."""
-        ends = (ball(self.x * rate) for rate in (ONE, _rate(self.kind, self.a, n)))
-        return between(*(finite(end.gamma_lower(n, regularized=1)) for end in ends))
+    def _mixture(self, n: int) -> arb:
+        """For close rates. A time with rate r_i is a geometric number of times with the greatest rate r, so
+        the total is a mixture of Erlang laws, with weights prod(1 - q_i) h_k(q), where q_i = 1 - r_i/r."""
+        rates = _weights(self.kind, self.a, self.bits).first_rates(n)
+        greatest = rates[0].max(rates[-1])
+        misses = [1 - rate / greatest for rate in rates]
+        spread = n * n * self.gap  # about the sum of the q_i, by which each weight is smaller than the last
+        count = self.bits // int(spread.q.bit_length() - spread.p.bit_length() - 1) + 1 if spread else 0
+        weights = [prod((1 - q for q in misses), start=arb(1)), *[arb(0)] * count]
+        for q, k in product(misses, range(count)):
+            weights[k + 1] += q * weights[k]
+        erlangs = [finite((self.x * greatest).gamma_lower(n + k, regularized=1)) for k in range(count + 1)]
+        left_out = between(ZERO, (1 - sum(weights, arb(0))) * erlangs[-1])
+        value: arb = sum(map(mul, weights, erlangs), left_out)
+        return value
 
     def _closed_form(self, n: int) -> arb:
         while self.working * n <= 64 * _MOST_BITS and self.working <= _MOST_BITS:

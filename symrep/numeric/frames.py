@@ -20,7 +20,7 @@ from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.linear import constant
 from symrep.formula.tree import Add, Expr, Node, Sym
 from symrep.numeric.arithmetic import Number
-from symrep.numeric.errors import OutOfReach
+from symrep.numeric.errors import TooManyTerms
 
 #: How many values of a variable are evaluated together.
 BLOCK = 512
@@ -48,8 +48,11 @@ class Run:
 
     def spend(self, terms: int) -> None:
         self.terms_left -= terms
-        if self.terms_left < 0:
-            raise OutOfReach(
+        self.expect(0)
+
+    def expect(self, terms: int) -> None:
+        if terms > self.terms_left:
+            raise TooManyTerms(
                 f"the sums have more than {10 * RANGE_LENGTH:,} terms in all, which is the limit"
             )
 
@@ -103,7 +106,13 @@ class Frame:
     def singly(self, node: Node) -> list[Number]:
         """The column of `node`, computed one value at a time."""
         assert self.parent is not None and self.var is not None
-        return [self.parent.bind(self.var, value).get(node) for value in self.get(self.var)]
+        points, found = self.get(self.var), []
+        for value in points:
+            before = self.run.terms_left
+            found.append(self.parent.bind(self.var, value).get(node))
+            if len(found) == 2:  # the first may have done work that the others share
+                self.run.expect((before - self.run.terms_left) * (len(points) - 2) // 2)
+        return found
 
     def accuracy(self, symbols: frozenset[Sym]) -> int:
         """How many bits it is worth asking of a function of `symbols`: few, if they are wide balls."""

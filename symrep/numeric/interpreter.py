@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from itertools import accumulate, repeat
 from operator import add, mul, neg, sub, truediv
@@ -69,8 +70,18 @@ def _divide(node: t.Div, frame: Frame) -> Any:
     return each(arithmetic.divide, top, bottom)
 
 
+def _is_a_size(node: t.Expr) -> bool:
+    match node:
+        case t.Call("Abs" | "sqrt" | "exp"):
+            return True
+        case t.Pow(_, t.Num() as exponent):
+            return exponent.value % 2 == 0
+    return False
+
+
 def _power(node: t.Pow, frame: Frame) -> Any:
-    base, power = frame.get(node.base), partial(arithmetic.power, budget=frame.run.budget)
+    rule = arithmetic.power_of_size if _is_a_size(node.base) else arithmetic.power
+    base, power = frame.get(node.base), partial(rule, budget=frame.run.budget)
     steps = None if frame.run.exact or type(base) not in (fmpq, arb) else frame.progression(node.exp)
     if steps is not None and len(steps) > 8 and base > 0:  # each power is the one before times a constant
         first, ratio = (arithmetic.ball(power(base, fmpq(y))) for y in (steps.start, steps.step))
@@ -82,6 +93,8 @@ def _call(node: t.Call, frame: Frame) -> Any:
     if node.name in PROCESS_LAWS:
         args = [None if i == 1 and arg is t.OO else frame.get(arg) for i, arg in enumerate(node.args)]
         return laws.evaluate(node.name, frame.run.estimates, *args)
+    if node.name == "sqrt" and _is_a_size(node.args[0]):
+        return frame.get(node.args[0] ** Fraction(1, 2))
     if node.name not in arithmetic.FUNCTIONS:
         raise OutOfReach(f"'{node.name}' cannot be evaluated")
     function = partial(arithmetic.FUNCTIONS[node.name], budget=frame.run.budget)

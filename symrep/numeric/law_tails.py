@@ -37,14 +37,12 @@ def in_count(
             later = process.mean * n / process.speed(n) / (process.a - 1)
         if uptime:
             return bounded(values(process, True, [n], time, estimates)[0] + between(ZERO, later))
-        # The later times exceed d with probability at most later/d, by Markov's inequality.
-        least = arb(0)
-        for d in (time / 2, (ball(later) * time).sqrt().mid()):
-            least = least.max(
-                (cdf(n, time - d) * ball(1 - later / d).max(arb(0)) if d < time else arb(0)).lower()
-            )
-        if process.lifetime == "exponential":  # the density of the total is at most the first rate
-            least = least.max((cdf(n) - later / process.mean).lower())
+        # By Markov's and Minkowski's inequalities, the later times exceed d with at most this chance.
+        least, m = arb(0), 24
+        for d in (time / 2, 4096 * later):
+            chance = ball(process.moment(m) * (later / process.mean / d) ** m).min(ball(later / d))
+            if d < time and chance < 1:
+                least = least.max((cdf(n, time - d) * (1 - chance)).lower())
         if least > 0 and not 2 * least > cdf(n):
             raise Imprecise("the bounds on the law of infinitely many times are still far apart")
         return bounded(between(least, cdf(n)))

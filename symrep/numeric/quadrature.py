@@ -159,7 +159,7 @@ def _to_infinity(node: t.Integral, body: Expr, u: Sym, frame: Frame, near: arb, 
 
 def _plainly(body: Expr, x: Sym, frame: Frame, a: arb, b: arb, bits: int, beside: arb | None = None) -> arb:
     """Over a finite range, to `bits` bits of the result or of the number that it is to be put `beside`."""
-    failures: list[NoValue] = []
+    failures: list[BaseException] = []
 
     def integrand(z: acb, analytic: bool) -> acb:
         if failures:
@@ -169,7 +169,9 @@ def _plainly(body: Expr, x: Sym, frame: Frame, a: arb, b: arb, bits: int, beside
         except NoValue as reason:
             if not analytic and not isinstance(reason, Imprecise) and not z.is_exact():
                 failures.append(reason)
-            return acb(arb.nan())
+        except BaseException as error:  # Ctrl-C, say, which cannot pass through FLINT
+            failures.append(error)
+        return acb(arb.nan())
 
     total = arb(0)
     for end in (a, b):  # the slivers between the ends and their midpoints
@@ -186,7 +188,10 @@ def _plainly(body: Expr, x: Sym, frame: Frame, a: arb, b: arb, bits: int, beside
     size = max([(abs(y) * abs(b - a)).mid() for y in samples if y.is_finite()] + [beside or arb(0)])
     tolerance = arb(2) ** (8 - bits)
     floor = size * tolerance if size > 0 else tolerance**4
-    found = acb.integral(integrand, a, b, rel_tol=tolerance, abs_tol=floor, eval_limit=200 * bits + 2000)
+    try:
+        found = acb.integral(integrand, a, b, rel_tol=tolerance, abs_tol=floor, eval_limit=200 * bits + 2000)
+    except SystemError as error:  # an interruption that came between two calls
+        raise error.__cause__ or error from None
     if failures:
         raise failures[0]
     result: arb = total + finite(found, _UNBOUNDED).real

@@ -258,14 +258,16 @@ def _with_a_real(
             raise InputError(f"beside a real, the integer ranges can have at most {_MOST_MEMBERS:,} points")
         points = _new_points(windows, before) if spans else ()
         lines.sample(
-            [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}], progress
+            [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}],
+            deadline,
+            progress,
         )
         if not _is_far_out(field, spans, size) or time.process_time() > deadline:
             break
     if field.bound == arb.neg_inf():
-        return [real, *windows], "the formula is unbounded"
+        return [lines.searched, *windows], "the formula is unbounded"
     shown = not endless and lines.prove(deadline)
-    return [real, *windows], "every other point is excluded by interval arithmetic" if shown else ""
+    return [lines.searched, *windows], "every other point is excluded by interval arithmetic" if shown else ""
 
 
 def _order(candidate: Candidate, symbols: Sequence[Sym]) -> list[float]:

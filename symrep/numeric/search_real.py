@@ -6,6 +6,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -43,6 +44,7 @@ class RealSearch:
             PROCESS_LAWS[name][2] != "exponential" for name in calls(f.formula) & PROCESS_LAWS.keys()
         )
         self.points = sample_points(span.lo, span.hi, fine=not (f.costly or convolved))
+        self.searched = span
         self.members: list[Whole] = []
         self._valleys: dict[int, list[Valley]] = {}
         self._ended: set[tuple[int, int]] = set()  # the members and sides whose end is a candidate
@@ -65,13 +67,24 @@ class RealSearch:
             found += g.numbers(g.frame({self.x: x, **dict(outer)}), inner, column)
         return [arb.nan() if isinstance(value, NoValue) else ball(value) for value in found]
 
-    def sample(self, more: Sequence[Whole], progress: Progress | None) -> None:
-        """Enter the ends, and the dips that a grid shows, for more members."""
+    def sample(self, more: Sequence[Whole], deadline: float, progress: Progress | None) -> None:
+        """Enter the ends, and the dips that a grid shows, for more members. Toward oo, the grid stops where
+        the points become too dear."""
         new = range(len(self.members), len(self.members) + len(more))
         self.members += more
         rows = []
         for x in self.points:
+            began = time.process_time()
             rows.append(self._across(self.f, rational(x), new))
+            now = time.process_time()
+            if (
+                self.span.hi is None
+                and x > 1
+                and len(new) == len(self.members)
+                and now + 30 * (now - began) > deadline
+            ):
+                self.points, self.searched = self.points[: len(rows)], replace(self.span, hi=x)
+                break
             if progress:
                 progress(len(rows), len(self.points))
         dips = []
@@ -108,7 +121,11 @@ class RealSearch:
     def prove(self, deadline: float) -> bool:
         """Whether every point is shown to be no better than the candidates. It may find better ones."""
         endless = self.span.lo is None or self.span.hi is None
-        if self.f.frame({}).run.estimates or (endless and len(self.members) > _MOST_TAILS):
+        if (
+            self.slope is None
+            or self.f.frame({}).run.estimates
+            or (endless and len(self.members) > _MOST_TAILS)
+        ):
             return False
         boxes: deque[tuple[Box, list[int]]] = deque(
             [((self.span.lo, self.span.hi), [*range(len(self.members))])]

@@ -25,7 +25,8 @@ def stages(most: int, first: int = 16) -> Iterator[tuple[int, int]]:
     """Later and later starts, each with the number of terms to keep."""
     start, order = first, 3
     while start <= most:
-        yield start, min(order, 24)
+        enough = ctx.prec // start.bit_length() if start >= 4096 else 0  # for terms that fall as a power
+        yield start, min(max(order, enough), 64)
         start, order = 2 * start, order + 2
 
 

@@ -14,7 +14,7 @@ from flint import arb, ctx, fmpq
 from symrep.formula import tree as t
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.numeric.arithmetic import ONE, ZERO, Number, divide, size, whole
-from symrep.numeric.errors import NoValue, OutOfReach
+from symrep.numeric.errors import NoValue, OutOfReach, TooManyTerms
 from symrep.numeric.frames import BLOCK, Frame, each
 from symrep.numeric.separation import separated
 
@@ -64,14 +64,22 @@ class Partials:
                 self.dropped += self.window
             indices = range(self.first + done, self.first + min(most, done + BLOCK))
             frame.run.spend(len(indices))
-            try:
-                self._append(indices, frame)
-            except NoValue:
-                try:
-                    for index in indices:
-                        self._append(range(index, index + 1), frame)
-                except NoValue as failure:
-                    self.failure = failure
+            before = frame.run.terms_left
+            if self._failure(indices, frame):
+                singly = (self._failure(range(index, index + 1), frame) for index in indices)
+                self.failure = next(filter(None, singly), None)
+            elif done:
+                frame.run.expect((before - frame.run.terms_left) * ((count - done) // BLOCK - 1) // 2)
+
+    def _failure(self, indices: range, frame: Frame) -> NoValue | None:
+        """Append terms, or say why one of them has no value."""
+        try:
+            self._append(indices, frame)
+        except TooManyTerms:
+            raise
+        except NoValue as reason:
+            return reason
+        return None
 
     def _append(self, indices: range, frame: Frame) -> None:
         terms = frame.bind(self.var, indices).get(self.body)
