@@ -12,6 +12,7 @@ from symrep.audit.derive_source import Source
 from symrep.audit.results import Result
 from symrep.audit.workers import Job, run_jobs
 from symrep.formula.errors import InputError, located
+from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
 from symrep.models.account import Item, Remark, Step
 from symrep.models.cycle import Cycle
@@ -44,12 +45,15 @@ def _outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
 
 def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
     """A step that is not soon proved for the model's own means is posed for any means."""
-    results = check_claims((Claim(step.id, step.problem) for step in steps), file, timeout / 2)
-    again = [i for i, result in enumerate(results) if result.status == "undecided" and not steps[i].optional]
-    claims = (Claim(steps[index].id, steps[index].general or steps[index].problem) for index in again)
-    for index, result in zip(again, check_claims(claims, file, timeout), strict=True):
-        results[index] = replace(result, seconds=result.seconds + results[index].seconds)
-    return results
+
+    def run(posed: dict[Step, Problem], seconds: float) -> dict[Step, Result]:
+        claims = (Claim(step.id, problem) for step, problem in posed.items())
+        return dict(zip(posed, check_claims(claims, file, seconds), strict=True))
+
+    brief = run({step: step.problem for step in steps if step.general or step.optional}, timeout / 3)
+    settled = {step: x for step, x in brief.items() if step.optional or x.status != "undecided"}
+    rest = run({step: step.general or step.problem for step in steps if step not in settled}, timeout)
+    return [settled[step] if step in settled else rest[step] for step in steps]
 
 
 def decided(items: Sequence[Item], file: str, timeout: float) -> tuple[tuple[Item, ...], list[Result]]:

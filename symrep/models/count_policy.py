@@ -45,10 +45,13 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     yield from items
     rate = cycle.loss_rate
     standing = settings.model.unproved(Compare(">", rate, ZERO)) if rate and rate is not ZERO else ()
+    grounds = tuple(item for item in items if isinstance(item, Step) and item.id in ("factor", "condition"))
     rule = None
     for trend in found if signs else ():
         assert signs is not None
-        case = _Case(cycle, settings, trend, (*standing, *paying), "-improving" * (trend is not found[0]))
+        case = _Case(
+            cycle, settings, grounds, trend, (*standing, *paying), "-improving" * (trend is not found[0])
+        )
         monotone = case.monotone()
         yield from (monotone, *case.optimum([signs, monotone]))
         if trend.rising and trend.enough is not None:
@@ -56,7 +59,9 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     if signs and not any(trend.attained for trend in found):
         yield _local_minima(cycle, signs, paying)
     if paying:
-        yield from _Case(cycle, settings, found[0], standing, "").free_replacement(alone=signs is None)
+        yield from _Case(cycle, settings, grounds, found[0], standing, "").free_replacement(
+            alone=signs is None
+        )
     if not cycle.system.by_age:
         yield from at_infinity(cycle, settings, (*standing, *paying), rule)
 
@@ -79,6 +84,8 @@ class _Case:
 
     cycle: Cycle
     settings: Settings
+    #: The steps that tie the trend's conditions to its general one.
+    grounds: tuple[Step, ...]
     trend: Trend
     given: tuple[Prop, ...]
     suffix: str
@@ -86,7 +93,12 @@ class _Case:
     def _step(self, id: str, words: Words, claim: Prop) -> Step:
         settings, trend = self.settings, self.trend
         general = settings.general.problem(claim, *self.given, trend.general)
-        step = Step(id + self.suffix, provided((*self.given, *trend.conditions), *words), general)
+        step = Step(
+            id + self.suffix,
+            provided((*self.given, *trend.conditions), *words),
+            general,
+            rests_on=self.grounds,
+        )
         if settings.positive and trend.attained:
             own = settings.model.problem(claim, *self.given, *trend.conditions)
             return replace(step, problem=own, general=general)
@@ -131,7 +143,7 @@ class _Case:
         cycle, cost, margin = self.cycle, self.cycle("cost"), self.cycle("margin")
         constant = cycle("constant")
         yield from defined(cycle, "margin")
-        rule = t.Iff(Compare(">=", cycle("cost", cycle.N + 1), cost), Compare(">=", margin, constant))
+        rule = t.Iff(Compare(">=", cycle("cost", cycle.N + 1), cost), Compare(">=", margin, ZERO))
         signs = self.settings.step(
             "margin-rule",
             (
@@ -147,11 +159,9 @@ class _Case:
         yield from (signs, monotone)
         id = "optimum" if alone else "first-failure"
         if not self.trend.rising:
-            yield self._keeps_falling(
-                id if alone else "margin-optimum", [signs, monotone], "margin", constant
-            )
+            yield self._keeps_falling(id if alone else "margin-optimum", [signs, monotone], "margin", ZERO)
             return
-        start = Compare(">=", cycle("margin", 1), constant)
+        start = Compare(">=", cycle("margin", 1), ZERO)
         certain: Words = (", as it is if ", Compare("<=", constant, ZERO)) if cycle.loss_rate else ()
         words = ("If also ", start, *certain, ", then it is best to replace at the first failure:")
         claim = t.Monotone(cost, cycle.N, "nondecreasing")

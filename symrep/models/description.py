@@ -42,7 +42,8 @@ def parts(cycle: Cycle) -> Iterator[Item]:
         times += system.negligible_time, " in place of its own."
     if system.replacement.mean is not ZERO:
         times += " The replacement time is ", *_law(cycle, system.replacement), "."
-    yield Remark(tuple(times))
+    scaled = any(map(system.states_with, ("ratio", "working_ratio", "repair_ratio")))
+    yield Remark((*times, " The states then scale these working and repair times." * scaled))
     if states := system.working_states:
         effect = " Its ratio divides all later working times." * states.has("ratio")
         start = "A new system is in working state 1, and each repair ends in a working state drawn afresh."

@@ -10,11 +10,11 @@ from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
 from symrep.models.account import Item, Remark, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
 from symrep.models.inference import following
-from symrep.models.means import Settings
-from symrep.models.regimes import regimes
-from symrep.models.setting import PATIENCE, Setting
+from symrep.models.means import Settings, conjunction
+from symrep.models.regimes import Regime, regimes
+from symrep.models.setting import Setting
 from symrep.models.system import parameters_in
-from symrep.prover.limit_cases import Case, limit_cases
+from symrep.prover.limit_cases import Case
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,13 @@ def at_infinity(
         yield Remark(("No limit is taken, since the means are not shown to stay positive as ", N, " grows."))
         return
     worse = regimes(cycle, model, worsening=True)
-    for regime in dict.fromkeys((*worse, *regimes(cycle, model, worsening=False))) or [()]:
-        for conditions, value in _cases(model, cost, N, regime):
-            yield _conjecture(model, "limit", ("the cost has the limit",), _limit(cost, N, value), conditions)
-            if not parameters_in(model.theory, value) - parameters_in(model.theory, model.own(cycle.reward)):
-                words = ("every finite ", N, " costs more than that, so it is best never to replace:")
-                yield _conjecture(
-                    model, "never-replace", words, Compare(">", cost, value), (*given, *conditions)
-                )
+    for conditions, value in _cases(
+        model, cost, N, [*worse, *regimes(cycle, model, worsening=False)] or [()]
+    ):
+        yield _conjecture(model, "limit", ("the cost has the limit",), _limit(cost, N, value), conditions)
+        if parameters_in(model.theory, value) <= parameters_in(model.theory, model.own(cycle.reward)):
+            words = ("every finite ", N, " costs more than that, so it is best never to replace:")
+            yield _conjecture(model, "never-replace", words, Compare(">", cost, value), (*given, *conditions))
     yield Remark(("No limit of the cost was found for these means.",), unless="limit")
     if rule is not None:
         known = [
@@ -54,7 +53,7 @@ def at_infinity(
 
 def _existence(cycle: Cycle, model: Setting, rule: Rule, ranges: list[tuple[Prop, ...]]) -> Iterator[Item]:
     N, auxiliary = cycle.N, cycle("auxiliary")
-    cases = [case for known in ranges for case in _cases(model, auxiliary, N, known)]
+    cases = _cases(model, auxiliary, N, ranges)
     for conditions, value in cases:
         words = ("the auxiliary function has the limit",)
         yield _conjecture(model, "auxiliary-limit", words, _limit(auxiliary, N, value), conditions)
@@ -82,15 +81,18 @@ def _limit(sequence: Expr, N: t.Sym, value: Expr) -> Prop:
     return Compare("=", t.Limit(sequence, N, OO), value)
 
 
-def _cases(model: Setting, value: Expr, N: t.Sym, regime: tuple[Prop, ...]) -> list[Case]:
+def _cases(model: Setting, sequence: Expr, N: t.Sym, ranges: list[Regime]) -> list[Case]:
     """The limit by cases, with those that give one value joined where the conditions they share suffice."""
-    setting = model.assuming(*regime)
-    problem = setting.problem(Compare("=", value, value))
-    cases = limit_cases(setting.own(value), N, problem.theory, problem.assumptions, 4 * PATIENCE)
+    cases = [
+        ((*known, *conditions), limit)
+        for known in dict.fromkeys(ranges)
+        for conditions, limit in model.assuming(*known).limits(sequence, N)
+    ]
     joined: list[Case] = []
     for limit in dict.fromkeys(limit for _, limit in cases):
         alike = [conditions for conditions, other in cases if other is limit]
         shared = tuple(condition for condition in alike[0] if all(condition in other for other in alike))
-        enough = alike[1:] and setting.proves(t.Or(tuple(t.And(conditions) for conditions in alike)), *shared)
-        joined += [((*regime, *conditions), limit) for conditions in ([shared] if enough else alike)]
+        rests = [[condition for condition in conditions if condition not in shared] for conditions in alike]
+        enough = not all(rests) or model.proves(t.Or(tuple(conjunction(*rest) for rest in rests)), *shared)
+        joined += [(conditions, limit) for conditions in ([shared] if enough else alike)]
     return joined

@@ -10,10 +10,10 @@ from symrep.formula import tree as t
 from symrep.formula.linear import tidy
 from symrep.formula.theory import Domain, Theory
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
-from symrep.models.account import Equation, Item, Remark, Section, Step, Words, provided
+from symrep.models.account import Equation, Item, Remark, Section, Step, Words
 from symrep.models.cycle import NONNEGATIVE, POSITIVE, Cycle
 from symrep.models.setting import Setting
-from symrep.models.system import States, parameters_in
+from symrep.models.system import Scaled, States, parameters_in
 from symrep.models.terms import minus, over, plus, power, times
 
 _RATIOS = ("working_ratio", "repair_ratio", "weighted_ratio")
@@ -154,9 +154,9 @@ def defined(cycle: Cycle, *roles: str) -> Iterator[Item]:
 def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     yield Section("Mean times")
     yield from defined(cycle, "repairable", *_RATIOS, *_RATES)
-    if settings.bounds:
-        words = ("The assumptions on the states give",)
-        yield Step("bounds", words, settings.full.problem(conjunction(*settings.bounds)))
+    for index, bound in enumerate(settings.bounds):
+        words = ("and" if index else "The assumptions on the states give",)
+        yield Step("bounds", words, settings.full.problem(bound))
     for role in _LETHALITIES:
         yield from defined(cycle, role)
         if role in cycle.integrals:
@@ -238,23 +238,24 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         earnings = times(rewarded.first("reward"), cycle("working_mean", 1)) + later
     replacement = plus(system.replacement_cost, times(system.replacement_rate, system.replacement.mean))
     claim = Compare("=", t.Div(plus(minus(bill, earnings), replacement), cycle("length")), cycle("cost"))
-    words = (
-        *(
-            "Take a system with one working state and one failure state, the mean times ",
-            cycle("working_mean"),
-        ),
-        *(" and ", cycle("repair_mean"), ", the reward rate ", cycle.reward, ", the repair cost rate "),
-        *(
-            cycle.repair_rate,
-            " and the replacement cost ",
-            cycle.replacement_cost,
-            ". Its cost is ",
-            cycle("cost"),
-        ),
-        ". It is equivalent to the multistate system, with the same optimal policy, since state by state",
+    rates = {
+        "mean working times": cycle("working_mean"),
+        "mean repair times": cycle("repair_mean"),
+        "reward rate": cycle.reward,
+        "repair cost rate": cycle.repair_rate,
+        "replacement cost": cycle.replacement_cost,
+    }
+    words: list[str | t.Node] = ["Take a system with one working state and one failure state"]
+    words += (word for name, value in rates.items() for word in (f", the {name} ", value))
+    for stage, kind in ((system.working, "working"), (system.repair, "repair")):
+        plain = isinstance(stage, Scaled) and stage.process == "renewal" and system.negligible is ZERO
+        if plain and f"{kind}_ratio" in cycle.heads and system.catastrophic is ZERO:
+            words += f". Its {kind} times can be a geometric process with the ratio ", cycle(f"{kind}_ratio")
+    words.append(
+        ". The multistate system has the same cost, and so the same optimal policy, since state by state"
     )
     means = {cycle("working_mean"): POSITIVE, cycle("repair_mean"): NONNEGATIVE}
-    yield Step("equivalent", provided((), *words), settings.full.forgetting(means).problem(claim))
+    yield Step("equivalent", tuple(words), settings.full.forgetting(means).problem(claim))
 
 
 def _by_state(states: States, rate: str, ratio: str, mean: Expr) -> Expr:

@@ -15,7 +15,7 @@ from symrep.models.count_policy import count_policy
 from symrep.models.cycle import POSITIVE, Cycle
 from symrep.models.means import cost, mean_times, settings_for
 from symrep.models.setting import Setting, bearing_on, names_in
-from symrep.models.system import parameters_in
+from symrep.models.system import STATE, parameters_in
 
 
 def outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
@@ -32,7 +32,7 @@ def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
     declared = [
         c
         for symbol in symbols
-        if symbol is not cycle.n
+        if symbol not in (cycle.n, STATE)
         for c in full.theory.symbols[symbol.name].conditions(symbol)
     ]
     for name, function in full.theory.functions.items():

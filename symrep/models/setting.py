@@ -13,6 +13,7 @@ from symrep.kernel.proof import Status
 from symrep.models.system import parameters_in
 from symrep.prover.decide import decide
 from symrep.prover.factored import factored
+from symrep.prover.limit_cases import Case, limit_cases
 
 #: Seconds for a question whose answer only decides what is claimed.
 PATIENCE = 1.5
@@ -88,6 +89,14 @@ class Setting:
         return factored(
             self.plain(value), self.theory, self.problem(t.Compare("=", value, value)).assumptions
         )
+
+    def limits(self, sequence: Expr, N: Sym) -> list[Case]:
+        """Conjectures on the limit of `sequence`, by cases."""
+        problem = self.problem(t.Compare("=", sequence, sequence))
+        try:
+            return limit_cases(self.own(sequence), N, problem.theory, problem.assumptions, 2 * PATIENCE)
+        except Exception:  # as with a claim whose search fails, the rest of the derivation stands
+            return []
 
     def sign_part(self, value: Expr) -> Expr:
         """`value`, which is factored, less the factors that are proved positive."""

@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
-from symrep.formula.linear import constant
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import ONE, ZERO, Expr, Prop, Sym
+from symrep.kernel.facts import Facts
 from symrep.models import spec
 from symrep.models.terms import minus, over, plus, power, times
 
@@ -125,7 +125,7 @@ class System:
         return "N" in self.policy
 
     def needs(self, theory: Theory) -> tuple[Prop, ...]:
-        """The requirements, but for those on numbers alone and those that repeat a declaration."""
+        """The requirements, but for those on numbers alone and those that the declarations give."""
         needed = dict.fromkeys(requirement.holds for requirement in self.requirements)
         return tuple(x for x in needed if parameters_in(theory, x) and not _is_declared(x, theory))
 
@@ -136,19 +136,13 @@ class System:
 
 
 def _is_declared(bound: Prop, theory: Theory) -> bool:
-    """Whether a symbol's or a function's declaration has this bound, or a tighter one."""
-    match bound.body if isinstance(bound, t.Quantified) else bound:
-        case t.Compare(op, Sym(name), t.Num() as limit) if name in theory.symbols:
-            domain = theory.symbols[name]
-        case t.Compare(op, t.Apply(name), t.Num() as limit) if name in theory.functions:
-            domain = theory.functions[name].values
-        case _:
-            return False
-    for own, value in domain.bounds:
-        room = ((constant(value) or 0) - limit.value) * (1 if ">" in op else -1)
-        if own[0] == op[0] and (room > 0 or (room == 0 and len(own) <= len(op))):
-            return True
-    return False
+    """Whether the declarations make it obvious."""
+    known = [
+        c for symbol in theory.scope.symbols.values() for c in theory.symbols[symbol.name].conditions(symbol)
+    ]
+    if isinstance(bound, t.Quantified):
+        known, bound = [*known, t.Compare(">=", bound.var, ONE)], bound.body
+    return Facts(theory).assuming(known).holds(theory.expand(bound))
 
 
 def parameters_in(theory: Theory, *nodes: t.Node) -> set[str]:

@@ -120,11 +120,7 @@ class Derived:
                     yield from (d.Paragraph(words), d.Display(d.Math(formula)))
                 case Step(id, words, problem):
                     yield d.Paragraph(words)
-                    yield from _claimed(problem.statement, self[id], proofs)
-                    if self[id].verdict.certificate and self[id].entry.problem == item.general:  # type: ignore[union-attr]
-                        yield d.Paragraph(
-                            ("This is proved for any positive means that meet the conditions.",), small=True
-                        )
+                    yield from _claimed(d.Math(problem.statement), self[id], proofs)
         if self._source.comparisons:
             yield d.Heading(("Comparison with the printed formulas",))
             yield d.Paragraph(
@@ -136,13 +132,14 @@ class Derived:
             own = [x for x in problem.assumptions if x not in self._source.assumptions]
             words = provided(own, "the file claims", f" ({about.where})" * bool(about.where), ":")
             yield d.Paragraph(words)
-            yield from _claimed(problem.statement, result, proofs)
+            yield from _claimed(d.Math(problem.statement, theory=problem.theory), result, proofs)
 
 
-def _claimed(statement: Prop, result: Result, proofs: bool) -> Iterator[d.Block]:
-    yield d.Display(d.Math(statement, theory=result.theory), tag=verdict_text(result.status))
+def _claimed(statement: d.Math, result: Result, proofs: bool) -> Iterator[d.Block]:
+    yield d.Display(statement, tag=verdict_text(result.status))
     if proofs or result.status != "proved":
-        yield from evidence(result.verdict, statement)
+        assert isinstance(statement.node, Prop)
+        yield from evidence(result.verdict, statement.node)
 
 
 def require_format(path: File, fragment: bool) -> str:
