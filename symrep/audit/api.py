@@ -28,17 +28,19 @@ def check(
     timeout: float = TIMEOUT,
     explain: bool = False,
     certificates: File | None = None,
+    steps: bool = False,
     progress: Progress | None = None,
 ) -> list[Result]:
     """Decide every claim and table of derivation files, folders or bundled papers; by default of all five.
 
     Each gets `timeout` seconds of processor time. `explain` searches for repairs of those refuted, and
-    `certificates` is a folder to save the proofs in. Raises `InputError` if a file cannot be used.
+    `certificates` is a folder to save the proofs in. With `steps` each verdict has its `derivation`.
+    Raises `InputError` if a file cannot be used.
     """
     entries = [(str(path), entry) for path in resolve(files) for entry in load(path).checked]
     if certificates is not None:
         require_folder(certificates)
-    results = check_entries(entries, timeout, explain, progress)
+    results = check_entries(entries, timeout, explain, progress, steps)
     return results if certificates is None else _saved(results, certificates)
 
 

@@ -30,22 +30,27 @@ def check_entries(
     timeout: float,
     explain: bool | Callable[[Checked], bool],
     progress: Progress | None = None,
+    steps: bool = True,
 ) -> list[Result]:
-    """A result for each (file, entry), in order. `explain` says which, if refuted, to find repairs for."""
-    finished = run_jobs([_job(entry, timeout) for _, entry in entries], progress)
+    """A result for each (file, entry), in order. `explain` says which, if refuted, to find repairs for.
+
+    Without `steps` no time is spent on putting proofs into words.
+    """
+    finished = run_jobs([_job(entry, timeout, steps) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
-    results = _with_links(results, timeout, progress)
+    results = _with_links(results, timeout, steps, progress)
     return _with_repairs(results, explain if callable(explain) else lambda _: explain, timeout, progress)
 
 
-def _job(entry: Checked, seconds: float) -> Job[Any]:
+def _job(entry: Checked, seconds: float, steps: bool) -> Job[Any]:
     if isinstance(entry, TableEntry):
         return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables_check")
-    return _deciding(entry.problem, seconds)
+    return _deciding(entry.problem, seconds, steps)
 
 
-def _deciding(problem: Problem, seconds: float) -> Job[Verdict]:
-    return Job(jobs.decide_claim, (problem, seconds), seconds, "symrep.prover.decide")
+def _deciding(problem: Problem, seconds: float, steps: bool) -> Job[Verdict]:
+    has_weakest = any(isinstance(node, t.Monotone) for node in t.walk(problem.statement))
+    return Job(jobs.decide_claim, (problem, seconds, steps or has_weakest), seconds, "symrep.prover.decide")
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -69,11 +74,13 @@ def _links(entry: Checked) -> list[Problem]:
     return []
 
 
-def _with_links(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
+def _with_links(
+    results: list[Result], seconds: float, steps: bool, progress: Progress | None
+) -> list[Result]:
     """The links of a proved chain are proved with it. Those of any other are decided one by one."""
     settled = ("proved", "vacuous")
     open_links = [link for result in results if result.status not in settled for link in _links(result.entry)]
-    finished = iter(run_jobs([_deciding(link, seconds) for link in open_links], progress))
+    finished = iter(run_jobs([_deciding(link, seconds, steps) for link in open_links], progress))
 
     def link(result: Result, problem: Problem) -> Link:
         inherited = Verdict(result.status, trusts=result.verdict.trusts)

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from symrep.audit.tables_check import Cell, TableResult
 
 
-def decide_claim(problem: Problem, seconds: float) -> Verdict:
+def decide_claim(problem: Problem, seconds: float, narrate: bool) -> Verdict:
     from symrep.prover.decide import decide
 
-    return decide(problem, seconds)
+    return decide(problem, seconds, narrate=narrate)
 
 
 def factor(formula: Expr, theory: Theory) -> Expr:

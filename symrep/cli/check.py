@@ -24,6 +24,11 @@ def command(
 
     with counter() as progress:
         results = check(
-            *files or (), timeout=timeout, explain=explain, certificates=certificates, progress=progress
+            *files or (),
+            timeout=timeout,
+            explain=explain,
+            certificates=certificates,
+            steps=steps,
+            progress=progress,
         )
     raise typer.Exit(show(results, as_json, reading=show_reading, steps=steps))

@@ -78,7 +78,8 @@ def _details(result: Result, steps: bool) -> Iterator[str]:
             yield f"step {number} {link.verdict.status}: {link.statement}{mark}"
     if steps:
         for line in result.verdict.derivation:
-            yield "  " * line.depth + "".join(map(str, line.parts))
+            if line.parts:
+                yield "  " * line.depth + "".join(map(str, line.parts))
             if line.display is not None:
                 yield "  " * line.depth + f"    {line.display}"
     if result.repairs is not None:

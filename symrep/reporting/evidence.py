@@ -89,7 +89,9 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     if verdict.conditions:
         conditions = joined(((x,) for x in verdict.conditions), last=" and ")
         yield Paragraph((*lead("Condition"), "It holds where it is defined, which needs ", *conditions, "."))
-    for index, line in enumerate(verdict.derivation):
+    # Values that a reader can recompute need no argument. A limit's value does.
+    evident = verdict.sides and not any(x is t.OO for side, _ in verdict.sides for x in t.walk(side))
+    for index, line in enumerate(() if evident else verdict.derivation):
         opening = lead("Proof") if index == 0 and verdict.status not in ("undecided", "refuted") else ()
         if opening or line.parts:
             yield Paragraph(

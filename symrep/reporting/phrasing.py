@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -75,7 +76,8 @@ class Phrasing:
     def title(self, entry: d.Entry) -> Text:
         aside = (Styled("quiet", ("(added here)",)),) if entry.about.kind == "aside" else ()
         place = self.place(entry)
-        place = place[:1].upper() + place[1:] if entry.about.where else place
+        if entry.about.where and re.match(r"[a-z]{3,}\b", place):
+            place = place[0].upper() + place[1:]
         return joined(
             filter(
                 None, ((Styled("strong", (place,)),) if place else (), self.prose(entry.about.title), aside)

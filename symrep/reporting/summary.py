@@ -97,7 +97,7 @@ def findings(words: Phrasing) -> dict[str, list[Text]]:
 
 
 def _finding(words: Phrasing, finding: Finding, unmet: tuple[str, ...]) -> Text:
-    text = sentence(words.prose(finding.text))
+    text = words.prose(finding.text)
     if unmet:
         got = (
             (*words.ref(id), f" is {words.survey.results[id].status}, not {dict(finding.evidence)[id]}")

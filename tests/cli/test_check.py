@@ -78,3 +78,12 @@ def test_an_id_cannot_steer_the_terminal_or_leave_the_folder(cli, write, tmp_pat
     file = write("f.toml", '[[claim]]\nid = "../\\u001b[2J"\nstatement = "1 < 2"')
     assert "\x1b" not in cli("check", file, "--certificates", tmp_path / "proofs").out
     assert [path.parent.name for path in tmp_path.rglob("*.json")] == ["proofs"]
+
+
+def test_the_weakest_condition_is_always_shown_and_the_steps_on_request(cli, write):
+    file = write(
+        "f.toml", FILE + '[[claim]]\nid = "rises"\nassume = "a > 2"\nstatement = "nondecreasing(a^N, N)"'
+    )
+    plain, steps = cli("check", file).out, cli("check", file, "--steps").out
+    assert "weakest condition: a >= 1" in plain
+    assert len(steps.splitlines()) > len(plain.splitlines())
