@@ -19,7 +19,7 @@ from functools import lru_cache
 from math import floor
 
 from symrep.formula import tree as t
-from symrep.formula.linear import is_integer, scaled
+from symrep.formula.linear import constant, is_integer, scaled
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel import powers, ranges
 from symrep.kernel.defined import conditions
@@ -60,7 +60,7 @@ class Algebra:
         for _ in range(_PASSES):
             if self._revision != self.atoms.revisions:
                 self._values, self.strictly._values, self._revision = {}, {}, self.atoms.revisions
-            found = [self.value(node) for node in nodes]
+            found = [self._lowered(self.value(node)) for node in nodes]
             if self._revision == self.atoms.revisions:
                 break
         return found
@@ -126,6 +126,33 @@ class Algebra:
             )
 
         return value != 0 and all(safe(factor) for factor, _ in value.factors[1])
+
+    def known_power(self, index: int) -> tuple[int, Ratio] | None:
+        """A power of an atom that is simpler than it: sqrt(x)^2 = x, Abs(x)^2 = x^2, ((-1)^n)^2 = 1."""
+        match self.atoms.formulas[index]:
+            case t.Pow(base, exp) if constant(base) == -1 and is_integer(exp):
+                return 2, Ratio.of(1)
+            case t.Pow(base, exp) if (root := constant(exp)) and root.numerator == 1:
+                if not self.facts.sign(base) & NEGATIVE:
+                    return root.denominator, self.strictly.value(base)
+            case t.Call("Abs", (arg,)):
+                return 2, self.strictly.value(arg) ** 2
+        return None
+
+    def _lowered(self, value: Ratio) -> Ratio:
+        for index in sorted(value.variables, reverse=True):
+            if (known := self.known_power(index)) is not None:
+                sides = []
+                for side in (value.above, value.below):
+                    sides.append(Ratio.of(0))
+                    for power, weight in side.by_power(index).items():
+                        sides[-1] += (
+                            weight
+                            * known[1] ** (power // known[0])
+                            * Ratio.variable(index) ** (power % known[0])
+                        )
+                value = sides[0] / sides[1]
+        return value
 
     def _computed(self, node: Expr) -> Ratio:
         match node:

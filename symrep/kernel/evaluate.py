@@ -38,8 +38,14 @@ class Imprecise(Unknown):
 
 def truth(claim: Prop, theory: Theory, point: Point, terms: int = 10**6) -> bool | None:
     """Whether `claim`, in the shapes of `meaning.plain`, is true. None if evaluation cannot tell."""
+
+    def ask(at: Evaluation) -> bool | None:
+        if (answer := at.holds(claim)) is None and at.imprecise:
+            raise Imprecise
+        return answer
+
     try:
-        return precisely(lambda at: at.holds(claim), theory, point, terms)
+        return precisely(ask, theory, point, terms)
     except Unknown:
         return None
 
@@ -88,6 +94,8 @@ class Evaluation:
         self.theory, self.point, self.terms = theory, point, terms
         self.functions = {head.name: (head.args, x) for head, x in point.items() if isinstance(head, t.Apply)}
         self.applied: dict[tuple[str, tuple[Value, ...]], Value] = {}  # the functions' values that were used
+        self.imprecise = False  # whether a comparison was too close to call
+        self._partial: dict[object, list[Value]] = {}  # sums and products so far, by their first term
         self._bound: dict[Sym, Value] = {}
         self._known: dict[Expr, Value] = {}
         self._open: set[Sym] = set()
@@ -98,12 +106,7 @@ class Evaluation:
         lasting = node.free.isdisjoint(self._bound)
         if lasting and node in self._known:
             return self._known[node]
-        result = self._computed(node)
-        if isinstance(result, arb):
-            if not result.is_finite():
-                raise Imprecise
-        elif result.height_bits() > 32 * ctx.prec:
-            result = arb(result)
+        result = _bounded(self._computed(node))
         if lasting:
             self._known[node] = result
         return result
@@ -112,8 +115,12 @@ class Evaluation:
         """True or False only if `claim` is defined as far as it was read, left to right."""
         match claim:
             case t.Compare(op, lhs, rhs):
-                left, right = self.value(lhs), self.value(rhs)
-                return (0 if lhs is rhs else sign(left - right)) in _SIGNS[op]
+                gap = self.value(lhs) - self.value(rhs)
+                try:
+                    return (0 if lhs is rhs else sign(gap)) in _SIGNS[op]
+                except Imprecise:
+                    self.imprecise = True
+                    return None
             case t.Not(arg):
                 return None if (inner := self.holds(arg)) is None else not inner
             case t.And(parts) | t.Or(parts):
@@ -164,6 +171,20 @@ class Evaluation:
             answer = None if inner is None else answer
         return answer
 
+    def _accumulated(self, node: t.Sum | t.Product) -> Value:
+        """A sum inside another goes on from where it was left, if only its upper limit has changed."""
+        first, last = integer(self.value(node.lo)), integer(self.value(node.hi))
+        adding = isinstance(node, t.Sum)
+        partial = [fmpq(0 if adding else 1)]
+        if (node.body.free - {node.var}).isdisjoint(self._bound):
+            partial = self._partial.setdefault((adding, node.body, node.var, first), partial)
+        if last - first - len(partial) > self.terms:
+            raise Unknown
+        for index in range(first + len(partial) - 1, last + 1):
+            term = self._with({node.var: fmpq(index)}, self.value, node.body)
+            partial.append(_bounded(partial[-1] + term if adding else partial[-1] * term))
+        return partial[max(0, last - first + 1)]
+
     def _computed(self, node: Expr) -> Value:
         match node:
             case t.Mul(factors):
@@ -193,25 +214,19 @@ class Evaluation:
             case t.Call(name, args):
                 return _function(name, [self.value(arg) for arg in args])
             case t.Apply(name, args) if name in self.functions:
-                if not all(map(self.holds, conditions(node, self.theory))):
-                    raise Undefined
                 (params, body), values = self.functions[name], tuple(map(self.value, args))
+                for param, value in zip(self.theory.functions[name].params, values, strict=True):
+                    if param.integer:
+                        integer(value)
+                    for op, bound in self.theory.symbols[param.name].bounds:
+                        if sign(value - self.value(bound)) not in _SIGNS[op]:
+                            raise Undefined
                 result = self._with(dict(zip(params, values, strict=True)), self.value, body)
                 if all(isinstance(value, fmpq) for value in values):
                     self.applied[name, values] = result
                 return result
-            case t.Sum(body, var, lo, hi) | t.Product(body, var, lo, hi):
-                first, last = integer(self.value(lo)), integer(self.value(hi))
-                if last - first > self.terms:
-                    raise Unknown
-                adding = isinstance(node, t.Sum)
-                result = fmpq(0 if adding else 1)
-                for index in range(first, last + 1):
-                    term = self._with({var: fmpq(index)}, self.value, body)
-                    result = result + term if adding else result * term
-                    if isinstance(result, fmpq) and result.height_bits() > 32 * ctx.prec:
-                        result = arb(result)
-                return result
+            case t.Sum() | t.Product():
+                return self._accumulated(node)
             case t.Diff():
                 if all(map(self.holds, conditions(node, self.theory))):
                     try:
@@ -219,6 +234,13 @@ class Evaluation:
                     except NoDerivative:
                         pass
         raise Unknown
+
+
+def _bounded(value: Value) -> Value:
+    """`value`, as a ball if it is too long to keep exact."""
+    if isinstance(value, arb) and not value.is_finite():
+        raise Imprecise
+    return arb(value) if isinstance(value, fmpq) and value.height_bits() > 32 * ctx.prec else value
 
 
 def _power(base: Value, exp: Value) -> Value:

@@ -20,7 +20,7 @@ from symrep.kernel.logic import alike, between, conjuncts, negation, unbound
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
 ANY = NEGATIVE | NIL | POSITIVE
 MASKS = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
-_CHAIN_DEPTH = 2
+_CHAIN_DEPTH, _LONGEST_CHAIN = 2, 3
 
 Shape = frozenset[tuple[t.Node, Fraction]]
 
@@ -51,7 +51,7 @@ class Facts:
         self.free: frozenset[Sym] = frozenset()
         self._stated: frozenset[t.Node] = frozenset()
         self._bounds: dict[Shape, tuple[tuple[int, Fraction], ...]] = {}  # the sign of shape - bound
-        self._chains: tuple[tuple[Linear, int], ...] = ()  # bounds that relate several symbols
+        self._chains: tuple[tuple[Linear, int], ...] = ()  # bounds that relate a few terms
         self._signs: dict[Expr, int] = {}
         self._shapes: dict[Expr, int] = {}
         self._edges: dict[tuple[Expr, int], tuple[Fraction, bool] | None] = {}
@@ -105,7 +105,7 @@ class Facts:
             elif mask in (NEGATIVE, NEGATIVE | NIL):
                 bound, mask = Fraction(ceil(bound) - 1 if mask == NEGATIVE else floor(bound)), mask | NIL
         self._bounds[shape] = (*self._bounds.get(shape, ()), (mask, bound))
-        if len(form.terms) > 1 and all(isinstance(term, Sym) for term in form.terms):
+        if 1 < len(form.terms) <= _LONGEST_CHAIN:
             self._chains += ((Linear(form.times(1 / scale).terms, -bound), mask),)
 
     def _of_form(self, form: Linear, depth: int) -> int:

@@ -109,7 +109,10 @@ def _monotone(node: t.Monotone, domain: Domain, assumptions: tuple[Prop, ...]) -
         following = [bound for bound in domain.conditions(var + 1) if bound.op[0] != ">"]
         return for_all(var, (*allowed, *following), t.Compare(op, node.body, t.instance(node, var + 1)))
     later = t.fresh(False, node.body, *allowed)
-    guards = (t.Compare(">", later, var), *(t.substitute(claim, {var: later}) for claim in allowed))
+    guards = (
+        t.Compare(">" if len(op) == 1 else ">=", later, var),
+        *(t.substitute(claim, {var: later}) for claim in allowed),
+    )
     return for_all(var, allowed, for_all(later, guards, t.Compare(op, node.body, t.instance(node, later))))
 
 

@@ -104,7 +104,7 @@ def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> R
     value, k = inner.value(node.body), inner.value(index)
     degree = sum(n for i, n in value.terms[0][0] if Ratio.variable(i) == k) if value != 0 else 0
     rest = value / k**degree
-    if len(rest.num) * len(rest.den) != 1:
+    if len(rest.num) * len(rest.den) != 1 or degree > LONGEST_WRITTEN_OUT:
         return None
     if not all(_is_exponential(inner, inner.atoms.formulas[i], index) for i in rest.variables):
         return None
@@ -120,7 +120,7 @@ def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> R
     weights: dict[int, Ratio] = {}
     left = k**degree
     for n in range(degree, -1, -1):
-        top = dict(left.split(k.variables)).get(tuple((i, n) for i in k.variables if n), Ratio.of(0))
+        top = left.by_power(min(k.variables)).get(n, Ratio.of(0))
         power = n + (ratio == 1)
         weights[power] = top / left.below / (power if ratio == 1 else ratio - 1)
         left -= weights[power] * (ratio * (k + 1) ** power - k**power)
@@ -144,19 +144,24 @@ def _is_exponential(inner: Algebra, atom: Expr, index: Sym) -> bool:
 def _recentred(node: t.Sum | t.Product) -> t.Sum | t.Product | None:
     """The same terms, indexed so that x(k + 1) or 1/(N - k) becomes x(k) or 1/k."""
     index, body = node.var, node.body
-    places = [body] if isinstance(node, t.Product) else []
+    places = [("~", body)] if isinstance(node, t.Product) else []
     for part in t.walk(body):
-        if isinstance(part, t.Apply | t.Call) or (
-            isinstance(part, t.Sum | t.Product) and part.var is not index
-        ):
-            places += (x for x in part.children[isinstance(part, t.Binder) :] if isinstance(x, Expr))
-        elif isinstance(part, t.Pow | t.Div):
-            places.append(part.base if isinstance(part, t.Pow) else part.den)
-    forms = [linear(x) for x in places if x.free <= body.free and is_integer(x)]
-    forms = [
-        x for x in forms if abs(x.terms.get(index, 0)) == 1 and sum(index in y.free for y in x.terms) == 1
-    ]
-    best = min(forms, key=lambda x: (len(x.terms), -x.terms[index], x.constant), default=None)
+        if isinstance(part, t.Apply | t.Call):
+            places += ((part.name, arg) for arg in part.args)
+        elif isinstance(part, t.Sum | t.Product | t.Pow | t.Div):
+            inner = (
+                (part.lo, part.hi)
+                if isinstance(part, t.Binder)
+                else [part.base if isinstance(part, t.Pow) else part.den]
+            )
+            places += (("~", place) for place in inner)
+    options = []
+    for name, place in places:
+        form = linear(place)
+        alone = abs(form.terms.get(index, 0)) == 1 and sum(index in term.free for term in form.terms) == 1
+        if alone and place.free <= body.free and is_integer(place):
+            options.append(((name, len(form.terms), -form.terms[index], form.constant), form))
+    best = min(options, key=lambda option: option[0], default=(None, None))[1]
     if best is None or best == linear(index):
         return None
     way = best.terms[index]

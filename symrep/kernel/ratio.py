@@ -149,6 +149,10 @@ class Ratio:
         found = [(Ratio(poly), int(n)) for poly, n in above] + [(Ratio(poly), -int(n)) for poly, n in below]
         return Fraction(int(unit.p), int(unit.q)), tuple(found)
 
+    def by_power(self, index: int) -> dict[int, Ratio]:
+        """The numerator's coefficients, by the power of one variable."""
+        return {monomial[0][1] if monomial else 0: part for monomial, part in self.split(frozenset({index}))}
+
     def split(self, chosen: frozenset[int]) -> Iterator[tuple[Monomial, Ratio]]:
         """The numerator as a polynomial in the `chosen` variables: each monomial with its coefficient."""
         groups: dict[Monomial, dict[tuple[Any, ...], Any]] = {}

@@ -25,7 +25,7 @@ def antiderivative(work: Work, node: t.Integral) -> tuple[Sym, Expr]:
     var = t.fresh(False, node, *work.goal.free)
     inside = work.goal.facts.assuming([t.Compare(">", var, node.lo)] * _is_ordered(work, node))
     algebra = Algebra(inside, strict=True)
-    body = t.instance(node, var)
+    body = without_integrals(work, t.instance(node, var))
     if isinstance(body, t.Diff) and body.at is var:
         return var, t.instance(body, var)
     return var, algebra.written(_integrated(work, algebra, algebra.form(body), var, _MOST_PARTS))
@@ -44,7 +44,7 @@ def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym, parts: int
         monomial = max(groups, key=lambda m: (sum(n for _, n in m), m))
         term = groups[monomial] * Ratio.term(monomial) / value.below
         for guess in _guesses(algebra, term, var):
-            slope = algebra.value(t.Diff(algebra.written(guess), var, var))
+            slope = algebra.form(t.Diff(algebra.written(guess), var, var))
             for piece in (
                 slope,
                 *(x * Ratio.term(m) / slope.below for m, x in slope.split(algebra.involving(var, slope))),
@@ -61,7 +61,7 @@ def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym, parts: int
             if work.branch().definite_sign(algebra.written(factor)) == NIL:
                 raise Stuck
         result += scale * guess
-        value -= scale * algebra.value(t.Diff(algebra.written(guess), var, var))
+        value = algebra.form(algebra.written(value) - t.Diff(algebra.written(scale * guess), var, var))
     return result
 
 
@@ -83,8 +83,9 @@ def _guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
             case t.Call("exp", (inner,)) | t.Pow(inner, _) if var in inner.free:
                 rate = algebra.value(t.Diff(inner, var, var))
                 yield from (term / rate, term * algebra.value(inner) / rate) if rate != 0 else ()
-                if len(rate.num) == 1 and (square := algebra.value(inner) * -1 / x**2).constant:
-                    yield algebra.value(t.Call("erf", (var,))) if square == 1 else term
+                width = -algebra.value(t.Diff(algebra.written(term), var, var)) / term / x / 2
+                if width != 0 and not algebra.involving(var, width) and algebra.sign(width) == POSITIVE:
+                    yield algebra.value(t.Call("erf", (t.Call("sqrt", (algebra.written(width),)) * var,)))
             case t.Diff(body, place, at):
                 lower = algebra.value(t.substitute(body, {place: at}))
                 yield from (term / Ratio.variable(index) * lower, lower)

@@ -73,6 +73,15 @@ class Hunt:
         yield from (point for point in self.from_goals(left) if self.refutes(point))
         yield from (point for point in self._solved(bases[:1]) if self.refutes(point, carefully=True))
 
+    def irrational(self) -> Iterator[Point]:
+        """Quadratic irrationals at which balls cannot tell, so that only a proof can."""
+        for base in islice(self.space.points(200), 2):
+            for point in self._roots(base):
+                if any(
+                    constant(x) is None for symbol, x in point.items() if isinstance(symbol, Sym)
+                ) and self.is_allowed(point):
+                    yield point
+
     def far_out(self) -> Iterator[Point]:
         for base in (*islice(self.space.points(200), 2), *islice(self.space.points(200, generic=True), 1)):
             for symbol in (x for x in self.space.symbols if x.integer and x in self.statement.free):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
+from math import inf
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem
@@ -19,23 +20,25 @@ from symrep.prover import evidence, solver
 from symrep.prover.counterexample import Hunt
 from symrep.prover.narrate import narrated
 from symrep.prover.sampling import Point, quick_truth
-from symrep.prover.search import OutOfTime, Search, Stuck, Work
+from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
 from symrep.prover.strategy import strategy
 from symrep.prover.verdict import Verdict
 from symrep.prover.weakest import weakest_condition
 
 _FIRST_TRIES, _MOST_CANDIDATES = 30, 4
+_BRIEF, _SHORT, _LONG = 1500, 8000, 25_000  # the effort that a stage may spend
 
 
-def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True) -> Verdict:
+def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True, quick: bool = False) -> Verdict:
     """Prove or refute `problem`, giving up after about `seconds` of processor time.
 
     Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
+    If `quick`, only the cheap methods are tried, for a fixed amount of work.
     """
     attempt = _Attempt(problem, seconds)
     reason = "no method applied"
     try:
-        for certificate in attempt.certificates():
+        for certificate in attempt.certificates(quick):
             with suppress(Refused):
                 return attempt.verdict(certificate, narrate)
     except OutOfTime:
@@ -52,41 +55,57 @@ class _Attempt:
     def __init__(self, problem: Problem, seconds: float) -> None:
         self.problem, self.meaning = problem, Meaning(problem)
         self.search = Search(strategy, seconds)
-        self.hunt = Hunt(self.meaning, self.search.check_time)
+        self.hunt = Hunt(self.meaning, self.search.spend)
         self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
         self._tried: set[tuple[t.Expr, ...]] = set()
 
-    def certificates(self) -> Iterator[Certificate]:
+    def certificates(self, quick: bool) -> Iterator[Certificate]:
         """Cheap attempts at each verdict come before dear attempts at any."""
-        hunt = self.hunt
-        inhabited = next(hunt.space.points(300), None) is not None
-        if not inhabited or not self._is_testable(hunt.space.constraints):
-            yield from self._proofs("vacuous", 0 if inhabited else 1)
-        yield from self._refutations(hunt.simple(_FIRST_TRIES))
-        yield from self._truths(0)
-        if not self._is_testable([self.meaning.statement]):
-            yield from self._contraries(islice(hunt.space.points(40), 3))
-        yield from self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2))
-        yield from self._truths(1)
-        if self.fallback is None:
-            yield from self._refutations(hunt.thorough(self.search.left))
-            yield from self._refutations(hunt.far_out())
-            if not self._is_testable([self.meaning.statement]):
-                yield from self._contraries(
-                    chain(hunt.from_goals(self.search.left), islice(hunt.space.points(200), 24))
-                )
-        yield from self._truths(2)
-        self.search.allow_solver()
+        hunt, space = self.hunt, self.hunt.space
+        inhabited = next(space.points(300), None) is not None
+        testable = self._is_testable([self.meaning.statement])
         if not inhabited:
-            yield from self._proofs("vacuous", 1)
-        yield from self._truths(0)
+            yield from self._within(_SHORT, self._vacuity(1))
+        yield from self._within(_LONG, self._refutations(hunt.simple(_FIRST_TRIES)))
+        if inhabited and not self._is_testable(space.constraints):
+            yield from self._within(_BRIEF, self._vacuity(0))
+        yield from self._within(_LONG, self._truths(0))
+        if not testable:
+            yield from self._within(_SHORT, self._contraries(islice(space.points(40), 3)))
+        yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
+        yield from self._within(_SHORT, self._truths(1))
+        if quick:
+            return
         if self.fallback is None:
-            yield from self._truths(1)
-            yield from self._truths(3)
+            yield from self._within(_LONG, self._refutations(hunt.thorough(self.search.left)))
+            yield from self._within(_LONG, self._refutations(hunt.far_out()))
+            yield from self._within(_SHORT, self._contraries(islice(hunt.irrational(), _MOST_CANDIDATES)))
+        if self.fallback is None and not testable:
+            candidates = chain(hunt.from_goals(self.search.left), islice(space.points(200), 24))
+            yield from self._within(_LONG, self._contraries(candidates))
+        for effort, depths in ((_LONG, (0, 1, 2)), (_SHORT, (0, 1)), (inf, (0, 1, 2, 3))):
+            if not inhabited:
+                yield from self._within(effort, self._vacuity(1))
+            for depth in depths:
+                yield from self._within(effort, self._truths(depth))
+            if self.search.solver and self.fallback is not None:
+                return
+            if not self.search.solver:
+                self.search.allow_solver()
+
+    def _within(self, effort: float, stage: Iterator[Certificate]) -> Iterator[Certificate]:
+        self.search.effort = effort
+        with suppress(OutOfEffort):
+            yield from stage
+
+    def _vacuity(self, deepest: int) -> Iterator[Certificate]:
+        for depth in range(deepest + 1):
+            yield from self._proofs("vacuous", depth)
 
     def verdict(self, certificate: Certificate, narrate: bool) -> Verdict:
         verified = verify(certificate, solver.confirms)
         verdict = Verdict(verified.status, certificate, verified.trusts)
+        self.search.effort = inf
         self.search.deadline = max(self.search.deadline, self.search.now() + evidence.SECONDS)
         if verified.status == "conditional":
             verdict = replace(
@@ -115,9 +134,8 @@ class _Attempt:
         return None
 
     def _proofs(self, status: Status, depth: int) -> Iterator[Certificate]:
-        for level in range(depth + 1) if status == "vacuous" else (depth,):
-            if (proof := self._proof(status, level)) is not None:
-                yield Certificate(self.problem, status, proof)
+        if (proof := self._proof(status, depth)) is not None:
+            yield Certificate(self.problem, status, proof)
 
     def _truths(self, depth: int) -> Iterator[Certificate]:
         """`proved`, or else `conditional`: at once if some allowed point makes the statement undefined."""
@@ -145,11 +163,8 @@ class _Attempt:
             ):
                 continue
             self._tried.add(key)
-            self.search.doubting += 1
-            try:
+            with self.search.inside(DOUBTING):
                 proofs = (self._proof("refuted", depth, point) for depth in (0, 1))
                 proof = next((found for found in proofs if found is not None), None)
-            finally:
-                self.search.doubting -= 1
             if proof is not None:
                 yield Certificate(self.problem, "refuted", proof, tuple(point.items()))

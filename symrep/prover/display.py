@@ -26,7 +26,9 @@ class Display:
             *theory.definitions,
             *(x.name for node in context for x in node.free),
         }
-        self._limit_vars = [x.var for x in t.walk(*context) if isinstance(x, t.Limit) and x.var.name[0] != "_"]
+        self._limit_vars = [
+            x.var for x in t.walk(*context) if isinstance(x, t.Limit) and x.var.name[0] != "_"
+        ]
         self._patterns = []
         used = theory.used_by(*context).definitions
         for name, entry in theory.definitions.items():

@@ -101,7 +101,7 @@ def _sides(hunt: Hunt) -> list[Expr]:
                 yield from (side for child in claim.children for side in visit(child))
 
     found = dict.fromkeys(visit(hunt.meaning.problem.statement))
-    return [side for side in found if not isinstance(side, t.Num | t.Const)]
+    return [side for side in found if not isinstance(side, t.Num) and t.OO not in (side, *side.children[:1])]
 
 
 def _closed(side: Expr, meaning: Meaning, point: Point, search: Search) -> Expr:

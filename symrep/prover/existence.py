@@ -18,7 +18,7 @@ from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, gap
 from symrep.prover.signs import leading
 from symrep.prover.splits import by_cases
 
-_STEPS = (0, 1, 2, 3, 10, 100)
+_STEPS = (0, 1, 2, 3, 10)
 _FAR_STEPS = (*range(4, 40), *(2**n for n in range(6, 12)))
 
 
@@ -33,12 +33,16 @@ def tactics(work: Work) -> Iterator[Tactic]:
     witnesses = [tidy(start + step) for step in _STEPS + (_FAR_STEPS if not never.free else ())]
     witnesses += (x for x in by_name(work.goal.free) if x.integer == never.var.integer)
     witnesses += _solutions(work, never.var, wanted)
-    for witness in dict.fromkeys(witnesses):
+    by_limit = by_cases(partial(_by_limit, never=never, claim=wanted[-1], start=start))
+    for place, witness in enumerate(dict.fromkeys(witnesses)):
+        if place == 2 and never.free:
+            yield by_limit
         if (is_integer(witness) or not never.var.integer) and work.plausible(
             negation(t.instance(never, witness))
         ):
             yield partial(_by_witness, never=never, witness=witness)
-    yield by_cases(partial(_by_limit, never=never, claim=wanted[-1], start=start))
+    if not never.free:
+        yield by_limit
 
 
 def _solutions(work: Work, var: t.Sym, wanted: list[Prop]) -> Iterator[Expr]:

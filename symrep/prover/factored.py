@@ -38,14 +38,19 @@ def product_form(formula: Expr, facts: Facts) -> Expr:
     opaque, sums = with_opaque_sums(formula)
     ranges = (t.Compare(">=", x.hi, x.lo - 1) for x in outermost(formula, t.Sum) if isinstance(x, t.Sum))
     try:
-        found = [t.substitute(_factors(opaque, facts), sums)] if sums and all(map(facts.holds, ranges)) else []
+        found = (
+            [t.substitute(_factors(opaque, facts), sums)] if sums and all(map(facts.holds, ranges)) else []
+        )
         found.append(_factors(formula, facts))
     except ZeroDivisionError:
         raise InputError("the formula divides by zero") from None
     except TooLarge:
         raise InputError("the formula is too large to factor") from None
     display = Display(facts.theory, formula)
-    return min(found, key=lambda form: max((display(x).size for x in t.walk(form) if isinstance(x, t.Add)), default=0))
+    return min(
+        found,
+        key=lambda form: max((display(x).size for x in t.walk(form) if isinstance(x, t.Add)), default=0),
+    )
 
 
 def _factors(formula: Expr, facts: Facts) -> Expr:
@@ -60,7 +65,11 @@ def longer_by(sums: list[Ranged]) -> Iterator[tuple[Ranged, Ranged, list[Expr]]]
         like = [x for x in sums if alike(x.rebuild((x.body, x.lo, longer.hi))) is alike(longer)]
         excess, shortest = max(((constant(longer.hi - x.hi) or 0, x) for x in like), key=lambda pair: pair[0])
         if 0 < excess <= _MOST_SPLIT_OFF:
-            yield shortest, longer, [t.instance(longer, tidy(shortest.hi + i + 1)) for i in range(int(excess))]
+            yield (
+                shortest,
+                longer,
+                [t.instance(longer, tidy(shortest.hi + i + 1)) for i in range(int(excess))],
+            )
 
 
 def with_opaque_sums(formula: Expr) -> tuple[Expr, dict[Expr, Expr]]:
@@ -75,7 +84,9 @@ def with_opaque_sums(formula: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     change = {}
     for node, plainer in tidied.items():
         shortest, terms = split.get(plainer, (plainer, []))
-        change[node] = t.total((symbols.setdefault(shortest, t.fresh(False, formula, *symbols.values())), *terms))
+        change[node] = t.total(
+            (symbols.setdefault(shortest, t.fresh(False, formula, *symbols.values())), *terms)
+        )
     originals = {plainer: node for node, plainer in reversed(tidied.items())}
     back = {t.substitute(part, change): part for part in outermost(formula, t.Add)[1:]}
     return t.substitute(formula, change), back | {symbol: originals[node] for node, symbol in symbols.items()}

@@ -109,7 +109,9 @@ class Factoring:
         formulas, flat = self.algebra.atoms.formulas, self.algebra.written(poly)
         large = frozenset(i for i in poly.variables if any(x.integer for x in formulas[i].free))
         large -= {i for i in large if isinstance(formulas[i], t.Sym)}
-        large |= {i for i in poly.variables if isinstance(x := formulas[i], t.Sym) and x.name.startswith("_x")}
+        large |= {
+            i for i in poly.variables if isinstance(x := formulas[i], t.Sym) and x.name.startswith("_x")
+        }
         if len(poly.num) < 3:
             return flat
         best = flat
@@ -146,7 +148,8 @@ class Factoring:
             value = self.algebra.value(node)
             for ratio in ratios:
                 pole = (ratio - 1).above
-                if pole.constant is None and len(value.num) == 2 and len((value.below / pole).num) == 1:
+                rest = value.below / pole
+                if pole.constant is None and len(value.num) == 2 and len(rest.num) == 1 and rest.den.is_one():
                     found.append(_Geometric(node, value, ratio, pole / pole.leading))
                     break
         return found

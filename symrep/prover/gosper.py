@@ -37,7 +37,7 @@ def antidifference(algebra: Algebra, term: Expr, base: Expr, index: Sym) -> Rati
 
 
 def _by_power(value: Ratio, place: int) -> dict[int, Ratio]:
-    return {m[0][1] if m else 0: part / value.below for m, part in value.split(frozenset({place}))}
+    return {power: part / value.below for power, part in value.by_power(place).items()}
 
 
 def _shifted(value: Ratio, place: int, shift: int) -> Ratio:

@@ -9,7 +9,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, flipped
-from symrep.kernel.logic import conjunction, provided
+from symrep.kernel.logic import alike, conjunction, provided
 from symrep.kernel.proof import Step
 from symrep.kernel.rules import Goal, apply
 from symrep.prover.lemmas import least
@@ -146,13 +146,20 @@ def stepwise(work: Work) -> Iterator[Tactic]:
     ):
         for var in (x for x in reversed(integers) if x in side.free and x not in other.free):
             place = matched(side, var, other)
-            if place is not None and is_integer(place) and op != "!=":
+            if (
+                place is not None
+                and is_integer(place)
+                and op != "!="
+                and side is not var
+                and alike(t.substitute(side, {var: place})) is alike(other)
+            ):
                 yield partial(_along, sequence=side, var=var, place=place, op=op)
-    for given in work.goal.hypotheses:
+    for given in work.goal.hypotheses if "carrying" not in work.search.within else ():
         if isinstance(given, t.Compare) and given.op not in ("=", "!=") and _is_sequence(gap(given)):
             for var in (x for x in integers if x in given.free and x not in claim.free):
                 for place in (x for x in integers if x in claim.free and x not in given.free):
-                    yield partial(_carried, given=given, var=var, place=place)
+                    behind = any(x is var - 1 for x in t.walk(given))
+                    yield partial(_carried, given=given, var=var, place=place + 1 if behind else place)
 
 
 def _is_sequence(formula: Expr) -> bool:
@@ -171,7 +178,7 @@ def matched(pattern: t.Node, var: Sym, actual: t.Node) -> Expr | None:
 
 def _along(work: Work, sequence: Expr, var: Sym, place: Expr, op: str) -> Step:
     """f(var) op f(place), on each side of `place`, by comparing neighbours."""
-    depth = work.bold("comparing neighbouring terms")
+    depth, work.search.tried["comparing neighbouring terms"] = work.depth, None
     index = t.fresh(True, *work.goal.free)
     term, mask = t.substitute(sequence, {var: index}), MASKS[op]
     rule = "steps" if mask & NIL else "strict-steps"
@@ -188,9 +195,9 @@ def _along(work: Work, sequence: Expr, var: Sym, place: Expr, op: str) -> Step:
     return side(work, -1, var, place)
 
 
-def _carried(work: Work, given: t.Compare, var: Sym, place: Sym) -> Step:
+def _carried(work: Work, given: t.Compare, var: Sym, place: Expr) -> Step:
     """A hypothesis at `var` holds at `place` too, because its gap is monotone."""
-    depth = work.bold("carrying a bound along a monotone sequence")
+    depth = work.depth
     moved = t.substitute(given, {var: place})
     forward = work.goal.facts.holds(t.Compare("<=", var, place))
     if moved in work.goal.hypotheses or not (forward or work.goal.facts.holds(t.Compare(">=", var, place))):
@@ -199,7 +206,10 @@ def _carried(work: Work, given: t.Compare, var: Sym, place: Sym) -> Step:
     mask = (POSITIVE if (given.op[0] == ">") == forward else NEGATIVE) | NIL
     sequence = given.lhs if var not in given.rhs.free else gap(given)
     ends = (var, place) if forward else (place, var)
-    work.step(f"steps {OPS[mask]}", index, t.substitute(sequence, {var: index}), *ends, depth=depth)
+    if work.goal.facts.holds(moved) or not work.plausible(moved):
+        raise Stuck
+    with work.search.inside("carrying"):
+        work.step(f"steps {OPS[mask]}", index, t.substitute(sequence, {var: index}), *ends, depth=depth)
     work.have(moved, 0)
     work.state(moved)
     return work.finish(depth)

@@ -5,7 +5,7 @@ A lemma is only proposed here. Its steps enter the proof if the final combinatio
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,7 +24,7 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import conjuncts
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import Ratio
-from symrep.prover.search import OPS, PLAIN, Work, by_name, gap
+from symrep.prover.search import ASIDE, OPS, PLAIN, Work, by_name, gap
 
 _MOST_PAIRS, _MOST_INSTANCES = 10, 12
 _DIGITS = 12
@@ -41,6 +41,7 @@ def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool) -> list
     """Lemmas about the atoms of `polys`, of which the first is the goal's. `bold` ones bring new atoms."""
     atoms = [algebra.atoms.formulas[i] for i in sorted(frozenset[int]().union(*(p.variables for p in polys)))]
     found = [*instances(work, atoms), *_monotone(work, atoms, bold)]
+    found += _below_limits(work, atoms)
     for atom in atoms:
         found += _about(work, algebra, atom, bold)
     for quotient in _quotients(algebra, polys):
@@ -61,7 +62,7 @@ def theorem(work: Work, rule: str, *args: Node, depth: int = 0) -> list[Lemma]:
     except Refused:
         return []
     if isinstance(claim, t.Implies):
-        if not work.can_show(claim.premise, min(depth, work.depth)):
+        if not work.can_show(claim.premise, min(depth, work.depth), ASIDE):
             return []
         claim = claim.conclusion
 
@@ -83,39 +84,55 @@ def least(work: Work, formula: Expr) -> int | None:
     return next((n for n in reversed(near) if facts.holds(t.Compare(">=", formula, t.number(n)))), None)
 
 
-def instances(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
+def instances(work: Work, atoms: Sequence[Node]) -> Iterator[Lemma]:
+    """The comparisons among `all_instances`."""
+    return (Lemma(claim, move) for claim, move in all_instances(work, atoms) if isinstance(claim, t.Compare))
+
+
+def all_instances(work: Work, atoms: Sequence[Node]) -> Iterator[tuple[Prop, Move]]:
     """The hypotheses "for all", at the places where their functions appear among the `atoms`."""
     applied = [x for atom in atoms for x in t.walk(atom) if isinstance(x, t.Apply) and x.free <= atom.free]
     symbols = by_name(work.goal.conclusion.free)
 
-    def drawn(claim: Prop, moves: tuple[tuple[Any, ...], ...]) -> Iterator[Lemma]:
+    def drawn(claim: Prop, moves: tuple[tuple[Any, ...], ...]) -> Iterator[tuple[Prop, Move]]:
+        def establish(later: Work) -> None:
+            for rule, *args in moves if claim not in later.goal.hypotheses else ():
+                later.step(rule, *args, depth=min(work.depth, 0))
+
         match claim:
-            case t.Compare() if moves:
-
-                def establish(later: Work) -> None:
-                    for rule, *args in moves if claim not in later.goal.hypotheses else ():
-                        later.step(rule, *args, depth=PLAIN)
-
-                yield Lemma(claim, establish)
-            case t.And():
-                for part in conjuncts(claim):
-                    yield from drawn(part, moves)
-            case t.Implies(premise, conclusion) if work.can_show(premise, PLAIN):
-                yield from drawn(conclusion, (*moves, ("use", claim)))
+            case t.Implies(premise, conclusion) if _is_plain(work, premise):
+                for part in conjuncts(conclusion):
+                    yield from drawn(part, (*moves, ("use", claim)))
             case t.All(_, var):
-                for place in _places(claim, var, applied, symbols)[:_MOST_INSTANCES]:
-                    for part in conjuncts(t.instance(claim, place)):
-                        yield from drawn(part, (*moves, ("use at", claim, place)))
+                places, empty = _places(claim, var, applied, symbols)[:_MOST_INSTANCES], True
+                beside = [x + step for x in places[:1] if var.integer and x in symbols for step in (1, -1)]
+                for place in (*places, *beside):
+                    for part in conjuncts(t.instance(claim, place)) if empty or place in places else ():
+                        for pair in drawn(part, (*moves, ("use at", claim, place))):
+                            empty = False
+                            yield pair
+            case t.Compare() | t.Iff() | t.Or() | t.Implies() if moves and claim not in work.goal.hypotheses:
+                yield claim, establish
 
     for hypothesis in work.goal.hypotheses:
-        if isinstance(hypothesis, t.All | t.Implies) and _informative(hypothesis):
+        if isinstance(hypothesis, t.All | t.Implies):
             yield from drawn(hypothesis, ())
 
 
-def _informative(claim: Prop) -> bool:
-    while isinstance(claim, t.All | t.Implies):
-        claim = claim.body if isinstance(claim, t.All) else claim.conclusion
-    return isinstance(claim, t.Compare | t.And)
+def _is_plain(work: Work, premise: Prop) -> bool:
+    """Whether a premise holds. Linear bounds on symbols are either obvious or not worth a search."""
+
+    def shown(part: Prop) -> bool:
+        if isinstance(part, t.Compare) and all(
+            isinstance(x, Sym) and x.integer for x in linear(gap(part)).terms
+        ):
+            return work.goal.facts.holds(part)
+        if "instantiating" in work.search.within:
+            return work.can_show(part, PLAIN)
+        with work.search.inside("instantiating"):
+            return work.can_show(part, min(work.depth, 0), ASIDE // 4)
+
+    return all(map(shown, conjuncts(premise)))
 
 
 def _places(claim: t.Node, var: Sym, applied: list[t.Apply], symbols: list[Sym]) -> list[Expr]:
@@ -130,7 +147,7 @@ def _places(claim: t.Node, var: Sym, applied: list[t.Apply], symbols: list[Sym])
             if all(var not in term.free and term.free <= claim.free for term in rest.terms):
                 found.append(linear(value).plus(rest, -1).written())
     if not found or any(isinstance(x, t.Sum | t.Product) for x in t.walk(claim)):
-        found += (symbol for symbol in symbols if symbol.integer == var.integer)
+        found[:0] = (symbol for symbol in symbols if symbol.integer == var.integer)
     return [place for place in dict.fromkeys(found) if is_integer(place) or not var.integer]
 
 
@@ -146,8 +163,10 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
         if not var.integer:
             for atom in atoms:
                 if isinstance(atom, t.Diff) and isinstance(atom.body, t.Apply) and var in step.free:
-                    for op in ("<=", ">="):
-                        yield from theorem(work, f"slope {op}", atom.var, atom.body, atom.at, atom.at + 1)
+                    point = t.fresh(False, *work.goal.free)
+                    args = (point, t.instance(atom, point), atom.at, atom.at + 1)
+                    if not work.search.doubting:
+                        yield from theorem(work, "slope >=", *args) or theorem(work, "slope <=", *args)
             continue
         if not isinstance(step, t.Compare) or step.op == "!=":
             continue
@@ -173,6 +192,17 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
                     yield from strict or theorem(work, f"steps {weak}", index, sequence, low, high)
 
 
+def _below_limits(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
+    """A monotone function stays on one side of its limit."""
+    applied = [x for x in atoms if isinstance(x, t.Apply)]
+    for claim in work.goal.hypotheses:
+        if isinstance(claim, t.Tends) and claim.value is not t.OO and isinstance(claim.body, t.Apply):
+            index = t.fresh(claim.var.integer, *work.goal.free)
+            for place in _places(claim.body, claim.var, applied, [])[:2]:
+                args = (index, t.instance(claim, index), claim.value, t.instance(claim, place), place)
+                yield from theorem(work, "limit-bound >=", *args) or theorem(work, "limit-bound <=", *args)
+
+
 def _turned(op: str) -> str:
     return op.translate(str.maketrans("<>", "><"))
 
@@ -183,10 +213,7 @@ def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lem
         yield from _enclosure(work, atom)
     match atom:
         case t.Pow(base, exp):
-            if (root := constant(exp)) is not None and root.denominator > 1:
-                yield from theorem(work, "root", base, t.number(root.denominator))
-            elif constant(base) == -1 and is_integer(exp):
-                yield Lemma(t.Compare("=", atom**2, t.ONE), _by_parity(exp, t.Compare("=", atom**2, t.ONE)))
+            if constant(base) == -1 and is_integer(exp):
                 for bound in (t.Compare("<=", atom, t.ONE), t.Compare(">=", atom, -t.ONE)):
                     yield Lemma(bound, _by_parity(exp, bound))
             elif facts.sign(base) & NIL:
@@ -205,8 +232,6 @@ def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lem
             yield from theorem(work, "floor", arg)
         case t.Call("erf", (arg,)):
             yield from theorem(work, "erf-bounded", arg)
-        case t.Call("Abs", (arg,)):
-            yield from theorem(work, "absolute-value", arg)
         case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if facts.sign(atom) not in (POSITIVE, NEGATIVE):
             index = t.fresh(True, atom, *work.goal.free)
             rules = ["product-of-signs >", "product-of-signs >="]

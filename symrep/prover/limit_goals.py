@@ -37,10 +37,19 @@ def _record(work: Work, body: Expr, var: Sym, value: Expr) -> None:
         work.step("limit-value", var, body, value)
 
 
+def _clash(work: Work, body: Expr, var: Sym, *values: Expr) -> None:
+    """What follows from `body` having two limits."""
+    if any(map(is_infinite, values)):
+        for value in values:
+            _record(work, body, var, value)
+    else:
+        work.step("limit-unique", var, body, *values)
+
+
 def _by_value(work: Work) -> Step:
     claim = work.goal.conclusion
     body, var = _subject(claim)
-    value = limit(work, body, var)
+    value = limit(work, body, var, afresh=isinstance(claim, t.Not))
     if isinstance(claim, t.Tends) and not is_infinite(value) and not is_infinite(claim.value):
         if not work.goal.facts.holds(claim):
             work.step("limit-restated", var, body, value, claim.value)
@@ -48,11 +57,11 @@ def _by_value(work: Work) -> Step:
     if not work.goal.facts.holds(claim):
         _record(work, body, var, value)
     if isinstance(claim, t.Not) and isinstance(claim.arg, t.Tends) and not work.goal.facts.holds(claim):
+        if not (is_infinite(value) or is_infinite(claim.arg.value)):
+            work.have(t.Compare("!=", value, claim.arg.value))
         work.step("split")
-        _record(work, body, var, claim.arg.value)
-        if is_infinite(value) or is_infinite(claim.arg.value):
-            return absurd(work)
-        return work.by("contradiction", t.Compare("=", value, claim.arg.value))
+        _clash(work, body, var, value, claim.arg.value)
+        return absurd(work)
     return work.by("obvious")
 
 
@@ -68,11 +77,8 @@ def _by_subsequences(work: Work) -> Step:
     supposed = limit(work, body, var)
     for odd, half, value in zip((t.ZERO, t.ONE), halves, values, strict=True):
         work.step("subsequence", var, body, supposed, t.number(2), odd)
-        _record(work, half, var, value)
-        _record(work, half, var, supposed)
-    if any(map(is_infinite, values)):
-        return absurd(work)
-    return work.by("contradiction", t.Compare("=", *values))
+        _clash(work, half, var, supposed, value)
+    return absurd(work)
 
 
 def with_known_limits(work: Work) -> Step:

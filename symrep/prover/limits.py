@@ -23,16 +23,17 @@ from symrep.prover.search import Stuck, Work, outermost
 
 MINUS_OO = t.Neg(OO)
 _STARTS = (2, 4, 11, 101, 10_001)
-_DEEPEST = 7
+_DEEPEST, _MOST_SKIPPED = 7, 10
 
 
-def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0) -> Expr:
+def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = False) -> Expr:
     """The limit, which may be `OO` or `MINUS_OO`. That `formula` tends to it becomes a hypothesis.
 
     Raises `Undetermined` if it depends on the parameters, and `Stuck` if it is not found.
+    `afresh` disregards a hypothesis that states this very limit.
     """
     work.search.tried["comparing orders of growth"] = None
-    if (value := known(work, formula, var)) is not None:
+    if not afresh and (value := known(work, formula, var)) is not None:
         return value
     if var not in formula.free:
         work.define(formula)
@@ -316,12 +317,13 @@ class _Limit:
         term, lo, index = t.instance(atom, var), atom.lo, t.fresh(True, atom, self.var, *self.work.goal.free)
         whole, parts = t.Sum(t.instance(atom, index), index, lo, var), list(t.walk(term))
 
-        def rest(standard: Expr) -> Expr:
-            return self._expanded(algebra.written(algebra.form(atom - standard)))
+        excess = int(linear(atom.hi - var).constant)
+        ends = [t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1)]
+        rest = self._expanded(t.total(ends) if excess > 0 else -t.total(ends))
 
         if any(isinstance(x, t.Product) for x in parts):
             base = algebra.form(t.substitute(term, {var: var + 1}) / term * (var + 1))
-            if not algebra.involving(var, base):
+            if not algebra.involving(var, base) and constant(lo) in range(_MOST_SKIPPED):
                 x = algebra.written(base)
                 standard = x**index / t.Call("factorial", (index,))
                 work.step("exponential-series", index, standard, x)
@@ -329,7 +331,8 @@ class _Limit:
                     t.Sum(standard, index, ZERO, var),
                     algebra.tidied(term / t.substitute(standard, {index: var})),
                 )
-                return scale * self._place(whole, t.Call("exp", (x,))) + rest(t.Mul((scale, whole)))
+                skipped = t.Sum(standard, index, ZERO, lo - 1)
+                return t.Mul((scale, self._place(whole, t.Call("exp", (x,))) - skipped)) + rest
             work.step(
                 "ratio-test",
                 var,
@@ -361,12 +364,12 @@ class _Limit:
                 found = work.goal.hypotheses[-1]
                 if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
                     raise Stuck
-                return ratio.den * self._place(ratio, found.value) + rest(whole)
+                return ratio.den * self._place(ratio, found.value) + rest
         value = known(work, whole, var)
         work.succeeds(lambda x: x.step("positive-series", var, term, lo, depth=0))
         if value is not None and work.goal.facts.holds(t.Compare(">", value, t.instance(atom, lo))):
             work.succeeds(lambda x: x.have(t.Compare(">", value, ZERO), 0))
-        return self._place(whole, value) + rest(whole)
+        return self._place(whole, value) + rest
 
     def _bounded_below(self, atom: Expr, bound: Expr) -> Expr:
         """An atom of unknown growth stands for itself, if it is at least `bound`."""

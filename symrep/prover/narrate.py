@@ -27,7 +27,13 @@ from symrep.prover.verdict import Line
 
 _MOST_LINES, _DEEPEST, _MOST_SUMS = 40, 4, 4
 _INLINE, _LARGEST_SHOWN = 22, 260
-_SIGN_WORDS = {POSITIVE: "positive", NEGATIVE: "negative", NIL: "zero", POSITIVE | NIL: "at least 0", NEGATIVE | NIL: "at most 0"}
+_SIGN_WORDS = {
+    POSITIVE: "positive",
+    NEGATIVE: "negative",
+    NIL: "zero",
+    POSITIVE | NIL: "at least 0",
+    NEGATIVE | NIL: "at most 0",
+}
 
 _PRIMITIVES = ("antiderivative", "telescope")
 
@@ -39,7 +45,11 @@ def narrated(certificate: Certificate) -> tuple[Line, ...]:
     teller = _Teller(meaning)
     lines = teller.opening(certificate, obligation(meaning, certificate.status, point))
     shown = tuple(islice(lines, _MOST_LINES))
-    return shown if next(lines, None) is None else (*shown, Line(("The remaining steps are in the certificate.",)))
+    return (
+        shown
+        if next(lines, None) is None
+        else (*shown, Line(("The remaining steps are in the certificate.",)))
+    )
 
 
 class _Teller:
@@ -62,7 +72,9 @@ class _Teller:
     def opening(self, certificate: Certificate, goal: Goal) -> Iterator[Line]:
         if certificate.status == "refuted":
             for head, formula in certificate.point:
-                if isinstance(head, t.Apply) and not any(isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula)):
+                if isinstance(head, t.Apply) and not any(
+                    isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula)
+                ):
                     yield self.line(0, "Take", t.Compare("=", head, formula))
             links = list(_chain(goal, certificate.proof)) if isinstance(goal.conclusion, t.And) else []
             parts = [(after[0], step.then[0]) for _, step, after in links if step.rule == "have"]
@@ -73,7 +85,9 @@ class _Teller:
         if certificate.status == "vacuous":
             yield self.line(0, "The assumptions contradict each other.")
         lines = self.proof(goal, certificate.proof, 0)
-        yield next(lines, None) or self.line(0, "This follows at once from the declared signs and the assumptions.")
+        yield next(lines, None) or self.line(
+            0, "This follows at once from the declared signs and the assumptions."
+        )
         yield from lines
 
     def proof(self, goal: Goal, step: Step, depth: int) -> Iterator[Line]:
@@ -81,7 +95,10 @@ class _Teller:
             return
         chain = list(_chain(goal, step))
         rewrite = chain[-2] if len(chain) > 1 and chain[-2][1].rule == "rewrite" else None
-        start = max((i + 1 for i, (x, _, after) in enumerate(chain[:-2]) if after[-1].conclusion is not x.conclusion), default=0)
+        start = max(
+            (i + 1 for i, (x, _, after) in enumerate(chain[:-2]) if after[-1].conclusion is not x.conclusion),
+            default=0,
+        )
         if rewrite is not None and all(link[1].rule != "cases" for link in chain[start:]):
             for link in chain[:start]:
                 yield from self.step(*link, depth)
@@ -107,7 +124,11 @@ class _Teller:
         """One part of an "and", or the alternative of an "or" that holds."""
         goal, step, (inner, _) = link
         others = [x for x in goal.conclusion.children if isinstance(x, Prop) and not self.is_routine(x)]
-        if isinstance(goal.conclusion, t.And) and len([x for x in others if not goal.facts.holds(x)]) == 1 and alone:
+        if (
+            isinstance(goal.conclusion, t.And)
+            and len([x for x in others if not goal.facts.holds(x)]) == 1
+            and alone
+        ):
             yield from self.proof(inner, step.then[0], depth)
         else:
             yield from self.claim(inner, step.then[0], depth)
@@ -175,14 +196,27 @@ class _Teller:
         if step.rule.startswith("limit-of"):
             for link in _primitives(after[0], step.then[0]):
                 yield from self.theorem(*link, depth)
-        if len(after) > 1 and "_tends" not in entry["says"] and "_all" in entry["says"] and step.rule not in _PRIMITIVES:
+        if (
+            len(after) > 1
+            and "_tends" not in entry["says"]
+            and "_all" in entry["says"]
+            and step.rule not in _PRIMITIVES
+        ):
             for inner, link, later in _chain(after[0], step.then[0]):
                 if link.rule == "have" and isinstance(later[0].conclusion, t.All):
                     inner, link = later[0], link.then[0]
                 if isinstance(inner.conclusion, t.All) and not self.is_routine(inner.conclusion):
-                    yield from self.claim(inner, link, depth) if link.rule == "fix" and inner.conclusion.size < 400 else ()
+                    yield from (
+                        self.claim(inner, link, depth)
+                        if link.rule == "fix" and inner.conclusion.size < 400
+                        else ()
+                    )
                     break
-        yield self.line(depth, f"{entry['because']},", new[-1] if len(new) == 1 or "Limit" in entry["says"] else t.And(new))
+        yield self.line(
+            depth,
+            f"{entry['because']},",
+            new[-1] if len(new) == 1 or "Limit" in entry["says"] else t.And(new),
+        )
 
     def induction(self, goal: Goal, step: Step, depth: int) -> Iterator[Line]:
         base, onward = apply(goal, "induction")
@@ -192,7 +226,12 @@ class _Teller:
         yield Line((), readable(self.display(goal.conclusion.body.conclusion)), depth)
         lines = list(self.proof(base, step.then[0], depth + 1))
         assert isinstance(guard, t.Compare)
-        yield self.line(depth, "The first case is", t.Compare("=", var, guard.rhs), "." if lines else ", which is immediate.")
+        yield self.line(
+            depth,
+            "The first case is",
+            t.Compare("=", var, guard.rhs),
+            "." if lines else ", which is immediate.",
+        )
         yield from lines
         yield self.line(depth, "Assume it for", var, ", and consider the next case.")
         yield from self.proof(onward, step.then[1], depth + 1)
@@ -200,12 +239,21 @@ class _Teller:
     def equivalence(self, after: list[Goal], step: Step, depth: int) -> Iterator[Line]:
         forward, backward = (list(_chain(*pair)) for pair in zip(after, step.then, strict=True))
         right = after[0].conclusion
-        if len(backward) > 1 and len(forward) > 1 and backward[-2][1].rule == forward[-2][1].rule == "rewrite":
+        if (
+            len(backward) > 1
+            and len(forward) > 1
+            and backward[-2][1].rule == forward[-2][1].rule == "rewrite"
+        ):
             if isinstance(right, t.Compare) and gap(right) in set(t.walk(backward[-2][1].args[0])):
                 yield from self.rewritten(backward[-2], backward[:-2], depth, conclude=False)
-                yield self.line(depth, "The other factors have a fixed sign, so each comparison holds exactly when the other does.")
+                yield self.line(
+                    depth,
+                    "The other factors have a fixed sign, so each comparison holds exactly when the other does.",
+                )
                 return
-        for words, inner, proof in zip(("From left to right.", "From right to left."), after, step.then, strict=True):
+        for words, inner, proof in zip(
+            ("From left to right.", "From right to left."), after, step.then, strict=True
+        ):
             yield self.line(depth, words)
             yield from self.proof(inner, proof, depth + 1)
 
@@ -219,7 +267,10 @@ class _Teller:
             return
         difference, mask = gap(claim), MASKS[claim.op]
         if claim.op[0] == "<" and (claim.rhs is not t.ZERO or isinstance(new, t.Neg)):
-            difference, new = gap(t.Compare(claim.op, claim.rhs, claim.lhs)), new.arg if isinstance(new, t.Neg) else -new
+            difference, new = (
+                gap(t.Compare(claim.op, claim.rhs, claim.lhs)),
+                new.arg if isinstance(new, t.Neg) else -new,
+            )
             mask = mask & NIL | POSITIVE
         if str(self.display(difference)) != str(self.display(new)):
             yield self.line(depth, "By algebra," if depth else "We have", t.Compare("=", difference, new))
@@ -238,9 +289,16 @@ class _Teller:
         algebra.form(gap(claim))
         closed = {alike(node): node for _, node in algebra.atoms.geometric if node.free <= goal.free}
         if closed and not _holds_with_sums_unknown(goal, claim):
-            yield self.line(depth, "Sum the geometric series, which is harmless at ratio 1 because both sides are continuous there:")
-            for node in islice({alike(x.rebuild((x.body, t.ONE, t.ONE))): x for x in closed.values()}.values(), _MOST_SUMS):
-                yield Line((), self.display(t.Compare("=", node, as_product(algebra, algebra.value(node)))), depth)
+            yield self.line(
+                depth,
+                "Sum the geometric series, which is harmless at ratio 1 because both sides are continuous there:",
+            )
+            for node in islice(
+                {alike(x.rebuild((x.body, t.ONE, t.ONE))): x for x in closed.values()}.values(), _MOST_SUMS
+            ):
+                yield Line(
+                    (), self.display(t.Compare("=", node, as_product(algebra, algebra.value(node)))), depth
+                )
         common = None
         with suppress(InputError):
             common = self.display(product_form(min(claim.lhs, claim.rhs, key=lambda x: x.size), goal.facts))
@@ -255,7 +313,11 @@ class _Teller:
 def _chain(goal: Goal, step: Step) -> Iterator[Link]:
     """A step, and while each leaves the main goal last, those that follow it."""
     while True:
-        if step.rule == "rewrite" and isinstance(goal.conclusion, t.Compare) and isinstance(step.args[0], Expr):
+        if (
+            step.rule == "rewrite"
+            and isinstance(goal.conclusion, t.Compare)
+            and isinstance(step.args[0], Expr)
+        ):
             after = [goal.showing(t.Compare(goal.conclusion.op, step.args[0], t.ZERO))]
         else:
             after = [] if step.rule in (SOLVER, "obvious", "evaluate") else apply(goal, step.rule, step.args)
@@ -287,7 +349,9 @@ def _is_a_part(claim: Prop, whole: Prop) -> bool:
 
 def _peeled(sums: list[t.Sum | t.Product]) -> Iterator[t.Compare]:
     for shortest, longer, terms in longer_by(sums):
-        yield t.Compare("=", longer, (t.total if isinstance(longer, t.Sum) else t.product)((shortest, *terms)))
+        yield t.Compare(
+            "=", longer, (t.total if isinstance(longer, t.Sum) else t.product)((shortest, *terms))
+        )
 
 
 def _holds_with_sums_unknown(goal: Goal, claim: t.Compare) -> bool:

@@ -17,6 +17,7 @@ from symrep.formula.tree import Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.ratio import Monomial, Ratio
+from symrep.prover.probes import Probe, negative_at_one_of, probes
 from symrep.prover.search import Work
 from symrep.prover.simplex import combination
 
@@ -46,11 +47,12 @@ class Fact:
 
 
 class Positivity:
-    def __init__(self, algebra: Algebra, facts: Sequence[Fact], tick: Callable[[], None]) -> None:
+    def __init__(self, algebra: Algebra, facts: Sequence[Fact], tick: Callable[[int], None]) -> None:
         self.algebra, self.tick = algebra, tick
         self.facts = [fact for fact in facts if len(fact.poly.num) > 1 or len(fact.poly.variables) > 1]
         self._atom_signs: dict[int, tuple[int, tuple[Callable[[Work], None], ...]]] = {}
         self._budget = 0
+        self._probes: list[Probe] | None = None
         for fact in facts:
             if len(fact.poly.num) == 1 and [n for _, n in fact.poly.terms[0][0]] == [1]:
                 (index,) = fact.poly.variables
@@ -60,6 +62,13 @@ class Positivity:
                         self._atom(index)[0] & mask,
                         self._atom(index)[1] + fact.establish,
                     )
+
+    def is_hopeless(self, poly: Ratio) -> bool:
+        if self._probes is None:
+            self.tick(20 + sum(len(fact.poly.num) for fact in self.facts))
+            facts = [(fact.poly, fact.mask) for fact in self._near(poly)]
+            self._probes = probes(facts, poly.variables, lambda index: self._atom(index)[0])
+        return negative_at_one_of(self._probes, poly)
 
     def by_terms(self, poly: Ratio) -> Fact | None:
         """`poly`, whose denominator is a monomial, if no term of it can be negative."""
@@ -168,7 +177,7 @@ class Positivity:
         for _ in range(_ROUNDS):
             current, awkward = awkward, []
             for fact in facts:
-                self.tick()
+                self.tick(len(current) * len(fact.poly.num) // 8)
                 for monomial, way in current:
                     for own, weight in fact.poly.terms:
                         shift, turn = _merged(monomial, own, -1), way if weight > 0 else -way
@@ -192,8 +201,8 @@ class Positivity:
         if found is not None and (found.mask == POSITIVE or not strict):
             return found
         self._budget -= 1
-        self.tick()
-        if self._budget < 0 or poly.constant is not None:
+        self.tick(5 + len(poly.num))
+        if self._budget < 0 or poly.constant is not None or self.is_hopeless(poly):
             return None
         unit, factors = poly.factors
         if len(factors) > 1 or factors[0][1] != 1:
@@ -246,7 +255,7 @@ class Positivity:
         self, poly: Ratio, index: int, gone: frozenset[int]
     ) -> Iterator[list[tuple[Ratio, Fact]]]:
         """Ways to write `poly` as coefficients, free of one atom, times things that are not negative."""
-        by_power = {m[0][1] if m else 0: part for m, part in poly.split(frozenset({index}))}
+        by_power = poly.by_power(index)
         degree, atom, zero = max(by_power), Ratio.variable(index), Ratio.of(0)
         bounds, one = self._bounds(index, gone), Fact(Ratio.of(1), POSITIVE, t.ONE)
 
@@ -286,6 +295,8 @@ class Positivity:
     def _coefficients(
         self, parts: list[tuple[Ratio, Fact]], poly: Ratio, strict: bool, gone: frozenset[int]
     ) -> Fact | None:
+        if any(fact.mask != NIL and self.is_hopeless(weight) for weight, fact in parts):
+            return None
         terms, pending = [], strict
         for weight, fact in parts:
             if weight == 0:

@@ -110,8 +110,7 @@ class Space:
     def choices(self) -> dict[Expr, list[Expr]]:
         """For each symbol and function, its likely values, simplest first."""
         found: dict[Expr, list[Expr]] = {
-            symbol: _numbers(symbol.integer, tuple(self.bounds[symbol]))
-            for symbol in self.symbols
+            symbol: _numbers(symbol.integer, tuple(self.bounds[symbol])) for symbol in self.symbols
         }
         return found | {head: self._formulas(head) for head in self.heads}
 
@@ -166,9 +165,10 @@ class Space:
         options = self.choices[unknown]
         if generic:
             if isinstance(unknown, Sym) and not unknown.integer:
+                pool = options[:12] if attempt % 2 == 0 else options
                 for _ in range(40):
-                    value = linear(random.choice(options[:12])).constant + Fraction(
-                        random.randint(-20, 20), 97
+                    value = linear(random.choice(pool)).constant + Fraction(
+                        random.randint(-20, 20), 97 * (1 + attempt % 2 * 9)
                     )
                     if all(_TESTS[op](value, bound) for op, bound in self.bounds[unknown]):
                         return t.number(value)

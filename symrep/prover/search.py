@@ -8,10 +8,12 @@ which only stops it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from copy import copy
 from functools import lru_cache
 from itertools import islice
+from math import inf
 from time import process_time
 
 from flint import ctx
@@ -31,10 +33,12 @@ from symrep.kernel.rules import Goal
 from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
 
 PLAIN = -1
+ASIDE = 2500  # the effort for a lemma's premise and other side lines
+DOUBTING = "doubting"
 OBVIOUS = Step("obvious")
 OPS = {mask: op for op, mask in MASKS.items()}
 _MOST_NESTED = 70
-_SAMPLES, _TRIES = 8, 40
+_SAMPLES, _TRIES = 6, 30
 
 Tactic = Callable[["Work"], Step]
 
@@ -54,13 +58,19 @@ class OutOfTime(Exception):
     pass
 
 
+class OutOfEffort(Exception):
+    """This stage of the search has had its share. What it found is remembered for the next."""
+
+
 class Search:
     def __init__(self, strategy: Tactic, seconds: float) -> None:
         self.strategy, self.deadline = strategy, process_time() + seconds
         self.tried: dict[str, None] = {}  # the methods, in order
         self.left: list[Goal] = []  # goals that had to be proved, and were not
+        self.effort = inf  # what the present stage may still spend
         self.solver = False  # whether a step may rest on the solver's word
-        self.doubting = 0  # how many attempts to refute the hypotheses are under way
+        self.within: list[str] = []  # the tactics under way that must not be nested
+        self.doubted: set[tuple[tuple[Prop, ...], int]] = set()  # hypotheses that were not found absurd
         self._proofs: dict[object, Step] = {}
         self._failed: dict[object, int] = {}
         self._active: set[object] = set()
@@ -70,9 +80,40 @@ class Search:
     def now() -> float:
         return process_time()
 
-    def check_time(self) -> None:
+    def spend(self, effort: int = 1) -> None:
+        """Count work, in units of very roughly 0.1 ms."""
+        self.effort -= effort
         if process_time() > self.deadline:
             raise OutOfTime
+        if self.effort < 0:
+            raise OutOfEffort
+
+    @contextmanager
+    def inside(self, tactic: str) -> Iterator[None]:
+        self.within.append(tactic)
+        try:
+            yield
+        finally:
+            self.within.pop()
+
+    @contextmanager
+    def briefly(self, effort: int) -> Iterator[None]:
+        """A side line of attack, which is `Stuck` once it has spent `effort`."""
+        spare = max(0, self.effort - effort)
+        self.effort = min(self.effort, effort)
+        try:
+            yield
+        except OutOfEffort:
+            if not spare:
+                raise
+            raise Stuck from None
+        finally:
+            self.effort += spare
+
+    @property
+    def doubting(self) -> bool:
+        """Whether the goal is part of an attempt to refute the hypotheses, and so probably false."""
+        return DOUBTING in self.within
 
     def allow_solver(self) -> None:
         self.solver, self._failed = True, {}
@@ -86,7 +127,7 @@ class Search:
                 raise Stuck
             if len(self._active) > _MOST_NESTED:
                 raise Stuck
-            self.check_time()
+            self.spend(30 + min(goal.conclusion.size, 500))
             self._active.add(key)
             try:
                 self._proofs[key] = Work(self, goal, depth).first([self.strategy])
@@ -108,8 +149,12 @@ class Search:
             earlier = known[claims[:count]] if count else []
             kept = [x for x in earlier if quick_truth(claims[count:], goal.theory, x) is not False]
             if 3 * len(kept) <= 2 * len(earlier):
+                self.spend(100)
                 space = Space(goal.theory, claims, nodes)
-                kept = [*islice(space.points(_TRIES), _SAMPLES), *islice(space.points(_TRIES // 2, True), _SAMPLES // 2)]
+                kept = [
+                    *islice(space.points(_TRIES), _SAMPLES),
+                    *islice(space.points(_TRIES // 2, True), _SAMPLES),
+                ]
             known[claims] = kept
         return known[claims]
 
@@ -138,7 +183,7 @@ class Work:
             try:
                 return tactic(self.branch())
             except (Stuck, Refused, TooLarge, ZeroDivisionError):
-                self.search.check_time()
+                self.search.spend()
         raise Stuck
 
     def succeeds(self, move: Callable[[Work], object]) -> bool:
@@ -167,9 +212,10 @@ class Work:
         if claim not in self.goal.hypotheses:
             self.step("have", claim, depth=depth)
 
-    def can_show(self, claim: Prop, depth: int | None = None) -> bool:
+    def can_show(self, claim: Prop, depth: int | None = None, effort: int = 0) -> bool:
         try:
-            self.search.prove(self.goal.showing(claim), self.depth if depth is None else depth)
+            with self.search.briefly(effort) if effort else nullcontext():
+                self.search.prove(self.goal.showing(claim), self.depth if depth is None else depth)
         except Stuck:
             return False
         return True

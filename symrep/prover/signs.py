@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 
@@ -14,11 +15,13 @@ from symrep.kernel.facts import ANY, MASKS, NEGATIVE, NIL, POSITIVE, flipped, ti
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.factoring import Factoring, Factors, as_product
-from symrep.prover.lemmas import Lemma, Move, lemmas
+from symrep.prover.lemmas import Lemma, Move, instances, lemmas
 from symrep.prover.positivity import Fact, Positivity
 from symrep.prover.search import OBVIOUS, OPS, PLAIN, Stuck, Tactic, Work, functions_in, gap
 
 STRICT = (POSITIVE, NEGATIVE)
+_SMALLEST_RULE = 20  # smaller instances are left to the combination of facts
+_SMALLEST_MULTIPLIED = 5  # a mere bound is left to the signs of the factors
 _FEW_COLUMNS, _MANY_COLUMNS = 250, 900
 
 
@@ -35,13 +38,17 @@ class Comparison:
     @cached_property
     def hypotheses(self) -> list[t.Compare]:
         """Those linked to the conclusion through shared symbols and functions, with a normal form."""
-        names = {x: _names(x) for x in self.goal.hypotheses if isinstance(x, t.Compare)}
+        names = {x: _names(x) for x in self.goal.hypotheses}
         reach = _names(self.claim)
         for _ in range(3):
             reach = reach.union(*(own for own in names.values() if own & reach))
         found = []
         for claim, own in names.items():
-            if own & reach and not (isinstance(claim.lhs, t.Sym) and claim.rhs is t.ZERO and claim.op != "="):
+            if (
+                isinstance(claim, t.Compare)
+                and own & reach
+                and not (isinstance(claim.lhs, t.Sym) and claim.rhs is t.ZERO and claim.op != "=")
+            ):
                 try:
                     self.algebra.value(gap(claim))
                 except ZeroDivisionError:
@@ -62,8 +69,14 @@ class Comparison:
 
     def multiple(self, work: Work) -> Step:
         """The goal is a hypothesis times something of known sign, as in a sign rule."""
-        for claim in reversed(self.hypotheses):
-            given = self.algebra.value(gap(claim))
+        stated = [Lemma(claim, lambda _: None) for claim in reversed(self.hypotheses)]
+        if work.depth > PLAIN:
+            stated += (x for x in instances(work, [self.claim]) if x.claim.size > _SMALLEST_RULE)
+        for lemma in stated:
+            claim = lemma.claim
+            if claim.size < _SMALLEST_MULTIPLIED:
+                continue
+            self.value, given = self.algebra.forms([self.gap, gap(claim)])
             if given == 0 or self.value == 0 or len(given.num) < 2:
                 continue
             ratio = self.value / given
@@ -73,14 +86,14 @@ class Comparison:
             if len(core.num) < 2 or not (ratio.below / core).den.is_one():
                 factors = self.factoring.factors(ratio, avoid=[self.gap])
                 parts = Factors(factors.unit, (*factors.parts, (gap(claim), 1)))
-                try:
-                    return work.first([lambda branch, parts=parts: _signed(branch, parts)])  # type: ignore[misc]
-                except Stuck:
-                    continue
+                with suppress(Stuck):
+                    return work.first([partial(_signed, factors=parts, given=lemma)])
         raise Stuck
 
     def factors(self, work: Work) -> Step:
-        factors = self.factoring.factors(self.value, [self.gap, self.claim.lhs], 1 if self.wanted & POSITIVE else -1)
+        factors = self.factoring.factors(
+            self.value, [self.gap, self.claim.lhs], 1 if self.wanted & POSITIVE else -1
+        )
         if not factors.parts or self._is_polynomial(factors):
             if not factors.parts or work.goal.facts.holds(
                 t.Compare(self.claim.op, factors.written(), t.ZERO)
@@ -115,6 +128,9 @@ class Comparison:
                 for bound in self.goal.theory.functions[atom.name].values.conditions(atom):
                     found += self._fact(gap(bound), self.algebra.value(gap(bound)), MASKS[bound.op], ())
         found += (Fact(relation, NIL, None) for relation in factoring.relations.values())
+        for index in sorted(value.variables):
+            if (power := self.algebra.known_power(index)) is not None:
+                found.append(Fact((Ratio.variable(index) ** power[0] - power[1]).above, NIL, None))
         return value, found
 
     def _fact(self, formula: Expr, value: Ratio, mask: int, establish: tuple[Move, ...]) -> Iterator[Fact]:
@@ -180,7 +196,7 @@ class Comparison:
         if self.wanted == NIL:
             found = cancelled if remainder == 0 else None
         else:
-            positivity = Positivity(self.algebra, facts, work.search.check_time)
+            positivity = Positivity(self.algebra, facts, work.search.spend)
             found = _nonnegative(positivity, poly, strict, products)
             if found is None and remainder != poly and remainder.den.is_one():
                 rest = _nonnegative(positivity, remainder, strict, products)
@@ -232,7 +248,20 @@ def _sign_each(work: Work, factors: Factors) -> None:
         raise Stuck
 
 
-def _signed(work: Work, factors: Factors) -> Step:
+def by_instance(work: Work) -> Step:
+    """The goal is an instance of a hypothesis."""
+    for lemma in instances(work, [work.comparison]):
+        if work.goal.facts.assuming([lemma.claim]).holds(work.comparison):
+            lemma.establish(work)
+            return work.by("obvious")
+    raise Stuck
+
+
+def _signed(work: Work, factors: Factors, given: Lemma | None = None) -> Step:
+    if given is not None:
+        given.establish(work)
+        if not _settled(work, gap(given.claim), 1):
+            raise Stuck
     _sign_each(work, factors)
     work.rewrite(factors.written())
     return work.by("obvious")
@@ -271,6 +300,8 @@ def _nonnegative(positivity: Positivity, poly: Ratio, strict: bool, products: bo
     found = positivity.by_terms(poly)
     if found is not None and (found.mask == POSITIVE or not strict):
         return found
+    if positivity.is_hopeless(poly):
+        return None
     if products:
         return positivity.by_combination(poly, strict, True, _MANY_COLUMNS)
     return positivity.by_combination(poly, strict, False, _FEW_COLUMNS) or positivity.by_expansion(
@@ -325,7 +356,7 @@ def _reduced(algebra: Algebra, poly: Ratio, facts: list[Fact]) -> tuple[Ratio, F
 
 def leading(value: Ratio, index: int) -> tuple[int, Ratio]:
     """The degree of the numerator in one atom, and the coefficient of that power."""
-    by_power = {m[0][1] if m else 0: part for m, part in value.split(frozenset({index}))}
+    by_power = value.by_power(index)
     return max(by_power), by_power[max(by_power)]
 
 

@@ -15,7 +15,7 @@ _MOST_PIVOTS = 400
 
 
 def combination(
-    columns: Sequence[Vector], target: Vector, tick: Callable[[], None]
+    columns: Sequence[Vector], target: Vector, tick: Callable[[int], None]
 ) -> dict[int, Fraction] | None:
     """Weights >= 0, by column, that add the columns up to `target`. Earlier columns are preferred."""
     table: dict[Hashable, dict[int, Any]] = {}
@@ -29,7 +29,7 @@ def combination(
     for row in rows:
         _subtract(cost, row, fmpq(-1))
     for _ in range(_MOST_PIVOTS):
-        tick()
+        tick(1 + len(cost) // 20)
         if not cost.get(_TARGET):
             weights = ((place, row.get(_TARGET)) for place, row in zip(basis, rows, strict=True))
             return {i: Fraction(int(x.p), int(x.q)) for i, x in weights if i is not None and x}

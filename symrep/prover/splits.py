@@ -7,14 +7,15 @@ from functools import partial
 from typing import TypeGuard
 
 from symrep.formula import tree as t
-from symrep.formula.linear import constant, is_integer, linear
+from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Undetermined, Work, by_name, gap
+from symrep.prover.lemmas import all_instances
+from symrep.prover.search import ASIDE, DOUBTING, OPS, PLAIN, Stuck, Tactic, Undetermined, Work, by_name, gap
 from symrep.prover.signs import Comparison, leading
 
 _MOST_SPLITS = 4
@@ -120,21 +121,71 @@ def absurd(work: Work) -> Step:
             return work.by("contradiction", claim)
     if work.depth == PLAIN:
         raise Stuck
+    wholly = work.goal.conclusion is FALSE
+    claims = [x for x in claims if wholly or not isinstance(x, t.All)]
     claims.sort(
         key=lambda x: (
             isinstance(x, t.All)
             + 2 * (isinstance(x, t.Compare) and isinstance(x.lhs, Sym) and x.rhs is t.ZERO)
         )
     )
-    work.search.doubting += 1
-    try:
-        for depth in range(work.depth + 1):
-            for claim in claims[: 8 if depth == 0 else 3]:
+    with work.search.inside(DOUBTING):
+        for depth in range(work.depth + 1 if wholly else 1):
+            for claim in claims[: 8 if depth == 0 and wholly else 3]:
                 if work.can_show(negation(claim), depth):
                     return work.by("contradiction", claim, depth=depth)
-    finally:
-        work.search.doubting -= 1
     raise Stuck
+
+
+def unsampled(work: Work) -> Step:
+    """No sample meets the hypotheses, so this may be a case that cannot occur."""
+    search = work.search
+    if search.doubting or (work.goal.hypotheses, work.depth) in search.doubted or search.samples(work.goal):
+        raise Stuck
+    try:
+        with search.briefly(ASIDE * (1 + max(work.depth, 0))):
+            return absurd(work)
+    except Stuck:
+        search.doubted.add((work.goal.hypotheses, work.depth))
+        raise
+
+
+def by_contraposition(work: Work) -> Step:
+    """Suppose the contrary, and refute a hypothesis that is more intricate than the goal."""
+    claim = work.comparison
+    harder = [
+        x for x in work.goal.hypotheses if x.size > claim.size and not isinstance(x, t.All | t.Or | t.Implies)
+    ]
+    if work.search.doubting or not any(x.free & claim.free for x in harder):
+        raise Stuck
+    depth = work.bold("contraposition")
+    work.step("cases", claim)
+    with work.search.inside(DOUBTING):
+        return work.first(partial(_against, claim=x, depth=depth) for x in harder[::-1][:3])
+
+
+def _against(work: Work, claim: Prop, depth: int) -> Step:
+    return work.by("contradiction", claim, depth=depth)
+
+
+def instantiate(work: Work) -> Step:
+    """Put in the instances of rules such as "for all N, P(N) <=> Q(N)" that speak of the goal's own terms."""
+    claim = work.goal.conclusion
+    own = {tidied_places(x) for x in t.walk(claim) if isinstance(x, t.Apply)}
+    found = [pair for pair in all_instances(work, [claim]) if not isinstance(pair[0], t.Compare)]
+    found = [
+        pair for pair in found if own <= {tidied_places(x) for x in t.walk(pair[0]) if isinstance(x, t.Apply)}
+    ]
+    found = [pair for pair in found if not work.goal.facts.holds(pair[0])]
+    if not found or any(isinstance(x, t.Iff) for x in work.goal.hypotheses):
+        raise Stuck
+    for _, establish in found[:_MOST_SPLITS]:
+        establish(work)
+    return work.finish()
+
+
+def tidied_places(node: t.Apply) -> t.Apply:
+    return node.rebuild(map(tidy, node.args))
 
 
 def on_hypotheses(work: Work) -> Iterator[Tactic]:
@@ -208,9 +259,15 @@ def at_an_end(work: Work) -> Iterator[Tactic]:
     facts = work.goal.facts
     if work.comparison.op in ("<", ">", "!="):
         for symbol in (x for x in by_name(work.goal.conclusion.free) if not x.integer):
-            bounds = (linear(gap(x)) for x in work.goal.hypotheses if isinstance(x, t.Compare) and x.free == {symbol})
+            bounds = (
+                linear(gap(x))
+                for x in work.goal.hypotheses
+                if isinstance(x, t.Compare) and x.free == {symbol}
+            )
             ends = {-x.constant / x.terms[symbol] for x in bounds if x.terms.keys() == {symbol}}
-            closed = sorted(end for end in ends if facts.sign(symbol - end) in (POSITIVE | NIL, NEGATIVE | NIL))
+            closed = sorted(
+                end for end in ends if facts.sign(symbol - end) in (POSITIVE | NIL, NEGATIVE | NIL)
+            )
             if len(closed) == 2:
                 yield partial(on, claim=t.Compare("=", symbol, t.number(closed[0])), free=True)
                 return

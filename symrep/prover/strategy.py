@@ -11,9 +11,10 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
 from symrep.prover import calculus, existence, integers, limit_goals, solver, splits, sums
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, functions_in, outermost
-from symrep.prover.signs import Comparison, as_written
+from symrep.prover.signs import Comparison, as_written, by_instance
 
 _MOST_LEFT = 12
+_LONG = 30  # the size from which a comparison of f(m) with f(n) goes step by step before it is multiplied out
 
 
 def strategy(work: Work) -> Step:
@@ -67,6 +68,8 @@ def _tactics(work: Work) -> Iterator[Tactic]:
     claim = work.goal.conclusion
     if any(work.goal.facts.holds(negation(x)) for x in work.goal.hypotheses[-3:]) or claim is FALSE:
         yield splits.absurd
+    if work.depth > PLAIN and not isinstance(claim, t.Compare | t.Or):
+        yield from splits.on_hypotheses(work)
     match claim:
         case t.Or():
             yield from _alternatives(work, claim)
@@ -78,8 +81,8 @@ def _tactics(work: Work) -> Iterator[Tactic]:
             yield from _comparing(work)
     if work.depth > PLAIN and (claim is FALSE or work.plausible()):
         yield from splits.on_hypotheses(work)
-        if not work.search.doubting and claim is not FALSE and not work.search.samples(work.goal):
-            yield splits.absurd
+        if not isinstance(claim, t.Compare):
+            yield splits.unsampled
         if claim is FALSE:
             yield splits.eliminate
             yield integers.each_value
@@ -109,7 +112,11 @@ def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
 
 def _comparing(work: Work) -> Iterator[Tactic]:
     claim = work.comparison
+    if work.goal.facts.holds(negation(claim)) and not work.search.doubting:
+        yield splits.unsampled
+        return
     yield as_written
+    yield by_instance
     try:
         comparison = Comparison(work)
     except (ZeroDivisionError, TooLarge):
@@ -121,10 +128,17 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield splits.by_cases(calculus.integrated)
     if comparison.value.constant is not None:
         yield comparison.factors
+        yield splits.unsampled
         return
     yield comparison.multiple
     if work.depth > PLAIN and not work.plausible():
         return
+    early = claim.size > _LONG or bool(functions_in(claim))
+    if work.depth > PLAIN:
+        yield splits.instantiate
+        if any(isinstance(x, t.Iff) or (early and isinstance(x, t.Or)) for x in work.goal.hypotheses):
+            yield from splits.on_hypotheses(work)
+        yield from integers.stepwise(work) if early else ()
     yield comparison.factors
     yield comparison.combination
     yield splits.strictly
@@ -134,13 +148,15 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     yield from splits.at_an_end(work)
     yield splits.eliminate
     yield integers.each_value
+    yield splits.unsampled
+    yield from integers.stepwise(work) if not early else ()
     if work.depth < 1:
         return
-    yield from integers.stepwise(work)
     yield from sums.termwise(work)
     yield from integers.inductions(work)
     yield from sums.closed_forms(work)
     yield from calculus.tactics(work)
+    yield splits.by_contraposition
     yield from splits.on_signs(work, comparison)
     yield comparison.products
     yield from integers.later_starts(work)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations
+from itertools import combinations, permutations
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
-from symrep.kernel.logic import between
+from symrep.kernel.logic import alike, between
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.factoring import as_product
@@ -40,6 +40,7 @@ def termwise(work: Work) -> Iterator[Tactic]:
         *(x for x in outermost(claim, t.Integral) if isinstance(x, t.Integral)),
     ]
     if claim.op == "!=":
+        yield from _means(work)
         return
     for own in dict.fromkeys(map(_range, nodes)):
         group = [node for node in nodes if _range(node) == own]
@@ -52,6 +53,7 @@ def termwise(work: Work) -> Iterator[Tactic]:
                 spreads.insert(0, (given.rhs, given.lhs))
         for spread in spreads:
             yield partial(_by_terms, group=group, spread=spread)
+    yield from _means(work)
     for left, right in combinations(_sums(claim), 2):
         if _range(left) == _range(right):
             yield partial(_cauchy_schwarz, left=left, right=right)
@@ -101,6 +103,46 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
         if work.succeeds(lambda x, rule=f"{name} {OPS[wanted]}": x.step(rule, *ends, depth=depth)):  # type: ignore[misc]
             return work.finish(0)
     raise Stuck
+
+
+def _means(work: Work) -> Iterator[Tactic]:
+    """A sum of w(k) f(k), where the sum of the weights w is known, lies between the bounds of f."""
+    index = t.fresh(True, *work.goal.free)
+    for given in work.goal.hypotheses:
+        weights = given.lhs if isinstance(given, t.Compare) else None
+        for node in _sums(work.comparison) if isinstance(weights, t.Sum) else ():
+            if (
+                isinstance(weights, t.Sum)
+                and _range(node) == _range(weights)
+                and alike(node) is not alike(weights)
+            ):
+                weight, term = t.instance(weights, index), t.instance(node, index)
+                value = Algebra(work.goal.facts).tidied(term / weight)
+                levels = [t.substitute(value, {index: end}) for end in (node.lo, node.hi)]
+                for bound in t.walk(*work.goal.hypotheses):
+                    for own, level in permutations(bound.children) if isinstance(bound, t.Compare) else ():
+                        if (
+                            isinstance(own, t.Apply)
+                            and isinstance(level, Expr)
+                            and level.free <= work.goal.free - own.free
+                        ):
+                            like = (x for x in t.walk(value) if isinstance(x, t.Apply) and x.name == own.name)
+                            levels.insert(0, t.substitute(value, dict.fromkeys(like, level)))
+                gaps = [
+                    t.Add((term, -t.Mul((x, weight)))) for x in dict.fromkeys(levels) if index not in x.free
+                ]
+                yield partial(_between_bounds, index=index, gaps=gaps[:4], node=node)
+
+
+def _between_bounds(work: Work, index: Sym, gaps: list[Expr], node: t.Sum) -> Step:
+    depth, before = work.bold("bounding a weighted mean"), work.goal
+    for term in gaps:
+        for op in (">=", "<="):
+            if work.succeeds(lambda x: x.step(f"sum-of-signs {op}", index, term, node.lo, node.hi, depth=0)):  # noqa: B023
+                break
+    if work.goal.hypotheses == before.hypotheses:
+        raise Stuck
+    return work.finish(depth)
 
 
 def _cauchy_schwarz(work: Work, left: t.Sum, right: t.Sum) -> Step:
