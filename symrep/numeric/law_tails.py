@@ -23,7 +23,8 @@ def in_count(
     """The cdf F_n or the uptime for n = x + `shift`. F_n falls as n rises, and the uptime rises."""
     if time <= 0:
         return term(time if uptime else ZERO)
-    n = min(int(tail.start) + shift, 1024)
+    closed = process.is_renewal and process.lifetime in ("exponential", "gamma")
+    n = min(int(tail.start) + shift, 1 << 20 if closed else 1024)
     if n < 4 or not time > 0:
         raise Imprecise("too few times for a bound")
 
@@ -39,16 +40,18 @@ def in_count(
             return bounded(values(process, True, [n], time, estimates)[0] + between(ZERO, later))
         # By Markov's and Minkowski's inequalities, the later times exceed d with at most this chance.
         least, m = arb(0), 24
-        for d in (time / 2, 4096 * later):
+        for d in (time / 2, 3 * later, 4096 * later):
             chance = ball(process.moment(m) * (later / process.mean / d) ** m).min(ball(later / d))
             if d < time and chance < 1:
                 least = least.max((cdf(n, time - d) * (1 - chance)).lower())
-        if least > 0 and not 2 * least > cdf(n):
+        if least > 0 and not 1000 * least > cdf(n):
             raise Imprecise("the bounds on the law of infinitely many times are still far apart")
         return bounded(between(least, cdf(n)))
     if process.a <= (1 if process.kind == "geometric" else 0):
         # No block of m times is shorter in law than the first, so F_n <= F_m^(n/m - 1).
         m = n // 2
+        if not 2 * cdf(m) < 1:
+            raise Imprecise("too few times for a bound")
         log_ratio = cdf(m).abs_upper().log() / m
         log_first = log_ratio * (n - m)
     elif process.lifetime == "exponential" and process.a <= 1:
