@@ -3,7 +3,7 @@
     python benchmarks/reading.py FOLDER [--list]
 
 Which displays count is decided here by patterns and by counting brackets, without either reader.
-symrep reads each display whole, with the declarations that `symrep draft` would guess from those that count.
+symrep reads each display whole, with declarations guessed from those that count, as `symrep draft` does.
 SymPy's default parser needs the package antlr4-python3-runtime 4.11; without it only its Lark parser is run.
 """
 
@@ -18,8 +18,9 @@ from pathlib import Path
 from sympy.parsing.latex import parse_latex
 
 from symrep.audit.draft.paper import read_paper
-from symrep.audit.draft.passages import passages
-from symrep.audit.draft.reading import reading_of
+from symrep.audit.draft.passages import cut
+from symrep.audit.draft.reading import Reading, heads_of
+from symrep.audit.draft.vocabulary import guess
 from symrep.formula.errors import InputError
 from symrep.formula.tex.lexer import lex
 
@@ -60,14 +61,21 @@ def sympy_reads(latex, **options):
     return False
 
 
+def declared(paper, displays):
+    """A reader with the declarations that the displays, and the definitions in the text, suggest."""
+    cuts = [passage for math in displays for passage in cut(math)]
+    inline = [passage for math in paper.formulas if not math.displayed for passage in cut(math)]
+    rows = [side.atoms for passage in cuts for side in passage.sides]
+    words = guess(rows, heads_of(cuts), heads_of(inline))
+    return Reading(paper, cuts, inline, words, words.scope(rows))
+
+
 def measure(path, listing):
     paper = read_paper(path)
     displays = [math for math in paper.formulas if math.displayed]
     algebraic = [math for math in displays if not NOT_ALGEBRA.search(math.latex)]
     counted = [math for math in algebraic if intact(math.latex)]
-    starts = {math.start for math in counted}
-    kept = tuple(math for math in paper.formulas if math.start in starts or not math.displayed)
-    reading = reading_of(paper, passages(paper, kept))
+    reading = declared(paper, counted)
     tally = Counter(displays=len(displays), algebraic=len(algebraic), intact=len(counted))
     for math in counted:
         latex = alone(math.latex)

@@ -127,6 +127,8 @@ class _Printer:
             latex = _fenced(box.latex) if bracketed else box.latex
             if index and isinstance(node, t.Add) and not operator:
                 operator, latex = "+" * bracketed, re.sub("^-", "- ", latex)
+            elif index and isinstance(node, t.And | t.Or):
+                latex = re.sub("^-", "{-}", latex)  # after a word, TeX would space it as a subtraction
             found.append(Piece(operator if index else "", latex, part, (*path, index), bracketed))
         return tuple(found)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from symrep.audit.draft.passages import Passage, Side, is_bare
-from symrep.audit.draft.reading import Formula, Reading, is_condition
+from symrep.audit.draft.reading import Formula, Reading, is_average, is_condition
 from symrep.audit.draft.screening import head
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -84,6 +84,13 @@ def _why_not_claimed(reading: Reading, passage: Passage, chosen: set[str]) -> st
         return f"it is about {optimal[0]}, which stands for one particular value"
     if is_condition(passage):
         return _ASSUMPTION
+    if (
+        is_average(passage)
+        and formulas[0]
+        and isinstance(formulas[0].node, t.Sym)
+        and formulas[0].node.name not in reading.definitions
+    ):
+        return f"{formulas[0].node} is kept as a parameter; to use this formula for it, put it under [define]"
     if any(side.reason for side in passage.sides):
         return ""
     parts = t.walk(*(formula.node for formula in formulas if formula))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from symrep.audit.draft.paper import Math, Paper
@@ -33,10 +32,10 @@ class Passage:
     lines_down: int = 0  # how many lines below the start of its display it begins
 
 
-def passages(paper: Paper, formulas: Iterable[Math]) -> list[Passage]:
+def passages(paper: Paper) -> list[Passage]:
     """In the paper's order. A display that begins with a relation continues the one before it."""
     found: list[Passage] = []
-    for math in formulas:
+    for math in paper.formulas:
         new = cut(math)
         last = found[-1] if found and found[-1].math.displayed and math.displayed else None
         if new and not new[0].sides[0].latex and len(new[0].sides) > 1:

@@ -96,7 +96,7 @@ def is_condition(passage: Passage) -> bool:
     return len(passage.sides) > 1 and all(is_bare(side.atoms) and side.atoms for side in passage.sides)
 
 
-def _is_average(passage: Passage) -> bool:
+def is_average(passage: Passage) -> bool:
     """Whether it gives a constant by a sum over other parameters, as r = sum of r_i p_i does."""
     found = head(passage)
     atoms = list(atoms_within(passage.sides[-1].atoms))
@@ -106,22 +106,18 @@ def _is_average(passage: Passage) -> bool:
 
 
 def read_passages(paper: Paper) -> Reading:
-    everything = passages(paper, paper.formulas)
-    screen(everything)
-    return reading_of(paper, everything)
-
-
-def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
-    """Guess the declarations from some passages, and find the definitions among them.
+    """Guess a paper's declarations, and find its definitions.
 
     The guesses rest on the displayed algebra, and then also on each definition that it turns out to need.
     """
+    everything = passages(paper)
+    screen(everything)
     displays = [passage for passage in everything if passage.math.displayed]
     asides = [passage for passage in everything if not passage.math.displayed]
     inline = [passage for passage in asides if not is_condition(passage)]
     reasons = [(side, side.reason) for passage in everything for side in passage.sides]
     known = [side.atoms for side, reason in reasons if not reason]
-    averages = [passage for passage in displays if _is_average(passage)]
+    averages = [passage for passage in displays if is_average(passage)]
     evidence = [passage for passage in displays if not is_condition(passage) and passage not in averages]
     implicit: dict[str, Row] = {}
     while True:
@@ -130,7 +126,7 @@ def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
         rows = [side.atoms for passage in evidence for side in passage.sides if not side.reason]
         letters = {atom.text for row in rows for atom in atoms_within(row)}
         words = guess(
-            rows, _heads(evidence), [x for x in _heads(inline + averages) if x[0][0].text in letters]
+            rows, heads_of(evidence), [x for x in heads_of(inline + averages) if x[0][0].text in letters]
         )
         words.implicit = implicit
         reading = Reading(paper, displays, asides, words, words.scope(known))
@@ -147,7 +143,7 @@ def reading_of(paper: Paper, everything: list[Passage]) -> Reading:
 
 def _varying(reading: Reading, evidence: list[Passage]) -> dict[str, Row]:
     """The abbreviations that mention a function's variable. F(N + 1) must change those in F too."""
-    variables = {param.text: param for (_, params), _ in _heads(evidence) for param in params}
+    variables = {param.text: param for (_, params), _ in heads_of(evidence) for param in params}
     found = {}
     for name, entry in reading.definitions.items():
         hidden = sorted(symbol.name for symbol in entry.body.node.free if symbol.name in variables)
@@ -162,7 +158,8 @@ def _is_in_use(reading: Reading, passage: Passage) -> bool:
     return bool(params) or name in reading.definitions
 
 
-def _heads(candidates: list[Passage]) -> list[tuple[Head, Row]]:
+def heads_of(candidates: list[Passage]) -> list[tuple[Head, Row]]:
+    """The left sides that look like a definition's, each with the last formula that it equals."""
     heads = []
     for passage in candidates:
         found, bodies = head(passage), [side.atoms for side in passage.sides[1:] if not side.reason]
@@ -212,7 +209,7 @@ def _candidates(reading: Reading, evidence: list[Passage], inline: list[Passage]
     found = []
     for passage in (*displays, *inline):
         name, params = _defined_name(reading, passage) or ("", ())
-        if name in uses and (params or passage.math.displayed or not _is_average(passage)):
+        if name in uses and (params or passage.math.displayed or not is_average(passage)):
             following = bisect(starts, passage.math.start)
             first, last = starts[max(0, following - 1)], starts[min(following, len(starts) - 1)]
             beside = any(
