@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symrep.audit.checking import check_claims
+from symrep.audit.checking import check_claims, check_entries
 from symrep.audit.derivation import Claim
 from symrep.audit.derive_source import Source
 from symrep.audit.results import Result
@@ -37,6 +37,16 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
     return cycle, items, [replace(result, known=source.known) for result in results]
 
 
+def told(result: Result) -> Result:
+    """With its proof put into words, which a derivation does only on request."""
+    from symrep.prover.narrate import narrated
+
+    verdict = result.verdict
+    if verdict.derivation or verdict.certificate is None:
+        return result
+    return replace(result, verdict=replace(verdict, derivation=narrated(verdict.certificate)))
+
+
 def _outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
     from symrep.models.outline import outline
 
@@ -48,7 +58,13 @@ def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]
 
     def run(posed: dict[Step, Problem], seconds: float) -> dict[Step, Result]:
         claims = (Claim(step.id, problem) for step, problem in posed.items())
-        return dict(zip(posed, check_claims(claims, file, seconds), strict=True))
+        return dict(
+            zip(
+                posed,
+                check_entries([(file, claim) for claim in claims], seconds, False, steps=False),
+                strict=True,
+            )
+        )
 
     brief = run({step: step.problem for step in steps if step.general or step.optional}, timeout / 3)
     settled = {step: x for step, x in brief.items() if step.optional or x.status != "undecided"}

@@ -35,6 +35,7 @@ def command(
 
     Exits with 0 when every step is proved and each comparison is what its `expect` says, and with 1 when not.
     """
+    from symrep.audit.derive import told
     from symrep.cli.output import show
     from symrep.cli.terminal import printable
     from symrep.formula.errors import InputError
@@ -52,7 +53,8 @@ def command(
         raise typer.Exit(int(not all(result.as_expected for result in derived)))
     elif not as_json:
         typer.echo("\n".join(map(printable, str(derived).split("\n"))) + "\n")
-    code = show(derived.results, as_json, reading=as_json, steps=steps and output is None)
+    printed = steps and output is None
+    code = show([told(x) if printed else x for x in derived], as_json, reading=as_json, steps=printed)
     if output is not None and not as_json:
         typer.echo(f"wrote {printable(output)}")
     raise typer.Exit(code)

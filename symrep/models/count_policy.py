@@ -9,33 +9,28 @@ from symrep.formula import tree as t
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
 from symrep.models.account import Item, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
-from symrep.models.inference import following
-from symrep.models.long_run import Rule, at_infinity
+from symrep.models.inference import Rule
+from symrep.models.long_run import existence, never_replacing
 from symrep.models.means import Settings, defined
 from symrep.models.terms import over, times
 from symrep.models.trends import Trend, crux, trends
 
 
 def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
-    N, cost, constant = cycle.N, cycle("cost"), cycle("constant")
+    N, constant, model = cycle.N, cycle("constant"), settings.model
     yield Section("The best number of failures" + " at a fixed working age" * cycle.system.by_age)
     yield from defined(cycle, "period_loss")
     now, then = cycle.next_failure(), cycle.next_failure(1)
     top, bottom = cycle.gain(now) - constant * now.length, cycle("length") * cycle("length", N + 1)
-    difference = Compare("=", cycle("cost", N + 1) - cost, t.Div(top, bottom))
+    difference = Compare("=", cycle("cost", N + 1) - cycle("cost"), t.Div(top, bottom))
     yield settings.step("difference", ("One more repair changes the cost by",), difference)
 
     # The auxiliary function divides by the constant, and serves only where that is positive.
-    signs, paying = None, settings.model.unproved(Compare(">", constant, ZERO))
-    if not paying or not settings.model.proves(Compare("<=", constant, ZERO)):
+    rule, paying = None, model.unproved(Compare(">", constant, ZERO))
+    if not paying or not model.proves(Compare("<=", constant, ZERO)):
         yield from defined(cycle, "auxiliary")
-        rules = t.And(
-            tuple(t.Iff(Compare(op, cycle("cost", N + 1), cost), _level(cycle, op)) for op in (">", ">="))
-        )
-        signs = settings.step(
-            "sign-rule", provided(paying, "it gives the sign of that change:"), rules, *paying
-        )
-        yield signs
+        rule = _sign_rule(cycle, settings, "sign-rule", cycle("auxiliary"), ONE, paying)
+        yield rule.signs
         top = times(cycle.loss_rate or ONE, cycle("length", N + 1), crux(cycle))
         rise = cycle("auxiliary", N + 1) - cycle("auxiliary")
         claim = Compare("=", rise, over(top, times(constant, now.length, then.length)))
@@ -43,126 +38,99 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
 
     items, found = trends(cycle, settings)
     yield from items
-    rate = cycle.loss_rate
-    standing = settings.model.unproved(Compare(">", rate, ZERO)) if rate and rate is not ZERO else ()
     grounds = tuple(item for item in items if isinstance(item, Step) and item.id in ("factor", "condition"))
-    rule = None
-    for trend in found if signs else ():
-        assert signs is not None
-        case = _Case(
-            cycle, settings, grounds, trend, (*standing, *paying), "-improving" * (trend is not found[0])
-        )
-        monotone = case.monotone()
-        yield from (monotone, *case.optimum([signs, monotone]))
-        if trend.rising and trend.enough is not None:
-            rule = Rule(signs, monotone, trend.enough)
-    if signs and not any(trend.attained for trend in found):
-        yield _local_minima(cycle, signs, paying)
+    rate = cycle.loss_rate
+    standing = model.unproved(Compare(">", rate, ZERO)) if rate and rate is not ZERO else ()
+    cases = [_Case(settings, grounds, trend, standing) for trend in found]
+    rules = []
+    if rule is not None:
+        for case, suffix in zip(cases, ("", "-improving"), strict=False):
+            monotone = case.monotone("monotone" + suffix, rule, paying)
+            rules.append(replace(rule, monotone=monotone))
+            yield monotone
+            yield from _optimum(rules[-1]) if case.trend.rising else [_falling("optimum" + suffix, rules[-1])]
+        if not any(trend.attained for trend in found):
+            yield _local_minima(rule, paying)
     if paying:
-        yield from _Case(cycle, settings, grounds, found[0], standing, "").free_replacement(
-            alone=signs is None
-        )
+        yield from _free_replacement(cycle, cases[0], alone=rule is None)
     if not cycle.system.by_age:
-        yield from at_infinity(cycle, settings, (*standing, *paying), rule)
+        yield from never_replacing(cycle, settings, (*standing, *paying))
+        if rules and settings.positive and found[0].rising and found[0].enough is not None:
+            yield from existence(rules[0], model, (*standing, *paying), found[0].enough)
 
 
-def _level(cycle: Cycle, op: str) -> Compare:
-    return Compare(op, cycle("auxiliary"), ONE)
-
-
-def _local_minima(cycle: Cycle, signs: Step, paying: tuple[Prop, ...]) -> Step:
-    before, at, after = cycle("cost"), cycle("cost", cycle.N + 1), cycle("cost", cycle.N + 2)
-    crossing = t.And((_level(cycle, "<"), Compare(">=", cycle("auxiliary", cycle.N + 1), ONE)))
-    dip = t.And((Compare("<", at, before), Compare("<=", at, after)))
-    words = provided(paying, "with or without that condition, the local minima lie where it crosses 1:")
-    return following(cycle, "local-optimum", words, t.Iff(crossing, dip), [signs])
+def _sign_rule(
+    cycle: Cycle, settings: Settings, id: str, sequence: Expr, level: Expr, given: tuple[Prop, ...]
+) -> Rule:
+    then, now = cycle("cost", cycle.N + 1), cycle("cost")
+    claim = t.And(tuple(t.Iff(Compare(op, then, now), Compare(op, sequence, level)) for op in ">="))
+    words = provided(given, "it gives the sign of the cost's change:")
+    return Rule(cycle, sequence, level, settings.step(id, words, claim, *given))
 
 
 @dataclass(frozen=True)
 class _Case:
-    """What follows from one trend, if the `given` conditions hold too."""
+    """A trend, the steps that tie its conditions to its general one, and what else it is `given`."""
 
-    cycle: Cycle
     settings: Settings
-    #: The steps that tie the trend's conditions to its general one.
     grounds: tuple[Step, ...]
     trend: Trend
     given: tuple[Prop, ...]
-    suffix: str
 
-    def _step(self, id: str, words: Words, claim: Prop) -> Step:
-        settings, trend = self.settings, self.trend
-        general = settings.general.problem(claim, *self.given, trend.general)
-        step = Step(
-            id + self.suffix,
-            provided((*self.given, *trend.conditions), *words),
-            general,
-            rests_on=self.grounds,
-        )
-        if settings.positive and trend.attained:
-            own = settings.model.problem(claim, *self.given, *trend.conditions)
-            return replace(step, problem=own, general=general)
-        return step
+    def monotone(self, id: str, rule: Rule, more: tuple[Prop, ...] = ()) -> Step:
+        settings, trend, given = self.settings, self.trend, (*self.given, *more)
+        claim = t.Monotone(rule.sequence, rule.cycle.N, "nondecreasing" if trend.rising else "nonincreasing")
+        words = provided((*given, *trend.conditions), "the function is monotone:")
+        general = settings.general.problem(claim, *given, trend.general)
+        if not (settings.positive and trend.attained):
+            return Step(id, words, general, rests_on=self.grounds)
+        own = settings.model.problem(claim, *given, *trend.conditions)
+        return Step(id, words, own, general, rests_on=self.grounds)
 
-    def _monotone(self, role: str) -> Prop:
-        return t.Monotone(
-            self.cycle(role), self.cycle.N, "nondecreasing" if self.trend.rising else "nonincreasing"
-        )
 
-    def monotone(self) -> Step:
-        return self._step("monotone", ("the auxiliary function is monotone:",), self._monotone("auxiliary"))
+def _optimum(rule: Rule) -> Iterator[Step]:
+    N, cost = rule.cycle.N, rule.cycle("cost")
+    reached, passed, tied = (Compare(op, rule.sequence, rule.level) for op in (">=", ">", "="))
+    first = t.First(reached, N, N)
+    best = ("The optimal policy is then the least ", N, " with ", reached, ":")
+    yield rule.gives("optimum", best, t.Implies(first, t.Minimum(cost, N, N)))
+    strict = t.Implies(t.And((first, passed)), t.Minimum(cost, N, N, True))
+    yield rule.gives("unique", ("It is the only one unless ", tied, " there:"), strict)
 
-    def optimum(self, premises: list[Step]) -> Iterator[Step]:
-        cycle, N, cost = self.cycle, self.cycle.N, self.cycle("cost")
-        if not self.trend.rising:
-            yield self._keeps_falling("optimum" + self.suffix, premises, "auxiliary", ONE)
-            return
-        reached = _level(cycle, ">=")
-        rule = t.First(reached, N, N)
-        best = ("The optimal policy is then the least ", N, " with ", reached, ":")
-        yield following(cycle, "optimum", best, t.Implies(rule, t.Minimum(cost, N, N)), premises)
-        strict = t.Implies(t.And((rule, _level(cycle, ">"))), t.Minimum(cost, N, N, True))
-        only = ("It is the only one unless ", _level(cycle, "="), " there:")
-        yield following(cycle, "unique", only, strict, premises)
 
-    def _keeps_falling(self, id: str, premises: list[Step], role: str, level: Expr) -> Step:
-        cycle, N = self.cycle, self.cycle.N
-        first = Compare("=", N, ONE)
-        words = (
-            "Once the cost falls it then goes on falling, so it is least at ",
-            first,
-            " or in the limit:",
-        )
-        falls = t.And(
-            (Compare("<", cycle("cost", N + 1), cycle("cost")), Compare("<", cycle(role, N + 1), level))
-        )
-        return following(cycle, id, words, t.Implies(Compare("<", cycle(role), level), falls), premises)
+def _next(rule: Rule, statement: Prop) -> Prop:
+    return t.substitute(statement, {rule.cycle.N: rule.cycle.N + 1})
 
-    def free_replacement(self, alone: bool) -> Iterator[Item]:
-        """Where the constant is not positive. `alone` says that it never is, so this is the whole rule."""
-        cycle, cost, margin = self.cycle, self.cycle("cost"), self.cycle("margin")
-        constant = cycle("constant")
-        yield from defined(cycle, "margin")
-        rule = t.Iff(Compare(">=", cycle("cost", cycle.N + 1), cost), Compare(">=", margin, ZERO))
-        signs = self.settings.step(
-            "margin-rule",
-            (
-                "Whatever the sign of ",
-                constant,
-                ",",
-            ),
-            rule,
-        )
-        monotone = self._step(
-            "monotone" if alone else "margin-monotone", ("it is monotone:",), self._monotone("margin")
-        )
-        yield from (signs, monotone)
-        id = "optimum" if alone else "first-failure"
-        if not self.trend.rising:
-            yield self._keeps_falling(id if alone else "margin-optimum", [signs, monotone], "margin", ZERO)
-            return
-        start = Compare(">=", cycle("margin", 1), ZERO)
-        certain: Words = (", as it is if ", Compare("<=", constant, ZERO)) if cycle.loss_rate else ()
-        words = ("If also ", start, *certain, ", then it is best to replace at the first failure:")
-        claim = t.Monotone(cost, cycle.N, "nondecreasing")
-        yield following(cycle, id, words, claim, [signs, monotone], start)
+
+def _falling(id: str, rule: Rule) -> Step:
+    cycle, below = rule.cycle, Compare("<", rule.sequence, rule.level)
+    first = Compare("=", cycle.N, ONE)
+    words = ("Once the cost falls it then goes on falling, so it is least at ", first, " or in the limit:")
+    falls = Compare("<", cycle("cost", cycle.N + 1), cycle("cost"))
+    return rule.gives(id, words, t.Implies(below, t.And((falls, _next(rule, below)))))
+
+
+def _local_minima(rule: Rule, paying: tuple[Prop, ...]) -> Step:
+    cycle = rule.cycle
+    before, at, after = cycle("cost"), cycle("cost", cycle.N + 1), cycle("cost", cycle.N + 2)
+    crossing = t.And((Compare("<", rule.sequence, ONE), _next(rule, Compare(">=", rule.sequence, ONE))))
+    dip = t.And((Compare("<", at, before), Compare("<=", at, after)))
+    words = provided(paying, "with or without that condition, there is a local minimum where it crosses 1:")
+    return rule.gives("local-optimum", words, t.Implies(crossing, dip))
+
+
+def _free_replacement(cycle: Cycle, case: _Case, alone: bool) -> Iterator[Item]:
+    """Where the constant is not positive. `alone` says that it never is, so this is the whole rule."""
+    yield from defined(cycle, "margin")
+    rule = _sign_rule(cycle, case.settings, "margin-rule", cycle("margin"), ZERO, ())
+    monotone = case.monotone("monotone" if alone else "margin-monotone", rule)
+    yield from (rule.signs, monotone)
+    rule = replace(rule, monotone=monotone)
+    if not case.trend.rising:
+        yield _falling("optimum" if alone else "margin-optimum", rule)
+        return
+    start = Compare(">=", cycle("margin", 1), ZERO)
+    certain: Words = (", as it is if ", Compare("<=", cycle("constant"), ZERO)) if cycle.loss_rate else ()
+    words = ("If also ", start, *certain, ", then it is best to replace at the first failure:")
+    claim = t.Monotone(cycle("cost"), cycle.N, "nondecreasing")
+    yield rule.gives("optimum" if alone else "first-failure", words, claim, start)

@@ -2,37 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Domain, Function, Problem, Theory
-from symrep.formula.tree import Prop, Sym
-from symrep.kernel.logic import negation
+from symrep.formula.tree import Compare, Expr, Prop, Sym
 from symrep.models.account import Step, Words
 from symrep.models.cycle import COUNT, POSITIVE, Cycle
+from symrep.models.terms import minus
 
 
-def following(
-    cycle: Cycle, id: str, words: Words, claim: Prop, premises: Sequence[Step], *conditions: Prop
-) -> Step:
-    """A step whose problem knows nothing of the model but the `premises` and the `conditions`."""
+@dataclass(frozen=True)
+class Rule:
+    """The step `signs` shows that the cost's difference has the sign of `sequence` less `level`."""
+
+    cycle: Cycle
+    sequence: Expr
+    level: Expr
+    signs: Step
+    monotone: Step | None = None
+
+    def gives(self, id: str, words: Words, claim: Prop, *conditions: Prop) -> Step:
+        """The rule is put to the prover as: the difference is that excess times something positive."""
+        cycle = self.cycle
+        change = cycle("cost", cycle.N + 1) - cycle("cost")
+        rule = Compare("=", change, _weight(cycle) * minus(self.sequence, self.level))
+        known: list[Prop] = [t.Quantified(rule, cycle.N, "forall")]
+        known += [self.monotone.problem.statement] if self.monotone else []
+        premises = (self.signs, self.monotone) if self.monotone else (self.signs,)
+        return Step(id, words, for_any_model(cycle, claim, *known, *conditions), rests_on=premises)
+
+
+def _weight(cycle: Cycle) -> t.Apply:
+    return t.Apply(cycle.heads["cost"].name + "_weight", cycle.heads["cost"].args)
+
+
+def for_any_model(cycle: Cycle, claim: Prop, *known: Prop) -> Problem:
+    """A problem in which the cost and the auxiliary functions are unknown sequences."""
     policy = tuple(arg for arg in cycle.heads["cost"].args if isinstance(arg, Sym))
+    symbols = {symbol.name: COUNT if symbol.integer else POSITIVE for symbol in policy}
     functions = {
         cycle.heads[role].name: Function(policy, Domain()) for role in ("cost", "auxiliary", "margin")
     }
-    symbols = {symbol.name: COUNT if symbol.integer else POSITIVE for symbol in policy}
-    known = (*(fact for step in premises for fact in _facts(step.problem.statement, cycle.N)), *conditions)
-    theory = Theory(symbols, functions).used_by(claim, *known)
-    return Step(id, words, Problem(theory, known, claim), rests_on=tuple(premises))
-
-
-def _facts(statement: Prop, N: Sym) -> Iterator[Prop]:
-    """What a proved statement says, for all N. An equivalence gives its left side in either case."""
-    match statement:
-        case t.And(parts):
-            yield from (fact for part in parts for fact in _facts(part, N))
-        case t.Iff(left, right):
-            yield from _facts(t.Implies(right, left), N)
-            yield from _facts(t.Implies(negation(right), negation(left)), N)
-        case _:
-            yield t.Quantified(statement, N, "forall") if N in statement.free else statement
+    functions[_weight(cycle).name] = Function(policy, POSITIVE)
+    return Problem(Theory(symbols, functions).used_by(claim, *known), known, claim)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
 from symrep.models.account import Item, Remark, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
-from symrep.models.inference import following
+from symrep.models.inference import Rule, for_any_model
 from symrep.models.means import Settings, conjunction
 from symrep.models.regimes import Regime, regimes
 from symrep.models.setting import Setting
@@ -17,18 +17,7 @@ from symrep.models.system import parameters_in
 from symrep.prover.limit_cases import Case
 
 
-@dataclass(frozen=True)
-class Rule:
-    """The steps behind the rule for N*, and conditions on the parameters that are `enough` for them."""
-
-    signs: Step
-    monotone: Step
-    enough: tuple[Prop, ...]
-
-
-def at_infinity(
-    cycle: Cycle, settings: Settings, given: tuple[Prop, ...], rule: Rule | None
-) -> Iterator[Item]:
+def never_replacing(cycle: Cycle, settings: Settings, given: tuple[Prop, ...]) -> Iterator[Item]:
     """`given` is what the sign rule needs."""
     yield Section("Never replacing")
     model, N, cost = settings.model, cycle.N, cycle("cost")
@@ -44,15 +33,15 @@ def at_infinity(
             words = ("every finite ", N, " costs more than that, so it is best never to replace:")
             yield _conjecture(model, "never-replace", words, Compare(">", cost, value), (*given, *conditions))
     yield Remark(("No limit of the cost was found for these means.",), unless="limit")
-    if rule is not None:
-        known = [
-            (*given, *regime, *model.assuming(*regime).unproved(*rule.enough)) for regime in worse or [()]
-        ]
-        yield from _existence(cycle, model, rule, known)
 
 
-def _existence(cycle: Cycle, model: Setting, rule: Rule, ranges: list[tuple[Prop, ...]]) -> Iterator[Item]:
-    N, auxiliary = cycle.N, cycle("auxiliary")
+def existence(
+    rule: Rule, model: Setting, given: tuple[Prop, ...], enough: tuple[Prop, ...]
+) -> Iterator[Item]:
+    """Whether the rule gives a finite N. Conditions that are `enough` make the auxiliary function rise."""
+    cycle, auxiliary, N = rule.cycle, rule.sequence, rule.cycle.N
+    worse = regimes(cycle, model, worsening=True) or [()]
+    ranges = [(*given, *regime, *model.assuming(*regime).unproved(*enough)) for regime in worse]
     cases = _cases(model, auxiliary, N, ranges)
     for conditions, value in cases:
         words = ("the auxiliary function has the limit",)
@@ -60,17 +49,14 @@ def _existence(cycle: Cycle, model: Setting, rule: Rule, ranges: list[tuple[Prop
     yield Remark(("No limit of the auxiliary function was found.",), unless="auxiliary-limit")
     limit, exists = t.Limit(auxiliary, N, OO), t.Quantified(Compare(">=", auxiliary, ONE), N, "exists")
     if any(value is OO for _, value in cases):
-        words = ("Where that limit is infinite, a finite optimal policy exists:",)
-        yield following(cycle, "existence", words, t.Implies(Compare("=", limit, OO), exists), [])
+        words = ("Where the limit is infinite, a finite optimal policy exists:",)
+        yield Step("existence", words, for_any_model(cycle, t.Implies(Compare("=", limit, OO), exists)))
     if not cases or any(value is not OO for _, value in cases):
-        words = ("Where it is finite, a finite optimal policy exists if it exceeds 1:",)
-        yield following(cycle, "existence", words, t.Implies(Compare(">", limit, ONE), exists), [])
+        words = ("Where the limit is finite, a finite optimal policy exists if it exceeds 1:",)
+        yield Step("existence", words, for_any_model(cycle, t.Implies(Compare(">", limit, ONE), exists)))
         words = ("If it is at most 1, one more repair is never worse:",)
         falls = t.Monotone(cycle("cost"), N, "nonincreasing")
-        step = following(
-            cycle, "no-optimum", words, falls, [rule.signs, rule.monotone], Compare("<=", limit, ONE)
-        )
-        yield replace(step, optional=True)
+        yield replace(rule.gives("no-optimum", words, falls, Compare("<=", limit, ONE)), optional=True)
 
 
 def _conjecture(model: Setting, id: str, words: Words, claim: Prop, conditions: tuple[Prop, ...]) -> Step:

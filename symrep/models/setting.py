@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import islice
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
@@ -98,17 +99,17 @@ class Setting:
         except Exception:  # as with a claim whose search fails, the rest of the derivation stands
             return []
 
+    def known_signs(self, value: Expr) -> list[t.Compare]:
+        """The strict signs that are proved of the factors of `value`."""
+        claims = ([t.Compare(op, factor, ZERO) for op in "><"] for factor in _factors(value)[1])
+        return [claim for pair in claims for claim in islice(filter(self.proves, pair), 1)]
+
     def sign_part(self, value: Expr) -> Expr:
-        """`value`, which is factored, less the factors that are proved positive."""
+        """What is left of a product without its factors of known sign. It has the product's sign."""
         negative, factors = _factors(value)
-        rest = []
-        for factor in factors:
-            if not self.proves(t.Compare(">", factor, ZERO)):
-                if factor.free and self.proves(t.Compare("<", factor, ZERO)):
-                    negative = not negative
-                else:
-                    rest.append(factor)
-        return t.Neg(t.product(rest)) if negative else t.product(rest)
+        known = self.known_signs(value)
+        rest = t.product(factor for factor in factors if all(claim.lhs is not factor for claim in known))
+        return t.Neg(rest) if (negative + sum(claim.op == "<" for claim in known)) % 2 else rest
 
 
 def _factors(value: Expr) -> tuple[bool, list[Expr]]:

@@ -9,7 +9,7 @@ from symrep.formula import tree as t
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
 from symrep.models.account import Item, Remark, Step, listed, provided
 from symrep.models.cycle import Cycle
-from symrep.models.means import Settings, scaled_ratio
+from symrep.models.means import Settings, conjunction, scaled_ratio
 from symrep.models.setting import Setting, against_zero
 from symrep.models.system import PERIOD, Scaled, Stage
 from symrep.models.terms import negated
@@ -61,7 +61,8 @@ def trends(cycle: Cycle, settings: Settings) -> tuple[list[Item], list[Trend]]:
 
     sign = model.sign_part(product)
     exact = t.Iff(signed[True], against_zero(">=", sign))
-    items.append(Step("condition", ("Leaving out the factors of known sign,",), model.problem(exact)))
+    others = model.problem(conjunction(*model.known_signs(product) or [exact]))
+    items.append(Step("condition", ("Leaving out the factors of known sign,",), model.problem(exact), others))
     if N not in sign.free:
         conditions = {rising: (against_zero(op, sign),) for rising, op in ops.items()}
         return items, [Trend(rising, general[rising], own, own) for rising, own in conditions.items()]

@@ -11,7 +11,7 @@ from typing import Any
 from symrep.audit.api import Declarations
 from symrep.audit.checking import TIMEOUT
 from symrep.audit.derivation import Claim
-from symrep.audit.derive import worked_out
+from symrep.audit.derive import told, worked_out
 from symrep.audit.derive_source import Source, read_source
 from symrep.audit.files import File, write_atomically
 from symrep.audit.results import Result
@@ -139,7 +139,7 @@ def _claimed(statement: d.Math, result: Result, proofs: bool) -> Iterator[d.Bloc
     yield d.Display(statement, tag=verdict_text(result.status))
     if proofs or result.status != "proved":
         assert isinstance(statement.node, Prop)
-        yield from evidence(result.verdict, statement.node)
+        yield from evidence(told(result).verdict, statement.node)
 
 
 def require_format(path: File, fragment: bool) -> str:
