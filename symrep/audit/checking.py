@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from symrep.audit import jobs
-from symrep.audit.derivation import Checked, Claim, TableEntry
+from symrep.audit.derivation import Checked, Claim, TableEntry, formulas
 from symrep.audit.results import Link, Result
 from symrep.audit.workers import Finished, Job, Progress, run_jobs
 from symrep.formula import tree as t
@@ -117,7 +117,7 @@ def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[
 def _formulas(entry: Checked) -> tuple[t.Node, ...]:
     if isinstance(entry, Claim):
         return (entry.problem.statement, *entry.problem.assumptions)
-    return tuple(part.formula for part in (*entry.table.columns, entry.table.goal) if part)
+    return formulas(entry.table)
 
 
 def _papers_own(result: Result, results: list[Result]) -> Theory:

@@ -54,6 +54,12 @@ class TableEntry:
     about: About = About()
 
 
+def formulas(table: Table) -> tuple[Expr, ...]:
+    """A table's columns, its goal, and the values that they are taken at."""
+    values = (*table.values, *(pair for column in table.columns for pair in column.values))
+    return (*(part.formula for part in (*table.columns, table.goal) if part), *(x for _, x in values))
+
+
 @dataclass(frozen=True)
 class DefinitionEntry:
     id: str

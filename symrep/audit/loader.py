@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -63,7 +63,13 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
     for name in keys.values:
         with located(f"[values.{name}]"):
             names.values([name])
-    reader = _Reader(names, _statements(declared, keys.assume), path.parent, exported)
+    reader = _Reader(
+        names,
+        _statements(declared, keys.assume),
+        path.parent,
+        exported,
+        replace(theory, definitions=declared.definitions),
+    )
     entries = reader.entries(listed)
     _refuse_cycles(entries)
     findings = []
@@ -148,6 +154,8 @@ class _Reader:
     assumptions: tuple[Prop, ...]
     folder: Path
     exported: Exported | None
+    #: The theory without the model's definitions.
+    papers_own: Theory
 
     def entries(self, listed: list[_Listed]) -> tuple[d.Entry, ...]:
         done: dict[int, d.Entry] = {}
@@ -189,12 +197,17 @@ class _Reader:
         needs = self.exported.assumptions_for(*own, *nodes) if self.exported else ()
         return (*self.assumptions, *own, *(x for x in needs if x not in (*self.assumptions, *own)))
 
+    def theory_for(self, *nodes: Node) -> Theory:
+        """The model's names stay out of the proofs and repairs of an entry that does not use them."""
+        used = self.names.theory.used_by(*nodes).definitions
+        return self.papers_own if used.keys() <= self.papers_own.definitions.keys() else self.names.theory
+
     def claim(self, raw: Raw) -> d.Claim:
         keys, theory = validated(schema.ClaimKeys, raw), self.names.theory
         statement, own = theory.statement(keys.statement), _statements(theory, keys.assume)
         for node in (statement, *own):
             theory.expand(node)  # refuses definitions that grow past the limits
-        problem = Problem(theory, self.assumed(own, statement), statement)
+        problem = Problem(self.theory_for(statement, *own), self.assumed(own, statement), statement)
         return d.Claim(keys.id, problem, keys.expect, self.about(keys))
 
     def table(self, raw: Raw) -> d.TableEntry:
@@ -205,6 +218,7 @@ class _Reader:
         spec = validated(TableSpec, _with_values(own, self.names), shared)
         keys = validated(schema.CheckedKeys, {key: raw[key] for key in shared if key in raw})
         table = load_table(spec, self.names.theory, self.assumptions, self.folder)
+        table = replace(table, theory=self.theory_for(*d.formulas(table)))
         return d.TableEntry(keys.id, table, keys.expect, self.about(keys))
 
     def definition(self, raw: Raw) -> d.DefinitionEntry:

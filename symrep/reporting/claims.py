@@ -14,6 +14,7 @@ from symrep.reporting.evidence import evidence, lead, repairs, verdict_text
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.summary import grounds
 
+_SHORT_CHAIN = 20  # nodes
 _TRUSTS = {"kernel": "symrep’s proof kernel", "z3": "the solver Z3"}
 
 
@@ -93,7 +94,8 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
     yield Head(label, words.title(claim), verdict_text(result.status))
     if own := problem.assumptions[len(words.survey.derivation.assumptions) :]:
         yield Paragraph(("Assuming ", *_listed(own), ":"), leads=True)
-    yield from _chain(result, problem.statement) if result.links else [Display(Math(problem.statement))]
+    line_by_line = result.links and (result.status != "proved" or problem.statement.size > _SHORT_CHAIN)
+    yield from _chain(result, problem.statement) if line_by_line else [Display(Math(problem.statement))]
     yield from definitions.needed_by(problem.statement, *problem.assumptions)
     yield from remarks(words, claim)
     if result.first_break:

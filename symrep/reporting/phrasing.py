@@ -74,7 +74,7 @@ class Phrasing:
         return (self.place(self._by_id[id][1]) or id, "\xa0[", *self.ref(id), "]")
 
     def title(self, entry: d.Entry) -> Text:
-        aside = (Styled("quiet", ("(added here)",)),) if entry.about.kind == "aside" else ()
+        aside = (Styled("quiet", ("(added\xa0here)",)),) if entry.about.kind == "aside" else ()
         place = self.place(entry)
         if entry.about.where and re.match(r"[a-z]{3,}\b", place):
             place = place[0].upper() + place[1:]

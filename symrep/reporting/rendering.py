@@ -93,14 +93,14 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
     needed = [0]
     for block in reversed(blocks):
         lines = (
-            4 + (len(block.rows) if len(block.rows) <= 12 else 5)
+            4 + (len(block.rows) if len(block.rows) <= (25 if block.columns[-1].numeric else 10) else 5)
             if isinstance(block, Grid)
             else _LINES.get(type(block), 2)
         )
         needed.append(lines + needed[-1] * leads(block))
     for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):
         starts = (leads(block) or isinstance(block, Grid)) and not (before and leads(before))
-        yield block, min(lines, 30) * starts
+        yield block, min(lines, 42) * starts
 
 
 def _mathml(source: str, display: bool = False) -> Markup:

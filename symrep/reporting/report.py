@@ -43,7 +43,7 @@ _KEY = (
     Styled("near", ("so",)),
     " where the printed number is less than one unit off in its last place, as truncation gives, and ",
     Styled("wrong", ("so",)),
-    " where it is further off.",
+    " where it is further off. A question mark is on a number that was neither confirmed nor refuted.",
 )
 
 

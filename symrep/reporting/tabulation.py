@@ -7,9 +7,10 @@ from math import ceil
 from os.path import commonprefix
 from typing import TYPE_CHECKING
 
-from symrep.audit.derivation import TableEntry
+from symrep.audit.derivation import TableEntry, formulas
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr
 from symrep.reporting.claims import Definitions, closing, no_repair, remarks
 from symrep.reporting.document import (
     GUTTER,
@@ -42,28 +43,31 @@ _FOLD_AFTER = 12  # rows
 def table(words: Phrasing, label: str, entry: TableEntry, definitions: Definitions) -> Iterator[Block]:
     result, source = words.survey.results[entry.id], entry.table
     yield Head(label, words.title(entry), verdict_text(result.status))
-    if source.values:
-        yield Paragraph(lead("Parameters", *point(source.values), "."), leads=True)
-    formulas = [column.formula for column in source.columns]
+    if parameters := _parameters(words, entry):
+        yield Paragraph(lead("Parameters", *parameters, "."), leads=True)
     if goal := source.goal:
         over = joined(((span.symbol,) for span in goal.over), last=" and ")
         aim = "maximum" if goal.maximize else "minimum"
         yield Paragraph(
             (f"The numbers are taken at the {aim} of ", goal.formula, " over ", *over, "."), leads=True
         )
-        formulas.append(goal.formula)
-    yield from definitions.needed_by(*formulas)
+    yield from definitions.needed_by(*formulas(source))
     yield from remarks(words, entry)
     if result.table is None:
         yield Paragraph(lead("Not decided", *sentence((result.verdict.reason,))))
     else:
         cells = result.table.cells
-        yield Paragraph((f"{counted(len(cells), 'printed number')}: {cell_counts(cells)}.",), leads=True)
+        numbers = counted(len(cells), "printed number" if entry.about.printed else "number")
+        yield Paragraph(
+            (f"{numbers}: {cell_counts(cells)}.",),
+            leads=True,
+        )
         yield from _listing(source, cells) if len(source.rows) == 1 else _panels(source, cells)
         for note in dict.fromkeys(cell.note for cell in cells if cell.note):
             yield Paragraph(sentence((note,)), small=True)
-        for scope in result.table.scopes:
-            yield Paragraph(lead("Scope", *sentence((scope,))), small=True)
+        if scopes := result.table.scopes:
+            heading = "Scope, by row" if scopes[1:] else "Scope"
+            yield Paragraph(lead(heading, *sentence(("; or ".join(scopes),))), small=True)
         for broken in result.table.broken:
             rows = (
                 "" if len(broken.rows) in (0, len(source.rows)) else f" in {counted(len(broken.rows), 'row')}"
@@ -80,6 +84,22 @@ def table(words: Phrasing, label: str, entry: TableEntry, definitions: Definitio
     yield from closing(words, result)
 
 
+def _parameters(words: Phrasing, entry: TableEntry) -> Text:
+    """The values that no input column overrides, or the first table that shows them all."""
+
+    def fixed(table: Table) -> dict[Expr, Expr]:
+        inputs = {column.formula for column in table.columns if column.is_input}
+        return {symbol: value for symbol, value in table.values if symbol not in inputs}
+
+    own = fixed(entry.table)
+    tables = (x for _, x in words.labelled if isinstance(x, TableEntry))
+    first = next(x for x in tables if own.items() <= fixed(x.table).items())
+    if first is entry or len(own) < 4:
+        return point(own.items())
+    others = ", where no column gives a value" * (own != fixed(first.table))
+    return ("As in ", *words.ref(first.id), others)
+
+
 def _heading(source: Table, index: int) -> Text:
     column = source.columns[index]
     return (column.formula, *((" at ", *point(column.values)) if column.values else ()))
@@ -91,8 +111,10 @@ def _digits(text: str) -> str:
 
 def _printed(cell: Cell) -> Text:
     """The printed number, marked from the first digit that is not the recomputed one."""
-    if cell.status not in ("differs", "last-digit"):
+    if cell.status == "match":
         return (_digits(cell.printed),)
+    if cell.status == "undecided":
+        return (Styled("open", ("?\xa0",)), _digits(cell.printed))
     same = len(commonprefix([cell.printed, cell.rounded]))
     if same == len(cell.printed) or len(cell.printed) != len(cell.rounded):
         same = 0
@@ -117,7 +139,7 @@ def _listing(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
     ]
     if given:
         yield Paragraph(("At ", *joined(given), ":"), leads=True)
-    width = min(_width([x for cell in cells for x in (cell.printed, cell.rounded)], 5.6), 11)
+    width = min(_width([x for cell in cells for x in (cell.printed, cell.rounded)], 5.6) + 1, 12)
     columns = (
         Column(("Quantity",), min(20, PAGE - 3 * GUTTER - 5 - 2 * width)),
         Column(("Printed",), width, True),
@@ -160,6 +182,7 @@ def _panels(source: Table, cells: Sequence[Cell]) -> Iterator[Block]:
             )
             continue
         width = _width([*texts, *(cell.rounded for cell in cells if cell.column == index)], 0)
+        width += any(cell.status == "undecided" for cell in cells)  # room for its question mark
         pair = (Column(("printed",), max(width, 3.4), True), Column(("recomputed",), max(width, 5.3), True))
         mine = [found.get((row, index)) for row in rows]
         results.append(

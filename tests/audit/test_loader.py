@@ -91,3 +91,10 @@ def test_a_fault_is_named_with_its_place(write, text, expected):
     assert str(error.value).startswith(f"{path}: ")
     for part in expected:
         assert part in str(error.value)
+
+
+def test_only_a_claim_that_speaks_of_the_model_sees_its_definitions(write):
+    model = "[model]\npolicy = 'N'\nreplacement_cost = '1'\nworking.mean = 'b'\nrepair.mean = 'b'\n"
+    claims = CLAIM + CLAIM.replace("one", "two").replace("Y(", "C_model(")
+    plain, modelled = (claim.problem.theory for claim in load(write("f.toml", HEAD + claims + model)).claims)
+    assert set(plain.definitions) == {"Y"} and {"Y", "C_model"} <= set(modelled.definitions)
