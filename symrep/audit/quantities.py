@@ -17,10 +17,14 @@ _POINTS = 120
 
 @dataclass(frozen=True)
 class Computed:
-    """A value as text, or none; and a `note` on how far it can be relied on, or why there is none."""
+    """A value as text, or none; and a `note` on how far it can be relied on, or why there is none.
+
+    An optimum's `ties` are other values that are as good.
+    """
 
     text: str
     note: str = ""
+    ties: tuple[str, ...] = ()
 
 
 def value(theory: Theory, number: Number) -> Computed:
@@ -40,7 +44,9 @@ def least(
 
     fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
     found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], digits=6, seconds=seconds)
-    return Computed(found.at[0][1].text, "" if found.certain else found.scope)
+    best, *ties = (point[0][1].text for point in (found.at, *found.ties))
+    notes = [f"tied with {', '.join(ties)}"] * bool(ties) + [found.scope] * (not found.certain)
+    return Computed(best, "; ".join(notes), tuple(ties))
 
 
 def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: float) -> Computed:

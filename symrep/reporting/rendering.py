@@ -38,7 +38,7 @@ from symrep.reporting.measure import DISPLAY, MARK, TEXT
 #: Ems of an inline formula that are kept together.
 INLINE = 20.0
 _FLOORS = {"lfloor": "⌊", "rfloor": "⌋"}
-_LINES: dict[type, int] = {Heading: 3, Display: 3, Picture: 18}
+_LINES: dict[type, int] = {Heading: 3, Grid: 4, Display: 3, Picture: 18}
 
 
 def to_tex(document: Document) -> str:
@@ -92,11 +92,9 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
 
     needed = [0]
     for block in reversed(blocks):
-        lines = (
-            4 + (len(block.rows) if len(block.rows) <= (25 if block.columns[-1].numeric else 10) else 5)
-            if isinstance(block, Grid)
-            else _LINES.get(type(block), 2)
-        )
+        lines = _LINES.get(type(block), 2)
+        if isinstance(block, Grid):  # a short one is kept whole
+            lines += len(block.rows) if len(block.rows) <= (25 if block.columns[-1].numeric else 10) else 5
         needed.append(lines + needed[-1] * leads(block))
     for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):
         starts = (leads(block) or isinstance(block, Grid)) and not (before and leads(before))

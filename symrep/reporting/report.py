@@ -15,6 +15,7 @@ from symrep.audit.survey import survey
 from symrep.audit.workers import Progress
 from symrep.reporting import claims
 from symrep.reporting.document import Block, Document, Heading, Paragraph, Styled
+from symrep.reporting.examples import examples
 from symrep.reporting.figures import figure
 from symrep.reporting.index import index
 from symrep.reporting.ledger import ledger
@@ -89,6 +90,7 @@ def document(words: Phrasing, name: str) -> Document:
     figures = (figure(words, label, x, name) for label, x in words.labelled if isinstance(x, Figure))
     blocks = (
         *opening(words),
+        *examples(words),
         *_part("Conventions", [claims.notation(words), [Paragraph(_GUIDE)]]),
         *_part("Derivations", [claims.derivations(words, definitions)]),
         *_part("Tables", tables, Paragraph(_KEY, leads=True)),

@@ -1,16 +1,14 @@
-"""A report's opening: the findings, what becomes of each theorem, and the numerical examples."""
+"""A report's opening: the findings, and what becomes of each theorem."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import groupby
 
 from symrep.audit import consequences
 from symrep.audit.consequences import Standing
-from symrep.audit.derivation import Claim, Example, Finding
+from symrep.audit.derivation import Claim, Finding
 from symrep.audit.results import Result
-from symrep.formula.tree import First, Minimum
 from symrep.reporting.document import (
     Block,
     Column,
@@ -24,8 +22,8 @@ from symrep.reporting.document import (
     counted,
     joined,
 )
-from symrep.reporting.evidence import cell_counts, numeral, point, sentence, verdict_text
-from symrep.reporting.phrasing import Phrasing, best_repair, missing
+from symrep.reporting.evidence import cell_counts, point, verdict_text
+from symrep.reporting.phrasing import Phrasing, best_repair
 
 #: The classes of findings in order of consequence, with their headings.
 CLASSES = {
@@ -52,12 +50,11 @@ def opening(words: Phrasing) -> Iterator[Block]:
         yield Items(tuple(texts), number)
         number += len(texts)
     if number == 1:
-        yield Paragraph(("Nothing that was checked was shown to be wrong.",))
+        yield Paragraph(("No claim or table of the paper was shown to be wrong.",))
     open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
     if open_:
         yield Paragraph(("Neither proved nor refuted: ", *words.refs(open_), "."))
     yield from _theorems(words)
-    yield from _examples(words)
 
 
 def tally(results: Mapping[str, Result]) -> str:
@@ -80,7 +77,7 @@ def tally(results: Mapping[str, Result]) -> str:
         sentences.append(f"Printed numbers recomputed: {len(cells)} ({cell_counts(cells)}).")
     if ours:
         sentences.append(f"Corrected forms and other statements added here: {len(ours)} ({verdicts(ours)}).")
-    return " ".join(sentences) or "The file has no claims and no tables."
+    return " ".join(sentences) or "No claim was checked and no number recomputed."
 
 
 def findings(words: Phrasing) -> dict[str, list[Text]]:
@@ -168,57 +165,7 @@ def grounds(words: Phrasing, id: str, standing: Standing) -> Text:
             ((Ref((words.place(results[x].entry) or x,), words.label(x)),) for x in standing.broken),
             last=" and ",
         )
-        parts.append(
-            (
-                f"the paper’s argument has {'refuted steps' if standing.broken[1:] else 'a refuted step'}: ",
-                *steps,
-                *((" (corrected in ", *words.refs(fixed), ")") if fixed else ()),
-            )
-        )
+        some = "refuted steps" if standing.broken[1:] else "a refuted step"
+        mended = (" (corrected in ", *words.refs(fixed), ")") if fixed else ()
+        parts.append((f"the paper’s argument has {some}: ", *steps, *mended))
     return (*joined(parts, "; "), ".")
-
-
-def _examples(words: Phrasing) -> Iterator[Block]:
-    examples = [(label, entry) for label, entry in words.labelled if isinstance(entry, Example)]
-    if not examples:
-        return
-    yield Heading(("Numerical examples",), anchor="examples")
-    optima = (
-        Column((heading,), 6.6, True)
-        for heading in ("printed", "by the printed formula", "by the right formula")
-    )
-    columns = (Column((), 2.3), Column(("Example",), 18.8), *optima)
-    remarks: dict[str, int] = {}
-    rows = tuple(((label,), words.title(x), *_optima(words, x, remarks)) for label, x in examples)
-    yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))
-    for rules, group in groupby(examples, lambda pair: (pair[1].as_printed, pair[1].corrected)):
-        first, *later = (label for label, _ in group)
-        right = ("; the right one takes ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
-        span = f"{first}–{later[-1]}" if later else first
-        yield Paragraph((f"{span}: the printed rule takes ", *_rule(rules[0]), *right, "."), small=True)
-    for remark, number in remarks.items():
-        yield Paragraph((f"({chr(ord('a') + number % 26)})\xa0", *sentence((remark,))), small=True)
-    for label, x in examples:
-        for prose in filter(None, (x.about.reading, x.about.note)):
-            yield Paragraph((f"{label}: ", *words.prose(prose)), small=True)
-
-
-def _rule(rule: First | Minimum) -> Text:
-    if isinstance(rule, First):
-        return ("the first ", rule.var, " with ", rule.body)
-    return ("the ", rule.var, " at which ", rule.body, " is least")
-
-
-def _optima(words: Phrasing, example: Example, remarks: dict[str, int]) -> Iterator[Text]:
-    """The three optima of an example. Those that are not the right one are marked."""
-    right = words.survey.optimum(example, example.corrected)
-
-    def shown(text: str) -> Text:
-        return (Styled("bad", numeral(text)),) if right.text not in ("", text) else numeral(text)
-
-    yield shown(example.printed) if example.printed else ("–",)
-    for found in (words.survey.optimum(example, example.as_printed), right):
-        text = shown(found.text) if found.text else missing("unknown")
-        if found.note:
-            text += (f"\xa0({chr(ord('a') + remarks.setdefault(found.note, len(remarks)) % 26)})",)
-        yield text

@@ -4,7 +4,7 @@ from math import isnan
 import pytest
 
 from symrep.audit.derivation import Curve
-from symrep.audit.quantities import first, points
+from symrep.audit.quantities import first, least, points
 from symrep.formula.theory import Theory
 
 THEORY = Theory().declare({"N": "integer > 0", "M": "integer", "K": "integer >= 1, != 3", "T": "real"})
@@ -26,6 +26,11 @@ THEORY = Theory().declare({"N": "integer > 0", "M": "integer", "K": "integer >= 
 def test_the_first_value_at_which_a_condition_holds(rule, expected):
     found = first(THEORY, THEORY.statement(rule), (), 50, 10)
     assert found.text == expected and bool(found.note) == (not expected)
+
+
+def test_a_minimum_names_its_ties():
+    found = least(THEORY, (), THEORY.statement("minimum(N + 12/N, N)"), (), 10)
+    assert (found.text, found.ties, found.note) == ("3", ("4",), "tied with 4")
 
 
 def test_a_curve_keeps_to_integers_and_has_gaps_at_poles():

@@ -1,0 +1,62 @@
+"""The numerical examples: each optimum as printed, by the printed formula, and by the right one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from symrep.audit.derivation import Example
+from symrep.formula.tree import First, Minimum
+from symrep.reporting.document import Block, Column, Grid, Heading, Paragraph, Styled, Text
+from symrep.reporting.evidence import numeral, sentence
+from symrep.reporting.phrasing import Phrasing, missing
+
+
+def examples(words: Phrasing) -> Iterator[Block]:
+    listed = [(label, entry) for label, entry in words.labelled if isinstance(entry, Example)]
+    if not listed:
+        return
+    yield Heading(("Numerical examples",), anchor="examples")
+    optima = (
+        Column((heading,), 6.6, True)
+        for heading in ("printed", "by the printed formula", "by the right formula")
+    )
+    columns = (Column((), 2.3), Column(("Example",), 18.8), *optima)
+    remarks: dict[str, str] = {}
+    rows = tuple(((label,), words.title(x), *_optima(words, x, remarks)) for label, x in listed)
+    yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))
+    for rules, group in groupby(listed, lambda pair: (pair[1].as_printed, pair[1].corrected)):
+        first, *later = (label for label, _ in group)
+        right = ("; the right one takes ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
+        span = f"{first}–{later[-1]}" if later else first
+        yield Paragraph((f"{span}: the printed rule takes ", *_rule(rules[0]), *right, "."), small=True)
+    for remark, mark in remarks.items():
+        yield Paragraph((mark, "\xa0", *sentence((remark,))), small=True)
+    for label, x in listed:
+        for prose in filter(None, (x.about.reading, x.about.note)):
+            yield Paragraph((f"{label}: ", *words.prose(prose)), small=True)
+
+
+def _rule(rule: First | Minimum) -> Text:
+    if isinstance(rule, First):
+        return ("the first ", rule.var, " with ", rule.body)
+    return ("the ", rule.var, " at which ", rule.body, " is least")
+
+
+def _optima(words: Phrasing, example: Example, remarks: dict[str, str]) -> Iterator[Text]:
+    """The three optima of an example. Those that are not the right one are marked."""
+    right = words.survey.optimum(example, example.corrected)
+
+    def shown(text: str) -> Text:
+        return (
+            (Styled("bad", numeral(text)),)
+            if right.text and text not in (right.text, *right.ties)
+            else numeral(text)
+        )
+
+    yield shown(example.printed) if example.printed else ("–",)
+    for found in (words.survey.optimum(example, example.as_printed), right):
+        text = shown(found.text) if found.text else missing("unknown")
+        if found.note:
+            text += ("\xa0", remarks.setdefault(found.note, f"(note\xa0{len(remarks) + 1})"))
+        yield text
