@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from symrep.formula.errors import InputError
 from symrep.formula.parse import parse
+from symrep.formula.text import to_text
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Node, Prop
 from symrep.kernel.proof import Certificate, Status, Step
@@ -38,8 +39,8 @@ def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> s
         "statement": str(problem.statement),
         "assume": [str(claim) for claim in problem.assumptions],
         **theory.tables(),
-        "point": {str(unknown): str(value) for unknown, value in certificate.point},
-        "terms": [str(term) for term in terms],
+        "point": {str(unknown): to_text(value, theory.scope) for unknown, value in certificate.point},
+        "terms": [to_text(term, theory.scope) for term in terms],
     }
     lines = ",\n".join(f"  {json.dumps(step)}" for step in steps)
     return f'{json.dumps(head, indent=1)[:-2]},\n "steps": [\n{lines}\n ]\n}}\n'

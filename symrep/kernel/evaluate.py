@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import Any, TypeVar
 
@@ -20,7 +20,7 @@ Point = Mapping[Expr, Expr]  # symbols with their values, and x(k) with a formul
 T = TypeVar("T")
 
 PRECISIONS = (96, 640, 4096)
-_TRIED_OF_INFINITELY_MANY = 8
+_TRIED_OF_INFINITELY_MANY, _TRIED_OF_THE_REALS = 8, (fmpq(1), fmpq(3), fmpq(1, 3), fmpq(-2))
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -151,7 +151,7 @@ class Evaluation:
             self._bound = outer
 
     def _always(self, claim: t.All) -> bool | None:
-        """Tries the point's own value of the variable, then the integers that the premise allows."""
+        """Tries the point's own value of the variable, then a finite range whole, or a few of infinitely many."""
         var, body = claim.var, claim.body
         if var in self.point and self._with({var: self.value(self.point[var])}, self.holds, body) is False:
             return False
@@ -161,12 +161,13 @@ class Evaluation:
                 end = self.value(guard.rhs)
                 if guard.op[0] in ends and isinstance(end, fmpq):
                     ends[guard.op[0]].append(int(end.floor()))
-        if not ends[">"]:
-            return None
-        first = max(ends[">"])
-        answer = True if ends["<"] else None
-        for index in range(first, min(ends["<"], default=first + _TRIED_OF_INFINITELY_MANY) + 1):
-            if (inner := self._with({var: fmpq(index)}, self.holds, body)) is False:
+        answer = True if ends[">"] and ends["<"] else None
+        places: Iterable[fmpq] = _TRIED_OF_THE_REALS
+        if var.integer:
+            first = max(ends[">"], default=min(ends["<"], default=4) - _TRIED_OF_INFINITELY_MANY)
+            places = map(fmpq, range(first, min(ends["<"], default=first + _TRIED_OF_INFINITELY_MANY) + 1))
+        for place in places:
+            if (inner := self._with({var: place}, self.holds, body)) is False:
                 return False
             answer = None if inner is None else answer
         return answer

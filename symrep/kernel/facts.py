@@ -86,6 +86,8 @@ class Facts:
                 return self.assuming([premise]).holds(conclusion) or self.holds(negation(premise))
             case t.Not(arg) if not isinstance(opposite := negation(arg), t.Not):
                 return self.holds(opposite)
+            case t.Not(t.All() as never):
+                return self.holds(negation(unbound(never, self.free).body))
             case t.All():
                 return self.holds(unbound(claim, self.free).body)
         return False

@@ -11,7 +11,7 @@ from symrep.formula.builtins import MONOTONE
 from symrep.formula.linear import constant
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
-from symrep.kernel.defined import conditions
+from symrep.kernel.defined import conditions, whole
 from symrep.kernel.logic import between, conjunction, conjuncts, for_all, negation, unbound
 
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -87,11 +87,19 @@ def _spelt_out(node: Any, theory: Theory, assumptions: tuple[Prop, ...]) -> Node
             other = t.fresh(var.integer, node)
             allowed = _range(var, theory).conditions(other)
             here, there = t.instance(node, at), t.instance(node, other)
+            inside = (
+                ()
+                if at is var
+                else (*(whole(at) if var.integer else ()), *_range(var, theory).conditions(at))
+            )
             if isinstance(node, t.First):
-                return t.And((here, for_all(other, (*allowed, t.Compare("<", other, at)), negation(there))))
-            if node.unique:
-                return for_all(other, (*allowed, t.Compare("!=", other, at)), t.Compare("<", here, there))
-            return for_all(other, allowed, t.Compare("<=", here, there))
+                return t.And(
+                    (*inside, here, for_all(other, (*allowed, t.Compare("<", other, at)), negation(there)))
+                )
+            others = (*allowed, t.Compare("!=", other, at)) if node.unique else allowed
+            return conjunction(
+                (*inside, for_all(other, others, t.Compare("<" if node.unique else "<=", here, there)))
+            )
     assert isinstance(node, Node)
     return node
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from symrep.kernel.algebra import Algebra
 
 _LARGEST_EXPONENT = 2000
+_MOST_SPARE = 4
 _LARGEST_FACTORED = 10**18
 
 
@@ -37,7 +38,12 @@ def power(algebra: Algebra, base: Expr, exp: Ratio) -> Ratio:
     elif algebra.sign(value) == POSITIVE or algebra.knows(t.Compare(">", base, t.ZERO)):
         parts = _positive_parts(algebra, value)
     else:
-        return algebra.atom(t.Pow(algebra.written(value), algebra.written(exp)))
+        spare = 0  # x^(n + 1) = x^n x for n >= 0, even where x may be 0
+        while integral and spare < _MOST_SPARE + dict(exp.terms).get((), 0) <= 2 * _MOST_SPARE:
+            if algebra.sign(exp - (spare + 1)) & NEGATIVE:
+                break
+            spare += 1
+        return value**spare * algebra.atom(t.Pow(algebra.written(value), algebra.written(exp - spare)))
     result = Ratio.of(1)
     for factor, times in parts:
         result *= _of_a_factor(algebra, factor, exp * times)

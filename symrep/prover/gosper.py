@@ -7,7 +7,7 @@ from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.ratio import Ratio
 
-_LARGEST_SHIFT, _EXTRA_DEGREES = 8, 3
+_LARGEST_SHIFT, _EXTRA_DEGREES, _MOST_TERMS = 8, 3, 60
 
 
 def antidifference(algebra: Algebra, term: Expr, base: Expr, index: Sym) -> Ratio | None:
@@ -18,6 +18,8 @@ def antidifference(algebra: Algebra, term: Expr, base: Expr, index: Sym) -> Rati
         return None
     weight, growth, (place,) = value / now, later / now, k.variables
     if not algebra.involving(index, weight) | algebra.involving(index, growth) <= {place}:
+        return None
+    if max(len(growth.num), len(growth.den), len(weight.num)) > _MOST_TERMS:
         return None
     ratio = growth * _shifted(weight, place, 1) / weight
     a, b, c = ratio.above, ratio.below, Ratio.of(1)

@@ -206,7 +206,14 @@ def _carried(work: Work, given: t.Compare, var: Sym, place: Expr) -> Step:
     mask = (POSITIVE if (given.op[0] == ">") == forward else NEGATIVE) | NIL
     sequence = given.lhs if var not in given.rhs.free else gap(given)
     ends = (var, place) if forward else (place, var)
-    if work.goal.facts.holds(moved) or not work.plausible(moved):
+    onward = t.Compare(OPS[mask], t.substitute(sequence, {var: var + 1}), sequence)
+    general = (
+        x for x in work.goal.hypotheses if place.free.isdisjoint(x.free) and (var not in x.free or x.size < 4)
+    )
+    if (
+        work.goal.facts.holds(moved)
+        or not Work(work.search, Goal.of(work.goal.theory, general, onward), 0).plausible()
+    ):
         raise Stuck
     with work.search.inside("carrying"):
         work.step(f"steps {OPS[mask]}", index, t.substitute(sequence, {var: index}), *ends, depth=depth)

@@ -21,7 +21,7 @@ from symrep.kernel import theorems
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.evaluate import Evaluation, Undefined, Unknown
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, times
-from symrep.kernel.logic import conjuncts
+from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import ASIDE, OPS, PLAIN, Work, by_name, gap
@@ -103,6 +103,8 @@ def all_instances(work: Work, atoms: Sequence[Node]) -> Iterator[tuple[Prop, Mov
             case t.Implies(premise, conclusion) if _is_plain(work, premise):
                 for part in conjuncts(conclusion):
                     yield from drawn(part, (*moves, ("use", claim)))
+            case t.Implies(premise, _) if work.goal.facts.holds(negation(premise)):
+                return
             case t.All(_, var):
                 places, empty = _places(claim, var, applied, symbols)[:_MOST_INSTANCES], True
                 beside = [x + step for x in places[:1] if var.integer and x in symbols for step in (1, -1)]
@@ -115,8 +117,20 @@ def all_instances(work: Work, atoms: Sequence[Node]) -> Iterator[tuple[Prop, Mov
                 yield claim, establish
 
     for hypothesis in work.goal.hypotheses:
-        if isinstance(hypothesis, t.All | t.Implies):
+        if isinstance(hypothesis, t.All | t.Implies) and _may_help(work, hypothesis):
             yield from drawn(hypothesis, ())
+
+
+def _may_help(work: Work, rule: Prop) -> bool:
+    """Conditions of definedness help only with their like, and a rule about reals not with its own premise."""
+    if isinstance(rule, t.All) and not rule.var.integer and "instantiating" in work.search.within:
+        return False
+    while isinstance(rule, t.All | t.Implies):
+        rule = rule.body if isinstance(rule, t.All) else rule.conclusion
+    goal = work.goal.conclusion
+    return not (isinstance(rule, t.Compare) and rule.op == "!=") or (
+        isinstance(goal, t.Compare) and goal.op == "!="
+    )
 
 
 def _is_plain(work: Work, premise: Prop) -> bool:
@@ -130,7 +144,7 @@ def _is_plain(work: Work, premise: Prop) -> bool:
         if "instantiating" in work.search.within:
             return work.can_show(part, PLAIN)
         with work.search.inside("instantiating"):
-            return work.can_show(part, min(work.depth, 0), ASIDE // 4)
+            return work.can_show(part, min(work.depth, 0), ASIDE // 2)
 
     return all(map(shown, conjuncts(premise)))
 

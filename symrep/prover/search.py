@@ -37,6 +37,7 @@ ASIDE = 2500  # the effort for a lemma's premise and other side lines
 DOUBTING = "doubting"
 OBVIOUS = Step("obvious")
 OPS = {mask: op for op, mask in MASKS.items()}
+_ASSUMING = ("cases", "split", "use", "use at", "substitute")
 _MOST_NESTED = 70
 _SAMPLES, _TRIES = 6, 30
 
@@ -70,6 +71,7 @@ class Search:
         self.effort = inf  # what the present stage may still spend
         self.solver = False  # whether a step may rest on the solver's word
         self.within: list[str] = []  # the tactics under way that must not be nested
+        self.derived: set[Prop] = set()  # hypotheses that were proved, and so restrict nothing
         self.doubted: set[tuple[tuple[Prop, ...], int]] = set()  # hypotheses that were not found absurd
         self._proofs: dict[object, Step] = {}
         self._failed: dict[object, int] = {}
@@ -201,6 +203,8 @@ class Work:
         *others, last = rules.apply(self.goal, rule, args)
         depth = self.depth if depth is None else depth
         proofs = (proof,) if proof else tuple(self.search.prove(goal, depth) for goal in others)
+        if rule not in _ASSUMING:
+            self.search.derived.update(last.hypotheses[len(self.goal.hypotheses) :])
         self.goal, self._steps = last, (*self._steps, Step(rule, args, proofs))
 
     def have(self, claim: Prop, depth: int | None = None, proof: Step | None = None) -> None:
@@ -277,8 +281,8 @@ class Work:
         return sum(set(self._at_samples(formula, lambda at: masks[sign(at.value(formula))])))
 
     def _at_samples(self, about: Node, ask: Callable[[Evaluation], int]) -> list[int]:
-        if _beyond_samples(self.goal):
-            return []
+        if any(_is_about_limits(x) and x not in self.search.derived for x in self.goal.hypotheses):
+            return []  # no sample can be tested against such a hypothesis
         found = []
         with ctx.workprec(PRECISIONS[0]):
             for point in self.search.samples(self.goal, about):
@@ -318,11 +322,6 @@ class Work:
                 if self.succeeds(lambda work, claim=claim: work.have(claim, depth)):  # type: ignore[misc]
                     break
         return self.goal.facts.sign(formula)
-
-
-def _beyond_samples(goal: Goal) -> bool:
-    """Whether a hypothesis that no sample can test restricts an unknown function."""
-    return any(functions_in(claim) for claim in goal.hypotheses if _is_about_limits(claim))
 
 
 @lru_cache(maxsize=1 << 12)

@@ -15,7 +15,19 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.lemmas import all_instances
-from symrep.prover.search import ASIDE, DOUBTING, OPS, PLAIN, Stuck, Tactic, Undetermined, Work, by_name, gap
+from symrep.prover.search import (
+    ASIDE,
+    DOUBTING,
+    OPS,
+    PLAIN,
+    Stuck,
+    Tactic,
+    Undetermined,
+    Work,
+    by_name,
+    functions_in,
+    gap,
+)
 from symrep.prover.signs import Comparison, leading
 
 _MOST_SPLITS = 4
@@ -171,11 +183,9 @@ def _against(work: Work, claim: Prop, depth: int) -> Step:
 def instantiate(work: Work) -> Step:
     """Put in the instances of rules such as "for all N, P(N) <=> Q(N)" that speak of the goal's own terms."""
     claim = work.goal.conclusion
-    own = {tidied_places(x) for x in t.walk(claim) if isinstance(x, t.Apply)}
-    found = [pair for pair in all_instances(work, [claim]) if not isinstance(pair[0], t.Compare)]
-    found = [
-        pair for pair in found if own <= {tidied_places(x) for x in t.walk(pair[0]) if isinstance(x, t.Apply)}
-    ]
+    own = {_tidied(x) for x in t.walk(claim) if isinstance(x, t.Apply)}
+    found = [pair for pair in (all_instances(work, [claim]) if own else ()) if _is_a_rule(pair[0])]
+    found = [pair for pair in found if own <= {_tidied(x) for x in t.walk(pair[0]) if isinstance(x, t.Apply)}]
     found = [pair for pair in found if not work.goal.facts.holds(pair[0])]
     if not found or any(isinstance(x, t.Iff) for x in work.goal.hypotheses):
         raise Stuck
@@ -184,7 +194,13 @@ def instantiate(work: Work) -> Step:
     return work.finish()
 
 
-def tidied_places(node: t.Apply) -> t.Apply:
+def _is_a_rule(claim: Prop) -> bool:
+    return isinstance(claim, t.Iff | t.Or) or (
+        isinstance(claim, t.Implies) and bool(functions_in(claim.premise))
+    )
+
+
+def _tidied(node: t.Apply) -> t.Apply:
     return node.rebuild(map(tidy, node.args))
 
 

@@ -90,6 +90,10 @@ def _tactics(work: Work) -> Iterator[Tactic]:
             yield solver.by_solver
 
 
+def _is_half_settled(work: Work, claim: t.Prop) -> bool:
+    return isinstance(claim, t.Or) and any(work.goal.facts.holds(negation(part)) for part in claim.parts)
+
+
 def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
     def one(branch: Work, part: t.Prop) -> Step:
         branch.have(part)
@@ -131,12 +135,14 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield splits.unsampled
         return
     yield comparison.multiple
+    if work.depth > PLAIN and claim.op == "=":
+        yield splits.eliminate
     if work.depth > PLAIN and not work.plausible():
         return
     early = claim.size > _LONG or bool(functions_in(claim))
     if work.depth > PLAIN:
-        yield splits.instantiate
-        if any(isinstance(x, t.Iff) or (early and isinstance(x, t.Or)) for x in work.goal.hypotheses):
+        yield from (sums.unfold, splits.instantiate) if functions_in(claim) else ()
+        if any(isinstance(x, t.Iff) or _is_half_settled(work, x) for x in work.goal.hypotheses):
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
     yield comparison.factors

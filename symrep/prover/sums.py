@@ -17,8 +17,9 @@ from symrep.kernel.ratio import Ratio
 from symrep.prover.factoring import as_product
 from symrep.prover.gosper import antidifference
 from symrep.prover.integers import induct
-from symrep.prover.lemmas import least
-from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
+from symrep.prover.lemmas import Lemma, instances, least
+from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, functions_in, gap, outermost
+from symrep.prover.signs import Comparison
 
 Ranged = t.Sum | t.Integral
 
@@ -30,6 +31,36 @@ def _sums(node: t.Node) -> list[t.Sum]:
 
 def _range(node: Ranged) -> tuple[type, Expr, Expr]:
     return type(node), tidy(node.lo), tidy(node.hi)
+
+
+def unfold(work: Work) -> Step:
+    """Where a hypothesis gives a function's value, as in "for all k, x(k) = ...", put that value in."""
+    claim, before = work.comparison, work.goal.conclusion
+    stated = [Lemma(x, lambda _: None) for x in work.goal.hypotheses if isinstance(x, t.Compare)]
+    for lemma in (*stated, *instances(work, [claim])):
+        if _is_a_value(lemma.claim) and lemma.claim.lhs in outermost(work.goal.conclusion, t.Apply):
+            lemma.establish(work)
+            work.step("substitute", lemma.claim)
+    for node in _sums(claim):
+        index = t.fresh(True, *work.goal.free, node)
+        term = t.instance(node, index)
+        inside = work.aside(t.Compare("=", term, t.ZERO), *between(index, node.lo, node.hi))
+        values = {x.claim.lhs: x.claim.rhs for x in instances(inside, [term]) if _is_a_value(x.claim)}
+        if (new := t.substitute(term, values)) is not term:
+            equation = t.Compare("=", node, t.Sum(new, index, node.lo, node.hi))
+            proof = work.aside(equation)
+            proof.step("sum-of-signs =", index, t.Add((term, -new)), node.lo, node.hi)
+            work.step("have", equation, proof=Comparison(proof).combination(proof))
+            work.step("substitute", equation)
+    if work.goal.conclusion is before:
+        raise Stuck
+    return work.finish()
+
+
+def _is_a_value(claim: t.Compare) -> bool:
+    return (
+        claim.op == "=" and isinstance(claim.lhs, t.Apply) and claim.lhs.name not in functions_in(claim.rhs)
+    )
 
 
 def termwise(work: Work) -> Iterator[Tactic]:
