@@ -13,8 +13,8 @@ from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
 from symrep.models.account import Equation, Item, Remark, Section, Step, Words
 from symrep.models.cycle import NONNEGATIVE, POSITIVE, Cycle
 from symrep.models.setting import Setting
-from symrep.models.system import Scaled, States, parameters_in
-from symrep.models.terms import minus, over, plus, power, times
+from symrep.models.system import Scaled, parameters_in
+from symrep.models.terms import minus, plus, power, times
 
 _RATIOS = ("working_ratio", "repair_ratio", "weighted_ratio")
 _RATES = ("reward_rate", "repair_rate", "negligible_rate")
@@ -231,10 +231,13 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         times(cycle.repair_rate, cycle("repair_time")),
         times(cycle.reward, cycle("working_time")),
     )
-    if costed := system.states_with("repair_cost"):
-        bill = t.Sum(_by_state(costed, "repair_cost", "repair_ratio", cycle("repair_mean")), n, ONE, N - 1)
+    spelt_out: dict[Expr, Expr] = {}
+    if system.states_with("repair_cost"):
+        bill = t.Sum(cycle.repair_rate * cycle("repair_mean"), n, ONE, N - 1)
+        spelt_out[bill] = t.Sum(cycle.body("repair_rate") * cycle("repair_mean"), n, ONE, N - 1)
     if rewarded := system.states_with("reward"):
-        later = t.Sum(_by_state(rewarded, "reward", "ratio", cycle("working_mean")), n, t.number(2), N)
+        later = t.Sum(cycle.reward * cycle("working_mean"), n, t.number(2), N)
+        spelt_out[later] = t.Sum(cycle.body("reward_rate") * cycle("working_mean"), n, t.number(2), N)
         earnings = times(rewarded.first("reward"), cycle("working_mean", 1)) + later
     replacement = plus(system.replacement_cost, times(system.replacement_rate, system.replacement.mean))
     claim = Compare("=", t.Div(plus(minus(bill, earnings), replacement), cycle("length")), cycle("cost"))
@@ -255,10 +258,5 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         ". The multistate system has the same cost, and so the same optimal policy, since state by state"
     )
     means = {cycle("working_mean"): POSITIVE, cycle("repair_mean"): NONNEGATIVE}
-    yield Step("equivalent", tuple(words), settings.full.forgetting(means).problem(claim))
-
-
-def _by_state(states: States, rate: str, ratio: str, mean: Expr) -> Expr:
-    """A period's mean cost: its last state scales the time and sets the rate."""
-    before = t.Div(mean, states.mean(lambda row: over(ONE, row.get(ratio, ONE))))
-    return states.mean(lambda row: over(row[rate], row.get(ratio, ONE))) * before
+    by_state = settings.full.forgetting(means).problem(t.substitute(claim, spelt_out))
+    yield Step("equivalent", tuple(words), by_state, settings.general.problem(claim))

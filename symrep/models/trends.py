@@ -61,7 +61,7 @@ def trends(cycle: Cycle, settings: Settings) -> tuple[list[Item], list[Trend]]:
 
     sign = model.sign_part(product)
     exact = t.Iff(signed[True], against_zero(">=", sign))
-    others = model.problem(conjunction(*model.known_signs(product) or [exact]))
+    others = model.problem(conjunction(Compare(">", ONE, ZERO), *model.known_signs(product)))
     items.append(Step("condition", ("Leaving out the factors of known sign,",), model.problem(exact), others))
     if N not in sign.free:
         conditions = {rising: (against_zero(op, sign),) for rising, op in ops.items()}
