@@ -22,7 +22,8 @@ from symrep.kernel.logic import conjunction, conjuncts
 from symrep.kernel.meaning import Meaning
 
 #: The most conditions that are tried at points of their own.
-MAX_TRIALS = 10
+MAX_TRIALS = 8
+_DOUBLE = 1.4  # the cost of two conditions
 _MOVED = 5
 _ORDER = (">=", "<=", ">", "<", "!=")
 
@@ -88,11 +89,13 @@ class Conditions:
 
     def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
         """Searches, each with the least that its conditions cost: one part, two parts, a special case."""
-        double = 2.5 if self.screen.is_sharp else 1.4
         special = [x for x in self.simple if x.cost > 1.8]
         yield 0, lambda: self.sufficient([x for x in self.simple if x.cost <= 1.8])
-        yield double, lambda: self.sufficient(self.pairs(double))
-        yield min((x.cost for x in special), default=double), lambda: self.sufficient(special)
+        if not self.screen.is_testable:
+            return
+        if not self.screen.is_sharp:
+            yield _DOUBLE, lambda: self.sufficient(self.pairs())
+        yield min((x.cost for x in special), default=_DOUBLE), lambda: self.sufficient(special)
 
     def admitted(self, condition: Candidate, probes: Iterable[Probe]) -> Iterator[Probe]:
         for probe in probes:
@@ -105,16 +108,14 @@ class Conditions:
     def excludes_failures(self, condition: Candidate) -> bool:
         return not any(self.admitted(condition, self.screen.failing))
 
-    def pairs(self, cost: float) -> list[Candidate]:
+    def pairs(self) -> list[Candidate]:
         failing, probes = self.screen.failing, self.screen.probes
-        if self.screen.is_identity and set(self.screen.generic) <= set(failing):
-            return []
         plain = (x for x in self.simple if x.cost < COSTS["assumption"] + 0.1)
         left = {x: set(self.admitted(x, failing)) for x in plain}
         useful = [x for x in left if 0 < len(left[x]) < len(failing)]
         kept = {x: set(self.admitted(x, probes)) for x in useful}
         return [
-            Candidate(cost + 0.1 * sum(len(x.free) > 1 for x in parts), conditions=parts)
+            Candidate(_DOUBLE + 0.1 * sum(len(x.free) > 1 for x in parts), conditions=parts)
             for one, other in combinations(useful, 2)
             for parts in [one.conditions + other.conditions]
             if left[one].isdisjoint(left[other]) and 8 * len(kept[one] & kept[other]) >= len(probes)
@@ -153,6 +154,8 @@ class Conditions:
                 continue
             if not self.is_plausible(condition, kept[condition]):
                 continue
+            if screen.budget.draws < 0:
+                break
             narrowed = replace(problem, assumptions=(*problem.assumptions, *condition.conditions))
             own = sampled(narrowed, screen.budget, 6, generic=True)
             own += sampled(narrowed, screen.budget, 16, generic=False) if own else ()

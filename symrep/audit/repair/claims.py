@@ -16,7 +16,14 @@ from symrep.audit.repair.points import failure_nearby, holds, probe_at
 from symrep.audit.repair.results import MOST_OFFERED, NEARLY_AS_GOOD, Change, Display, Path, Repair
 from symrep.audit.repair.rewriting import Edit, Revision, revised, written_out
 from symrep.audit.repair.screening import Candidate, Screen
-from symrep.audit.repair.triviality import copies_a_side, is_empty, loses_a_parameter
+from symrep.audit.repair.triviality import (
+    brings_in_zero,
+    copies_a_side,
+    is_empty,
+    is_idle,
+    loses_a_parameter,
+    loses_a_symbol,
+)
 from symrep.audit.repair.variants import Exhausted, Point, Probe
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -25,7 +32,7 @@ from symrep.formula.tree import Prop
 from symrep.prover.decide import decide
 from symrep.prover.verdict import Verdict
 
-#: The most questions that are put to the prover, of which an unanswered one counts as three.
+#: The most questions that are put to the prover, of which an unanswered one counts as four.
 MAX_PROOFS = 7
 
 
@@ -62,11 +69,14 @@ class _Search:
     traps: list[Probe] = field(default_factory=list)
 
     def repairs(self) -> Iterator[Repair]:
-        offered = 0
+        offered, related = 0, False
         for candidate in self.candidates():
+            is_relation = any(edit.kind == "relation" for edit in candidate.edits)
+            if related and is_relation:  # it would only be weaker than the one offered
+                continue
             if repair := self.tried(candidate):
                 yield repair
-                offered += 1
+                offered, related = offered + 1, related or is_relation
                 self.ceiling = min(self.ceiling, candidate.cost + NEARLY_AS_GOOD)
             if offered == MOST_OFFERED or self.proofs >= MAX_PROOFS:
                 return
@@ -133,6 +143,11 @@ class _Search:
         screen, problem = self.screen, self.screen.problem
         if copies_a_side(problem.statement, edits) or loses_a_parameter(problem.theory, revision):
             return False
+        if is_idle(problem, revision):
+            return False
+        is_bold = len(edits) > 1 or not screen.is_sharp
+        if (is_bold and loses_a_symbol(problem, revision)) or brings_in_zero(edits, screen.generic):
+            return False
         if is_empty(revision.root, _moved(screen.probes, revision)):
             self.seen.add(self.signature(revision))
             return False
@@ -153,12 +168,12 @@ class _Search:
         if left <= 0:
             raise Exhausted
         verdict = decide(problem, left, narrate=False, quick=True)
-        self.proofs += 2 * (verdict.status == "undecided")
+        self.proofs += 3 * (verdict.status == "undecided")
         return verdict
 
 
 def _moved(probes: Iterable[Probe], revision: Revision) -> list[Probe]:
-    return [Probe(revision.theory, x.point, x.budget, x.assumptions) for x in probes]
+    return [probe.under(revision.theory) if revision.redefined else probe for probe in probes]
 
 
 def _are_mild(conditions: tuple[Prop, ...], screen: Screen) -> bool:

@@ -114,7 +114,7 @@ class _Column:
             edits, count = self.catalogue.of(rows[row]), int(fits[:, row].sum())
             cost = sum(edit.cost for edit in edits)
             more = count > len(self.probes) - len(self.wrong) and 2 * count >= len(self.probes)
-            if more and gained[row] >= _digits_by_chance(edits) and pairs.compatible(edits):
+            if more and gained[row] >= _digits_by_chance(edits) and pairs.compatible(self.document, edits):
                 best.setdefault((np.round(misfits[:, row], 2) + 0).tobytes(), (count, cost, edits))
         most = max((count for count, _, _ in best.values()), default=0)
         return [(cost, edits) for count, cost, edits in best.values() if count == most]

@@ -91,7 +91,11 @@ def insertions(words: Vocabulary, largest: int) -> list[Edit]:
     for site in words.document.sites:
         for kind, op, extra in openings(site):
             base = COSTS[kind] + extra + words.document.toll(site)
-            atoms = [atom for atom in words.atoms(site) if atom.size <= largest]
+            atoms = [
+                atom
+                for atom in words.atoms(site)
+                if atom.size <= largest and (op is Op.TIMES or atom is not site.node)
+            ]
             ops = {Op.TIMES: (op, Op.OVER), Op.PLUS: (op, Op.MINUS)}.get(op, ())
             for atom in (t.ONE, *atoms) if op is Op.PLUS else atoms:
                 found += (Edit(kind, base + weight(atom), (Action(site, each, atom),)) for each in ops)
@@ -99,7 +103,11 @@ def insertions(words: Vocabulary, largest: int) -> list[Edit]:
 
 
 def _signs(site: Site) -> _Found:
-    if site.product is site and site.node is not t.ZERO:
+    if (
+        site.product is site
+        and site.node is not t.ZERO
+        and (site.host is site or site.node.children or site.node.free)
+    ):
         yield (
             "sign",
             0.4 * (site.host is not site) + 0.01 * (not isinstance(site.node, t.Neg)),
@@ -114,7 +122,7 @@ def _indices(site: Site) -> _Found:
     if is_integer(node) and not (isinstance(site.above, t.Add | t.Neg) and is_integer(site.above)):
         kind = "index" if _is_index(site) or node.free else "number"
         for step in (1, -1, 2, -2):
-            yield kind, 0.4 * (abs(step) - 1), Op.BECOME, shifted(node, step)
+            yield kind, 0.2 * (abs(step) - 1), Op.BECOME, shifted(node, step)
     elif isinstance(node, t.Num) and is_integer(node) and isinstance(site.above, t.Add | t.Neg):
         yield "number", 0.1, Op.BECOME, shifted(node, 1)
 
@@ -142,7 +150,7 @@ def _is_factor(site: Site) -> bool:
 def _removals(site: Site) -> _Found:
     node = site.node
     bulk = min(0.6, 0.012 * node.size)
-    if isinstance(site.above, t.Add):
+    if isinstance(site.above, t.Add) and (node.free or not is_integer(site.above)):
         yield "term", bulk, Op.DROP, t.ZERO
     elif _is_factor(site) and node is not t.ONE:
         yield "factor", bulk, Op.DROP, t.ONE
@@ -252,13 +260,21 @@ def _renamings(site: Site, words: Vocabulary) -> _Found:
         for name, params in words.functions.items():
             other = t.Apply(name, node.args)
             if other is not node and [x.integer for x in params] == kinds and words.allows(other, site):
-                yield "symbol", 0.05 if name in words.document.roots else 0.1, Op.BECOME, other
+                wraps = node.name in words.document.uses(other)  # so this really adds terms or factors
+                yield (
+                    "symbol",
+                    0.05 + 0.05 * (name not in words.document.roots) + 0.35 * wraps,
+                    Op.BECOME,
+                    other,
+                )
     elif isinstance(node, Sym | t.Apply):
         for new in words.names(site):
             alike = is_integer(new) == is_integer(node)
             if new is not node and (alike or site.host is site or is_integer(new)):
                 distant = new.name.lower().split("_")[0] != node.name.lower().split("_")[0]
                 yield "symbol", 0.05 * distant + 0.2 * (not alike), Op.BECOME, new
+                if site.side is site:
+                    yield "symbol", 0.15, Op.BECOME, t.Neg(new)
         if not is_integer(node) and site.host is site:
             for atom in words.atoms(site):
                 if isinstance(atom, t.Apply) and atom.args == (t.ONE,):

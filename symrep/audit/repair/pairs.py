@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from symrep.audit.repair.batches import Array, Catalogue
-from symrep.audit.repair.rewriting import Edit, Op
-from symrep.audit.repair.sites import Document, Site
+from symrep.audit.repair.rewriting import Action, Edit, Op
+from symrep.audit.repair.sites import GIVEN, Document, Site
 from symrep.audit.repair.variants import Probe
+from symrep.formula import tree as t
 
 #: The pairs that are evaluated, times the nodes that are visited to evaluate them.
-PAIR_WORK = 60_000_000
+PAIR_WORK = 40_000_000
 _CHUNK = 40_000
 
 
@@ -70,13 +71,24 @@ def _cheapest_pairs(catalogue: Catalogue, rows: Array, most: int) -> Array:
     return np.concatenate((rows[first], rows[second]), axis=1)
 
 
-def compatible(edits: tuple[Edit, ...]) -> bool:
-    """Whether no edit replaces or removes the place of another."""
+def compatible(document: Document, edits: tuple[Edit, ...]) -> bool:
+    """Whether no edit removes the place of another, and they don't move two sides to meet halfway."""
+    places = [edit.actions[0].site for edit in edits]
+    if len({site.side for site in places}) > 1 and any(document.toll(site) >= GIVEN for site in places):
+        return False
     return not any(
-        one.site is other.site or (one.op in (Op.BECOME, Op.DROP) and one.site in other.site.ancestry())
+        one.site is other.site or (one.op in (Op.BECOME, Op.DROP) and _overtakes(one.site, other))
         for first in edits
         for second in edits
         if first is not second
         for one in first.actions
         for other in second.actions
     )
+
+
+def _overtakes(removed: Site, other: Action) -> bool:
+    """Whether `other` acts within what is removed, or brings it back as a factor."""
+    back = (
+        other.op in (Op.TIMES, Op.OVER) and other.operand.children and removed.node in t.walk(other.operand)
+    )
+    return bool(back) or removed in other.site.ancestry()

@@ -47,11 +47,13 @@ def sampled(problem: Problem, budget: Budget, count: int, generic: bool) -> list
     narrowed = Problem(problem.theory, tuple(given), problem.statement)
     probes: list[Probe] = []
     for source in (narrowed, problem)[: 1 + (claim is not problem.statement)]:
-        found = (
-            probe_at(problem, x, budget)
-            for x in (_generic_points if generic else allowed_points)(source, 12 * count)
-        )
-        probes += islice(filter(_is_quick, found), count if not probes else count // 2)
+        price = sum(plain(x, problem.theory).size for x in source.assumptions) + 30
+        tries = int(max(count, min(8 * count, budget.draws / price / 4)))
+        points = (_generic_points if generic else allowed_points)(source, tries)
+        wanted = count // 2 if probes else count
+        found = list(islice(filter(_is_quick, (probe_at(problem, x, budget) for x in points)), wanted))
+        budget.draws -= price * (count if len(found) == wanted else 2 * tries)
+        probes += found
     return probes
 
 
@@ -74,7 +76,8 @@ def _generic_points(problem: Problem, tries: int) -> Iterator[Point]:
     statement, witnesses = opened(meaning.statement)
     ranges = [x for sym in witnesses for x in problem.theory.symbols.get(sym.name, Domain()).conditions(sym)]
     yield from _Irregular(problem.theory, (*meaning.hypotheses, *ranges), [statement]).points(tries, True)
-    yield from allowed_points(problem, tries, generic=True, seed=1)
+    if problem.theory.used_by(problem.statement).functions:
+        yield from allowed_points(problem, tries, generic=True, seed=1)
 
 
 def probe_at(problem: Problem, point: Point, budget: Budget) -> Probe:
@@ -97,7 +100,7 @@ def unlike(probes: Sequence[Probe]) -> list[Probe]:
 
 
 def failure_nearby(problem: Problem, probes: Sequence[Probe]) -> Point | None:
-    """An allowed point at which a claim fails: one of `probes`, with one symbol made far larger or smaller."""
+    """An allowed point where a claim fails: one of `probes`, with a symbol made far larger or smaller."""
     claim, meaning = problem.statement, Meaning(problem)
     reserve = probes[0].budget.work - _NEARBY_WORK if probes else 0
     rules = _bounds(meaning)

@@ -15,7 +15,7 @@ from symrep.formula.tree import Expr
 from symrep.prover.factored import factored
 
 #: The most sums in a side that are solved for, largest first.
-MAX_SUMS = 3
+MAX_SUMS = 2
 #: The largest residual that is offered: in nodes, and as a share of the side that lacks it.
 MAX_SIZE, MAX_SHARE = 40, 0.6
 
@@ -23,7 +23,8 @@ MAX_SIZE, MAX_SHARE = 40, 0.6
 def residuals(problem: Problem, side: Site, other: Expr) -> Iterator[Edit]:
     """What `side`, or one of the sums in it, lacks for it to equal `other`."""
     sums = sorted(_required(side, other), key=lambda pair: -pair[0].node.size)[:MAX_SUMS]
-    for site, wanted, op in ((side, other, Op.TIMES), *((*pair, Op.PLUS) for pair in sums)):
+    whole = [] if isinstance(side.node, t.Add) else [(side, other, Op.TIMES)]
+    for site, wanted, op in (*whole, *((*pair, Op.PLUS) for pair in sums)):
         assert isinstance(site.node, Expr)
         gap = t.Div(wanted, site.node) if op is Op.TIMES else t.Add((wanted, t.Neg(site.node)))
         try:
@@ -33,7 +34,7 @@ def residuals(problem: Problem, side: Site, other: Expr) -> Iterator[Edit]:
         if missing.size <= min(MAX_SIZE, MAX_SHARE * side.node.size):
             kind = "factor" if op is Op.TIMES else "term"
             if edit := filled(
-                Edit(kind, COSTS[kind], (Action(site, op),)), missing, 0.3 + 0.03 * missing.size
+                Edit(kind, COSTS[kind], (Action(site, op),)), missing, 0.3 + 0.045 * missing.size
             ):
                 yield edit
 
@@ -41,7 +42,7 @@ def residuals(problem: Problem, side: Site, other: Expr) -> Iterator[Edit]:
 def _required(site: Site, wanted: Expr) -> Iterator[tuple[Site, Expr]]:
     """Each sum within `site`, with the value that it must have for `site` to have the value `wanted`."""
     node = site.node
-    if isinstance(node, t.Add) or site.side is site:
+    if isinstance(node, t.Add):
         yield site, wanted
     for place, child in enumerate(site.children):
         match node:

@@ -17,7 +17,7 @@ from symrep.audit.repair.residual import residuals
 from symrep.audit.repair.rewriting import Edit
 from symrep.audit.repair.sites import Document, Site
 from symrep.audit.repair.solving import Equation
-from symrep.audit.repair.variants import FALSE, TRUE, Budget, Point, Probe
+from symrep.audit.repair.variants import FALSE, OPEN, TRUE, Budget, Point, Probe
 from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem
@@ -25,7 +25,10 @@ from symrep.formula.tree import Prop
 from symrep.kernel.meaning import Meaning
 
 #: The most survivors of one stage that are looked at.
-MAX_SURVIVORS = 60
+MAX_SURVIVORS = 25
+#: The most that is offered as small: an edit of an inequality, one edit of an identity, and two.
+MAX_COSTS = (1.9, 2.8, 3.3)
+_KEPT = 600
 #: With fewer nodes than this, two edits can turn a statement into almost any other.
 _SMALLEST_FOR_PAIRS = 18
 _LOOSE = {"relation": 0, "sign": 0.1, "index": 0.1, "symbol": 0.3, "ratio": 0.3}
@@ -54,6 +57,11 @@ class Screen:
         self.is_identity = all(op == "=" for op in _relations(self.claim.node) or ["no"])
         #: Whether a wrong edit is unlikely to make the claim true.
         self.is_sharp = self.is_identity or isinstance(self.claim.node, t.Iff)
+        parts = t.walk(self.claim.node)
+        #: No point can show that something doesn't exist, or doesn't converge.
+        self.is_testable = not any(
+            isinstance(x, t.Defined) or getattr(x, "kind", "") == "exists" for x in parts
+        )
         self.generic = sampled(problem, self.budget, 5 if self.is_identity else 14, generic=True)
         self.probes = [*self.generic, *sampled(problem, self.budget, 3 if self.is_identity else 18, False)]
         #: Points at which the claim is false. More are added as the prover finds them.
@@ -64,6 +72,8 @@ class Screen:
 
     def stages(self) -> Iterator[tuple[float, Callable[[], list[Candidate]]]]:
         """Searches for edits that survive, each with about the least that its edits cost."""
+        if not self.is_testable:
+            return
         yield 0, lambda: self.surviving(self.catalogue.add(relations(self.document)))
         yield 1, lambda: self.surviving(self._singles)
         if self.is_sharp:
@@ -76,28 +86,31 @@ class Screen:
     def surviving(self, rows: Array) -> list[Candidate]:
         """The `rows` that fail at no point and clearly hold at some, cheapest first."""
         sharp = [probe for crossings in self._boundaries.values() for near in crossings for probe in near[1:]]
-        clear = np.zeros(len(rows), dtype=int)
-        batch, generic = None, 0
         failing = self.failing[: 2 if self.is_identity else 16]
+        clear, tight = np.zeros((2, len(rows)), dtype=bool)
+        batch, generic = None, 0
         for done, probe in enumerate(dict.fromkeys((*failing[:4], *sharp, *failing, *self.probes))):
             if not len(rows):
                 break
             if batch is None or batch.size > len(rows):
                 batch = self.catalogue.batch(rows)
             (truths,) = probe.values(self.document, [self.document.roots[""]], batch)
-            clear += truths == TRUE
+            clear, tight = clear | (truths == TRUE), tight | (truths == OPEN)
             generic += probe in self.generic and probe in self.failing
-            keep = np.flatnonzero((truths != FALSE) & ((clear > 0) | (generic < 2)))
+            keep = np.flatnonzero((truths != FALSE) & (clear | (generic < 2)))
             if done >= 2:
-                keep = keep[np.argsort(self.catalogue.cost(rows[keep]), kind="stable")[:600]]
-            rows, clear = rows[np.sort(keep)], clear[np.sort(keep)]
-        found = (Candidate(self._cost(x), x) for x in map(self.catalogue.of, rows[clear > 0].tolist()))
-        return sorted((x for x in found if pairs.compatible(x.edits)), key=lambda x: x.cost)[:MAX_SURVIVORS]
+                keep = np.sort(keep[np.argsort(self.catalogue.cost(rows[keep]), kind="stable")[:_KEPT]])
+            rows, clear, tight = rows[keep], clear[keep], tight[keep]
+        found = map(self._candidate, map(self.catalogue.of, rows[clear].tolist()), tight[clear])
+        return sorted(filter(None, found), key=lambda x: x.cost)[:MAX_SURVIVORS]
 
-    def _cost(self, edits: tuple[Edit, ...]) -> float:
-        """An inequality is made true by many edits that were never slips, so there an edit costs more."""
-        loose = not self.is_sharp
-        return round(sum(x.cost + loose * _LOOSE.get(x.kind, 0.7) for x in edits), 6)
+    def _candidate(self, edits: tuple[Edit, ...], tight: bool) -> Candidate | None:
+        """Many edits that undo no slip make an inequality true, but few leave it `tight`: equal somewhere."""
+        cost = sum(edit.cost for edit in edits)
+        if not self.is_sharp:
+            cost += min(0.3, _LOOSE.get(edits[0].kind, 1)) if tight else _LOOSE.get(edits[0].kind, 1)
+        small = cost <= (MAX_COSTS[len(edits)] if self.is_sharp else MAX_COSTS[0])
+        return Candidate(round(cost, 6), edits) if small and pairs.compatible(self.document, edits) else None
 
     @cached_property
     def _singles(self) -> Array:

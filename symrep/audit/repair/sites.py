@@ -13,6 +13,8 @@ from symrep.formula.tree import Node, Sym
 
 #: The built-in functions that are computed for many variants of their arguments at once.
 ELEMENTARY = ("exp", "log", "sqrt", "Abs", "Min", "Max")
+#: The extra cost of editing what a claim starts from.
+GIVEN = 0.4
 
 
 @dataclass(eq=False)
@@ -135,7 +137,7 @@ class Document:
         """What the place adds to an edit's cost. A left side or a premise is given; the rest is derived."""
         if site.owner:
             return self.suspicion[site.owner]
-        return 0.4 * any(map(_is_given, site.ancestry()))
+        return GIVEN * any(map(_is_given, site.ancestry()))
 
 
 def _is_given(site: Site) -> bool:

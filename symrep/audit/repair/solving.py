@@ -137,7 +137,7 @@ class Equation:
             if all(site.scope in frames for frames in self._frames):
                 for kind, op, extra in openings(site):
                     cost = COSTS[kind] + extra + self.words.document.toll(site)
-                    atoms = self._atoms(site)[1] if indexed else [t.ONE]
+                    atoms: list[Expr] = self._atoms(site)[1] if indexed else [t.ONE]
                     if indexed and op is Op.PLUS and site.scope is site:
                         atoms = atoms + [t.Mul(pair) for pair in combinations(atoms[:_PAIRED], 2)]
                     for atom in atoms:
@@ -198,6 +198,13 @@ def filled(hole: Edit, product: Expr, cost: float) -> Edit | None:
     assert isinstance(own, Expr) and isinstance(site.node, Expr)
     up, down = fraction(t.Mul((product.arg if isinstance(product, t.Neg) else product, own)))
     operand = negative(quotient(up, down)) if isinstance(product, t.Neg) else quotient(up, down)
+    if (
+        op is Op.PLUS
+        and not isinstance(site.node, t.Add)
+        and site.scope is not site
+        and site.side is not site
+    ):
+        cost += 0.25 * max(0, len(up) + len(down) - 1)
     if op is not Op.PLUS:
         whole: Any = site.product.node
         above, below = fraction(whole.arg if isinstance(whole, t.Neg) else whole)[

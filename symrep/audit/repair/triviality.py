@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symrep.audit.repair.rewriting import Edit, Revision, fraction
+from symrep.audit.repair.rewriting import Edit, Op, Revision, fraction
 from symrep.audit.repair.variants import FALSE, TRUE, Probe
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
-from symrep.formula.theory import Theory
+from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Node, Prop
 from symrep.kernel.logic import alike
 
@@ -31,11 +31,48 @@ def loses_a_parameter(theory: Theory, revision: Revision) -> bool:
     return any({*old.params} & old.body.free - new.body.free for old, new in pairs)
 
 
+def is_idle(problem: Problem, revision: Revision) -> bool:
+    """Whether the edits leave x - x, x/x, or a derivative or limit of something that doesn't vary."""
+
+    def count(theory: Theory, claim: Prop) -> int:
+        bodies = (theory.definitions[name].body for name in revision.redefined)
+        return sum(map(_cancels, t.walk(claim, *bodies))) + sum(
+            isinstance(x, t.Diff | t.Limit | t.Monotone | t.Minimum) and x.var not in x.body.free
+            for x in t.walk(theory.expand(claim))
+        )
+
+    return count(revision.theory, revision.root) > count(problem.theory, problem.statement)
+
+
+def _cancels(node: Node) -> bool:
+    if isinstance(node, t.Add):
+        return any(isinstance(x, t.Neg) and x.arg in node.terms and x.arg.free for x in node.terms)
+    return isinstance(node, t.Div) and node.num is node.den
+
+
+def loses_a_symbol(problem: Problem, revision: Revision) -> bool:
+    """Whether the claim is no longer about one of its symbols."""
+    return not problem.theory.expand(problem.statement).free <= revision.theory.expand(revision.root).free
+
+
+def brings_in_zero(edits: Sequence[Edit], probes: Sequence[Probe]) -> bool:
+    """As a factor Y(1) does, where Y(N) is a sum of N - 1 terms."""
+    brought = t.walk(*(action.operand for edit in edits for action in edit.actions if action.op != Op.BECOME))
+    named = [x.operand for edit in edits for x in edit.actions if isinstance(x.operand, t.Apply)]
+    parts = [x for x in (*brought, *named) if isinstance(x, t.Apply | t.Sum)]
+    return bool(probes) and any(all(probe.value(part) == 0 for probe in probes) for part in parts)
+
+
 def is_empty(claim: Node, probes: Sequence[Probe]) -> bool:
     """Whether `claim` says nothing at `probes`, or says it of one formula twice."""
     match claim:
         case t.Implies(premise, conclusion):
             within = [probe for probe in probes if probe.value(premise) == TRUE]
+            vanishing = (
+                isinstance(conclusion, t.Compare) and conclusion.op == "=" and conclusion.rhs is t.ZERO
+            )
+            if vanishing and len(within) < len(probes) and all(x.value(conclusion) != FALSE for x in probes):
+                return True
             return not within or _shape(premise) is _shape(conclusion) or is_empty(conclusion, within)
         case t.Iff(left, right):
             both = {TRUE, FALSE} <= {probe.value(left) for probe in probes}

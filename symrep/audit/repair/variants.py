@@ -66,6 +66,8 @@ class Budget:
     work: float = 1.5e6
     #: Special functions, limits and long sums handed to the certified evaluator.
     certified: int = 1500
+    #: Points drawn, times the nodes of the assumptions that each is tested against.
+    draws: float = 60_000
     known: dict[tuple[Any, ...], Values] = field(default_factory=dict)
 
     def check(self) -> None:
@@ -118,6 +120,13 @@ class Probe:
             for symbol, value in todo:
                 if symbol not in self.frame.values and value.free <= self.frame.values.keys():
                     self.frame.values[symbol] = self.value(value)
+
+    def under(self, theory: Theory) -> Probe:
+        """The same point, with edited definitions."""
+        functions: Point = {head: body for head, body in self.point.items() if isinstance(head, t.Apply)}
+        probe = Probe(theory, functions, self.budget, self.assumptions)
+        probe.point, probe.frame = self.point, Frame(self.frame.values)
+        return probe
 
     def value(self, node: Node, frame: Frame | None = None) -> Values:
         with np.errstate(all="ignore"):

@@ -31,8 +31,8 @@ def change(document: Document, edit: Edit) -> Change:
             parts = ("replace ", *listed([*pairs]), " by ", *listed([*pairs.values()]))
     else:
         parts = _phrase(edit.kind, edit.actions[0], False)
-        named = next((x for x in site.ancestry() if _unsigned(x.node) in parts and x.side is site.side), None)
-        parts += _context(document, named) if named else ()
+        named = [x for x in site.ancestry() if _unsigned(x.node) in parts and x.side is site.side]
+        parts += _context(document, named[-1]) if named else ()
     if site.owner:
         whole = tuple(document.head(site.owner) if x == _WHOLE else x for x in parts)
         parts = (
@@ -41,7 +41,7 @@ def change(document: Document, edit: Edit) -> Change:
             else (*parts, _IN_DEFINITION, document.head(site.owner))
         )
     elif (side := _side(site.side)) and not any(isinstance(x, str) and side in x for x in parts):
-        parts = (*parts, f" on {side}")
+        parts = (*parts, f" {'on' if 'side' in side else 'in'} {side}")
     return Change(edit.kind, parts)
 
 
@@ -75,6 +75,8 @@ def sentence(changes: Iterable[Change], tail: Parts = ()) -> Parts:
     phrases = [change.parts for change in changes]
     if len(phrases) > 1 and phrases[0][-2:] == phrases[1][-2:] and phrases[0][-2] == _IN_DEFINITION:
         phrases[0] = phrases[0][:-2]
+    elif len(phrases) > 1 and isinstance(phrases[0][-1], str) and phrases[0][-1] == phrases[1][-1]:
+        phrases[0] = phrases[0][:-1]
     for part in (*listed(phrases, ", and "), *tail, "."):
         if isinstance(part, str) and isinstance(parts[-1], str):
             parts[-1] += part
@@ -140,6 +142,9 @@ def _signs(old: t.Node, new: t.Node) -> Parts:
 def _side(site: Site) -> str:
     if isinstance(site.above, t.Compare) and site.parent and not isinstance(site.parent.above, t.Iff | t.And):
         return ("the left side", "the right side")[site.path[-1]]
+    if isinstance(site.above, t.Chain):
+        last = site.path[-1] == len(site.above.ops)
+        return "the last line" if last else f"line {site.path[-1] + 1} of the chain"
     return ""
 
 

@@ -207,6 +207,18 @@ def test_one_side_is_never_copied_to_the_other(wrong):
     assert [x.description for x in repairs(wrong) if x.changes[0].kind != "assumption"] == []
 
 
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "Integral(z*exp(-(T - z)/a)/a, (z, 0, T)) = a*(T/a)",  # not by T - z becoming z - z
+        "Integral(exp(-k*a*T)*b*exp(-b*T), (T, 0, oo)) = (1 - a/(a + b))^k",  # not by losing k
+        "a*T = 1 => diff((c*M(T) + R)/T, T) = 0",  # not by differentiating a constant
+    ],
+)
+def test_a_claim_is_not_edited_until_nothing_is_left(wrong):
+    assert [x.description for x in repairs(wrong) if x.changes[0].kind != "assumption"] == []
+
+
 def test_a_true_claim_has_no_repair():
     assert repairs("S(N+1) = S(N) + w(N+1)") == ()
 
