@@ -1,1 +1,74 @@
-"""Check and generate the mathematics of repair and replacement models."""
+"""Check and generate the mathematics of repair and replacement models.
+
+The names here are the public API. Each is imported when first used, so that `import symrep` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symrep.audit.api import check, difference, prove
+    from symrep.audit.certificates import recheck
+    from symrep.audit.derive_simulation import Simulation, simulate
+    from symrep.audit.draft import Draft, draft
+    from symrep.audit.loader import load
+    from symrep.audit.numbers import evaluate, lambdify, optimize
+    from symrep.audit.results import Result
+    from symrep.formula.errors import InputError
+    from symrep.models.spec import Model
+    from symrep.prover.verdict import Verdict
+    from symrep.reporting.model import Derived, derive
+    from symrep.reporting.report import report
+
+_HOMES = {
+    "InputError": "formula.errors",
+    "Verdict": "prover.verdict",
+    "Model": "models.spec",
+    "check": "audit.api",
+    "difference": "audit.api",
+    "prove": "audit.api",
+    "recheck": "audit.certificates",
+    "Simulation": "audit.derive_simulation",
+    "simulate": "audit.derive_simulation",
+    "Draft": "audit.draft",
+    "draft": "audit.draft",
+    "load": "audit.loader",
+    "evaluate": "audit.numbers",
+    "lambdify": "audit.numbers",
+    "optimize": "audit.numbers",
+    "Result": "audit.results",
+    "Derived": "reporting.model",
+    "derive": "reporting.model",
+    "report": "reporting.report",
+}
+__all__ = [
+    "Derived",
+    "Draft",
+    "InputError",
+    "Model",
+    "Result",
+    "Simulation",
+    "Verdict",
+    "check",
+    "derive",
+    "difference",
+    "draft",
+    "evaluate",
+    "lambdify",
+    "load",
+    "optimize",
+    "prove",
+    "recheck",
+    "report",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symrep' has no attribute '{name}'")
+    return getattr(import_module(f"symrep.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
