@@ -22,8 +22,8 @@ from symrep.prover.verdict import Verdict
 if TYPE_CHECKING:
     from symrep.audit.tables_check import Cell
 
-#: The kernel adds up each sum afresh. A limit on that work, unlike one on time, is the same on every machine.
-_MOST_CELLS, _MOST_TERMS = 200, 20_000
+#: A limit on the kernel's work, unlike one on its time, is the same on every machine.
+_MOST_CELLS, _MOST_TERMS = 200, 100_000
 
 
 def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:

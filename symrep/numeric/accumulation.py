@@ -44,10 +44,11 @@ def _primitive(tail: Tail, monomial: Monomial) -> Monomial:
     return raised
 
 
-def accumulate(tail: Tail, f: Expansion, discrete: bool) -> tuple[Number, Expansion]:
+def accumulate(tail: Tail, f: Expansion, discrete: bool, later: Tail) -> tuple[Number, Expansion]:
     """The integral of f from the start to x, or its sum over start < k <= x: a constant, and the rest.
 
-    Leading terms are matched one by one with the change of a monomial. What remains is bounded.
+    Leading terms are matched one by one with the change of a monomial. What remains is bounded. The result
+    holds for the `later` tail, by when a growing bound has left its starting value behind.
     """
     constant, found = ZERO, []
     for _ in range(tail.order):
@@ -80,4 +81,4 @@ def accumulate(tail: Tail, f: Expansion, discrete: bool) -> tuple[Number, Expans
             found.append(bounded(at_start))
         else:
             constant += at_start
-    return constant, tail.add(*found)
+    return constant, later.add(*found)

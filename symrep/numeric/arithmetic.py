@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeAlias
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from symrep.numeric.errors import Imprecise, OutOfReach, Undefined
 
@@ -211,6 +211,22 @@ def gamma(x: Number, budget: int) -> Number:
     if n is not None and n * n.bit_length() <= budget:
         return fmpq(math.factorial(n - 1))
     return finite(ball(x).gamma(), "the argument of gamma cannot be told from a pole")
+
+
+def gamma_law(shape: arb, x: arb) -> Number:
+    """The regularised incomplete gamma function, for positive arguments.
+
+    FLINT's own loses every digit for a large shape. Unless x is far beyond the shape, this sums a series of
+    positive terms instead.
+    """
+    with ctx.extraprec(32):
+        if x > 2 * shape + 50:
+            value = 1 - x.gamma_upper(shape, regularized=1)
+        else:
+            terms = int(float((3 * x.abs_upper()).min(arb(1 << 22)))) + ctx.prec
+            series = acb(x).hypgeom([1], [acb(shape + 1)], n=terms).real
+            value = series * (shape * x.log() - x - (shape + 1).lgamma()).exp()
+    return finite(value)
 
 
 def _polygamma(order: Number, x: Number, budget: int) -> Number:

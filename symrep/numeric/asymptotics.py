@@ -252,7 +252,7 @@ class Asymptotics:
             limits.append((ZERO, endless) if endless else limit_of(earlier.tail, earlier.of(h)))
             if h is not end:
                 f = earlier.of(t.instance(node, h) * derivative(h, s))
-                constant, rest = accumulate(earlier.tail, f, False)
+                constant, rest = accumulate(earlier.tail, f, False, self.tail)
                 constants += side * constant
                 yield rest.scaled(side * ONE)
                 converges &= all(summable(earlier.tail, monomial) for monomial, _ in f.parts)
@@ -281,7 +281,7 @@ class Asymptotics:
     def _running(self, node: t.Sum) -> tuple[Number, Expansion]:
         """A sum up to x + b: a constant, and the rest. The rest tends to zero if it converges."""
         earlier, body, head = self._shifted(node)
-        constant, rest = accumulate(earlier.tail, earlier.of(body), True)
+        constant, rest = accumulate(earlier.tail, earlier.of(body), True, self.tail)
         return self.frame.get(head) + constant, rest
 
     def _product(self, node: t.Product) -> Expansion:
@@ -291,7 +291,7 @@ class Asymptotics:
             return Expansion()
         if earlier.tail.sign(f) < 0:
             raise Alternating("the sign alternates")
-        constant, rest = accumulate(earlier.tail, earlier.tail.log(f), True)
+        constant, rest = accumulate(earlier.tail, earlier.tail.log(f), True, self.tail)
         return self.tail.exp(self.tail.add(term(constant), rest)).scaled(self.frame.get(head))
 
 
@@ -307,7 +307,7 @@ def limit_of(tail: Tail, f: Expansion) -> tuple[Number, int]:
 def remainder(tail: Tail, f: Expansion, discrete: bool) -> tuple[Number, int]:
     """The sum or integral of f beyond the start, and 0; or else 0, and the sign with which it diverges."""
     if all(summable(tail, monomial) for monomial, _ in f.parts):
-        return accumulate(tail, f, discrete)[0], 0
+        return accumulate(tail, f, discrete, tail)[0], 0
     if summable(tail, f.parts[0][0]):
         raise Imprecise("two rates of growth cannot be told apart")
     return ZERO, tail.sign(f)

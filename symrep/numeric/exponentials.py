@@ -14,7 +14,7 @@ from operator import mul
 
 from flint import arb, ctx, fmpq
 
-from symrep.numeric.arithmetic import ONE, ZERO, Number, ball, between, finite, power
+from symrep.numeric.arithmetic import ONE, ZERO, Number, ball, between, gamma_law, power
 from symrep.numeric.errors import OutOfReach
 
 _KEPT_ROWS = 128
@@ -83,7 +83,7 @@ class _Law:
         weights = [prod((1 - q for q in misses), start=arb(1)), *[arb(0)] * count]
         for q, k in product(misses, range(count)):
             weights[k + 1] += q * weights[k]
-        erlangs = [finite((self.x * greatest).gamma_lower(n + k, regularized=1)) for k in range(count + 1)]
+        erlangs = [gamma_law(arb(n + k), self.x * greatest) for k in range(count + 1)]
         left_out = between(ZERO, (1 - sum(weights, arb(0))) * erlangs[-1])
         value: arb = sum(map(mul, weights, erlangs), left_out)
         return value

@@ -40,7 +40,7 @@ def in_count(
             return bounded(values(process, True, [n], time, estimates)[0] + between(ZERO, later))
         # By Markov's and Minkowski's inequalities, the later times exceed d with at most this chance.
         least, m = arb(0), 24
-        for d in (time / 2, 3 * later, 4096 * later):
+        for d in (time / 2, 3 * later, 64 * later, 4096 * later):
             chance = ball(process.moment(m) * (later / process.mean / d) ** m).min(ball(later / d))
             if d < time and chance < 1:
                 least = least.max((cdf(n, time - d) * (1 - chance)).lower())

@@ -12,7 +12,20 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import LIFETIMES, PROCESS_LAWS
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric import exponentials
-from symrep.numeric.arithmetic import ONE, ZERO, Number, ball, between, exp, finite, gamma, power, sign, whole
+from symrep.numeric.arithmetic import (
+    ONE,
+    ZERO,
+    Number,
+    ball,
+    between,
+    exp,
+    finite,
+    gamma,
+    gamma_law,
+    power,
+    sign,
+    whole,
+)
 from symrep.numeric.errors import Imprecise, OutOfReach, Undefined
 from symrep.numeric.frames import each
 
@@ -73,10 +86,10 @@ class Process:
             below, lost = _normal(z), self.mean * _normal(z - last)
         elif self.lifetime == "weibull":
             x = (time / last) ** first
-            below, lost = -(-x).expm1(), self.mean * x.gamma_lower(1 + 1 / first, regularized=1)
+            below, lost = -(-x).expm1(), self.mean * gamma_law(1 + 1 / first, x)
         else:
             x, shape = time / last, n * (arb(1) if self.lifetime == "exponential" else first)
-            below, lost = x.gamma_lower(shape, regularized=1), x.gamma_lower(shape + 1, regularized=1)
+            below, lost = gamma_law(shape, x), gamma_law(shape + 1, x)
             lost *= shape * last
         return finite(below), finite(lost + time * (1 - below))
 

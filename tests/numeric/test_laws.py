@@ -61,6 +61,8 @@ def test_any_distinct_means(theory, encloses, mp):
         ("Integral(1 - cdf_geometric_exponential(3, t, 2, 4), (t, 0, oo))", "7.0000"),
         ("Sum(cdf_geometric_exponential(k, 2000, 1, 400), (k, 1, oo))", "5.0000"),
         ("Sum(400/1.2^(k-1)*cdf_geometric_exponential(k, 100, 1.2, 400), (k, 1, oo))", "100.00"),
+        ("cdf_geometric_exponential(400, 900, 1, 3)", "2.2067e-8"),
+        ("Limit(Sum(2^k*cdf_geometric_exponential(k, 9, 2, 1), (k, 1, N))/2^N, N, oo)", "1.9991"),
         ("Sum(cdf_alpha_exponential(k, 10, 0.5, 2)*2/sqrt(k), (k, 1, oo))", "10.000"),
     ],
 )

@@ -63,4 +63,4 @@ def test_going_back_past_what_was_kept(theory):
 
 def test_too_long_a_sum_is_refused_at_once(value):
     assert "limit" in value("Sum(1/k, (k, 1, N))", N="10^12").note
-    assert "limit" in value("Sum(Sum(1/(j + k), (j, 1, N)), (k, 1, N))", N="500000").note
+    assert "limit" in value("Sum(Sum(1/(j + k), (j, 1, N)), (k, 1, N))", N="450000").note
