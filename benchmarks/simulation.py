@@ -3,11 +3,12 @@
     python benchmarks/simulation.py
 
 The baseline makes the very calls that the simulation makes of its generator, in the same cache-sized
-batches, and throws the numbers away. The simulation's time is that of the whole `simulate` call.
+batches, and throws the numbers away. The simulation's time is that of the whole `simulate` call, once
+the paper's file is read.
 """
 
 import tracemalloc
-from functools import partial
+from functools import cache, partial
 from time import process_time
 from unittest.mock import patch
 
@@ -15,8 +16,10 @@ import numpy as np
 
 from symrep.audit.derive_simulation import simulate
 from symrep.audit.files import bundled
+from symrep.audit.loader import load
 
-CYCLES, REPEATS = 1_000_000, 5
+CYCLES, REPEATS = 1_000_000, 3
+SIZES = 100_000, 300_000, 3_000_000
 PLAIN = {
     "working": {"process": "geometric", "mean": 400, "ratio": 1.05, "distribution": "exponential"},
     "repair": {"process": "geometric", "mean": 24, "ratio": 0.9, "distribution": "exponential"},
@@ -59,15 +62,16 @@ def peak_megabytes(action):
     return peak / 1e6
 
 
+@patch("symrep.audit.derive_source.load", cache(load))
 def main():
-    print(f"{'model':30}{'draws':>12}{'drawing':>10}{'simulate':>10}{'ratio':>7}{'MB at 1e5, 1e6, 1e7':>24}")
+    print(f"{'model':30}{'draws':>12}{'drawing':>10}{'simulate':>10}{'ratio':>7}{'MB at 1e5, 3e5, 3e6':>24}")
     for name, model in {"two geometric processes": PLAIN, **{name: name for name in bundled()}}.items():
         run, recorder = partial(simulate, model, {"N": 10}), Recorder()
         with patch("numpy.random.default_rng", return_value=recorder):
             run(cycles=CYCLES)
         actions = partial(draw, recorder.calls), partial(run, cycles=CYCLES)
         drawing, whole = map(min, zip(*([*map(seconds, actions)] for _ in range(REPEATS)), strict=True))
-        memory = "".join(f"{peak_megabytes(partial(run, cycles=10**power)):8.1f}" for power in (5, 6, 7))
+        memory = "".join(f"{peak_megabytes(partial(run, cycles=size)):8.1f}" for size in SIZES)
         draws = sum(args[-1] for _, args in recorder.calls)
         print(f"{name:30}{draws:12,}{drawing:9.2f}s{whole:9.2f}s{whole / drawing:7.2f}{memory}", flush=True)
 

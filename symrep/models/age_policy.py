@@ -9,8 +9,9 @@ from symrep.formula.tree import ONE, OO, ZERO, Compare, Expr, Prop
 from symrep.models.account import Fact, Item, Remark, Section, Step, provided
 from symrep.models.cycle import Cycle
 from symrep.models.means import Settings, defined, unknown_totals
+from symrep.models.regimes import Regime, regimes
 from symrep.models.setting import Setting, against_zero
-from symrep.models.system import Scaled
+from symrep.models.system import Scaled, parameters_in
 
 _LIFE = (
     "If the mean working times have a finite sum, then so have the times themselves. With positive "
@@ -27,10 +28,8 @@ def finiteness(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     model, found = settings.model, False
     if not model.unproved(Compare(">", cycle.working, ZERO)):
         for repair in cycle.repairs:
-            short, endless = (
-                _series(cycle, model, repair.working, True),
-                _series(cycle, model, repair.mean, False),
-            )
+            short = _series(cycle, model, repair.working, True)
+            endless = None if short is None else _series(cycle, model, repair.mean, False)
             if short is not None and endless is not None and model.allows(*short, *endless):
                 claim = t.And((_converges(cycle, repair.working), t.Not(_converges(cycle, repair.mean))))
                 words = "a cycle's expected length is infinite, and there is no renewal reward ratio, since"
@@ -69,16 +68,22 @@ def _series(cycle: Cycle, model: Setting, term: Expr, converges: bool) -> tuple[
         return ()
     now, then = (t.substitute(term, {cycle.n: at}) for at in (cycle.N, cycle.N + 1))
     fall = model.sign_part(model.factored(now - then))
-    guesses = [] if cycle.N in fall.free else [against_zero(">" if converges else "<=", fall)]
+    guesses: list[Regime] = (
+        [] if cycle.N in fall.free else [(against_zero(">" if converges else "<=", fall),)]
+    )
+    own = parameters_in(model.theory, model.own(term))
+    for regime in regimes(cycle, model, worsening=True)[:1]:
+        guesses.append(tuple(x for x in regime if parameters_in(model.theory, model.own(x)) & own))
     for stage in (cycle.system.working, cycle.system.repair):
-        if isinstance(stage, Scaled) and stage.trend and stage.trend in t.walk(term):
-            guesses.append(Compare(">" if converges else "<=", stage.trend, ONE))
-    strict = model.unproved(Compare(">", term, ZERO))
-    extra = tuple(Compare("<", cycle.system.negligible, ONE) for _ in strict if not converges)
-    for guess in guesses:
-        if model.allows(guess, *extra) and model.proves(claim, guess, *extra):
-            return (guess, *extra)
-    return None
+        if isinstance(stage, Scaled) and stage.process == "alpha-series" and stage.trend in {*t.walk(term)}:
+            guesses.append((Compare(">" if converges else "<=", stage.trend or ONE, ONE),))
+    timed = (
+        ()
+        if converges or model.proves(Compare(">", term, ZERO))
+        else (Compare("<", cycle.system.negligible, ONE),)
+    )
+    found = ((*guess, *timed) for guess in guesses if guess)
+    return next((x for x in found if model.proves(claim, *x) and model.allows(*x)), None)
 
 
 def age_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:

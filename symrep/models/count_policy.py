@@ -42,21 +42,20 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     rate = cycle.loss_rate
     standing = model.unproved(Compare(">", rate, ZERO)) if rate and rate is not ZERO else ()
     cases = [_Case(settings, grounds, trend, standing) for trend in found]
-    rules = []
     if rule is not None:
         for case, suffix in zip(cases, ("", "-improving"), strict=False):
             monotone = case.monotone("monotone" + suffix, rule, paying)
-            rules.append(replace(rule, monotone=monotone))
+            ruled = replace(rule, monotone=monotone)
             yield monotone
-            yield from _optimum(rules[-1]) if case.trend.rising else [_falling("optimum" + suffix, rules[-1])]
+            yield from _optimum(ruled) if case.trend.rising else [_falling("optimum" + suffix, ruled)]
         if not any(trend.attained for trend in found):
             yield _local_minima(rule, paying)
     if paying:
         yield from _free_replacement(cycle, cases[0], alone=rule is None)
     if not cycle.system.by_age:
         yield from never_replacing(cycle, settings, (*standing, *paying))
-        if rules and settings.positive and found[0].rising and found[0].enough is not None:
-            yield from existence(rules[0], model, (*standing, *paying), found[0].enough)
+        if rule and settings.positive and found[0].rising and found[0].enough is not None:
+            yield from existence(cycle, model, (*standing, *paying), found[0].enough)
 
 
 def _sign_rule(

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
 from symrep.models.account import Item, Remark, Section, Step, Words, provided
 from symrep.models.cycle import Cycle
-from symrep.models.inference import Rule, for_any_model
+from symrep.models.inference import for_any_model
 from symrep.models.means import Settings, conjunction
 from symrep.models.regimes import Regime, regimes
 from symrep.models.setting import Setting
@@ -36,10 +35,10 @@ def never_replacing(cycle: Cycle, settings: Settings, given: tuple[Prop, ...]) -
 
 
 def existence(
-    rule: Rule, model: Setting, given: tuple[Prop, ...], enough: tuple[Prop, ...]
+    cycle: Cycle, model: Setting, given: tuple[Prop, ...], enough: tuple[Prop, ...]
 ) -> Iterator[Item]:
     """Whether the rule gives a finite N. Conditions that are `enough` make the auxiliary function rise."""
-    cycle, auxiliary, N = rule.cycle, rule.sequence, rule.cycle.N
+    auxiliary, N = cycle("auxiliary"), cycle.N
     worse = regimes(cycle, model, worsening=True) or [()]
     ranges = [(*given, *regime, *model.assuming(*regime).unproved(*enough)) for regime in worse]
     cases = _cases(model, auxiliary, N, ranges)
@@ -54,9 +53,12 @@ def existence(
     if not cases or any(value is not OO for _, value in cases):
         words = ("Where the limit is finite, a finite optimal policy exists if it exceeds 1:",)
         yield Step("existence", words, for_any_model(cycle, t.Implies(Compare(">", limit, ONE), exists)))
-        words = ("If it is at most 1, one more repair is never worse:",)
-        falls = t.Monotone(cycle("cost"), N, "nonincreasing")
-        yield replace(rule.gives("no-optimum", words, falls, Compare("<=", limit, ONE)), optional=True)
+        for conditions, value in (case for case in cases if case[1] is not OO):
+            words = (
+                "it stays below its limit, so where that is at most 1 the cost falls for ever, and no finite "
+                "policy is optimal:",
+            )
+            yield _conjecture(model, "no-optimum", words, Compare("<", auxiliary, value), conditions)
 
 
 def _conjecture(model: Setting, id: str, words: Words, claim: Prop, conditions: tuple[Prop, ...]) -> Step:

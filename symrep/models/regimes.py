@@ -10,13 +10,14 @@ from symrep.formula import tree as t
 from symrep.formula.tree import ONE, ZERO, Compare, Prop
 from symrep.models.cycle import Cycle
 from symrep.models.setting import Setting, against_zero
+from symrep.models.system import parameters_in
 from symrep.models.trends import ageing
 
 Regime = tuple[Prop, ...]
 
 
 def regimes(cycle: Cycle, model: Setting, worsening: bool) -> list[Regime]:
-    """None if the assumptions keep the system from moving that way."""
+    """There are none if the assumptions keep the system from moving that way."""
     trend = tuple(ageing(cycle, model, worsening))
     if not model.allows(*trend):
         return []
@@ -30,7 +31,7 @@ def regimes(cycle: Cycle, model: Setting, worsening: bool) -> list[Regime]:
     trend = tuple(x for x in trend if not set(t.walk(x)) & set(ratios))
     if "working_ratio" in cycle.heads:
         trend += tuple(Compare(">=", ratios[0], other) for other in (ONE, *ratios[1:]))
-    strict = _strict(model, trend) or trend
+    strict = tuple(x for x in _strict(model, trend) or trend if parameters_in(model.theory, model.own(x)))
     now, then = (t.substitute(cycle.repairs[0].mean, {cycle.n: at}) for at in (cycle.N, cycle.N + 1))
     growth = model.sign_part(model.factored(then - now))
     if cycle.N in growth.free or not growth.free:
