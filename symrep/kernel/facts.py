@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from math import ceil, floor
 
 from symrep.formula import tree as t
@@ -22,6 +22,7 @@ ANY = NEGATIVE | NIL | POSITIVE
 MASKS = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
 _CHAIN_DEPTH, _LONGEST_CHAIN = 2, 3
 
+Chains = tuple[tuple[Linear, int], ...]
 Shape = frozenset[tuple[t.Node, Fraction]]
 
 
@@ -51,7 +52,7 @@ class Facts:
         self.free: frozenset[Sym] = frozenset()
         self._stated: frozenset[t.Node] = frozenset()
         self._bounds: dict[Shape, tuple[tuple[int, Fraction], ...]] = {}  # the sign of shape - bound
-        self._chains: tuple[tuple[Linear, int], ...] = ()  # bounds that relate a few terms
+        self._chains: Chains = ()  # bounds that relate a few terms
         self._signs: dict[Expr, int] = {}
         self._shapes: dict[Expr, int] = {}
         self._edges: dict[tuple[Expr, int], tuple[Fraction, bool] | None] = {}
@@ -94,9 +95,19 @@ class Facts:
 
     def sign(self, node: Expr) -> int:
         if node not in self._signs:
-            mask = self._of_form(linear(node), _CHAIN_DEPTH)
+            mask = self._of_form(linear(node), _CHAIN_DEPTH, self._chains)
             self._signs[node] = mask if mask in (NEGATIVE, NIL, POSITIVE) else mask & self._of_term(node)
         return self._signs[node]
+
+    @cached_property
+    def _unchained(self) -> Facts:
+        """These facts with only the chains between symbols, so that a term's sign never waits on itself."""
+        simple = tuple(x for x in self._chains if all(isinstance(term, Sym) for term in x[0].terms))
+        if len(simple) == len(self._chains):
+            return self
+        new = self.assuming(())
+        new._chains = simple
+        return new
 
     def _record(self, form: Linear, mask: int) -> None:
         shape, scale = _shape(form)
@@ -110,7 +121,7 @@ class Facts:
         if 1 < len(form.terms) <= _LONGEST_CHAIN:
             self._chains += ((Linear(form.times(1 / scale).terms, -bound), mask),)
 
-    def _of_form(self, form: Linear, depth: int) -> int:
+    def _of_form(self, form: Linear, depth: int, chains: Chains) -> int:
         if not form.terms:
             return sign_of(form.constant)
         shape, scale = _shape(form)
@@ -119,11 +130,13 @@ class Facts:
             mask &= plus(times(sign_of(scale), known), sign_of(scale * bound + form.constant))
         mask &= self._from_side(form, 1) & self._from_side(form, -1)
         if depth and mask not in (NEGATIVE, NIL, POSITIVE):
-            for chain, known in self._chains:
+            for chain, known in chains:
                 for term in chain.terms.keys() & form.terms.keys():
                     ratio = form.terms[term] / chain.terms[term]
                     if len((rest := form.plus(chain, -ratio)).terms) <= len(form.terms):
-                        mask &= plus(times(sign_of(ratio), known), self._of_form(rest, depth - 1))
+                        mask &= plus(
+                            times(sign_of(ratio), known), self._unchained._of_form(rest, depth - 1, chains)
+                        )
         if len(form.terms) == 1 and not form.constant:
             mask &= times(sign_of(scale), self._of_term(next(iter(form.terms))))
         return mask

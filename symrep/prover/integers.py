@@ -20,11 +20,12 @@ _MOST_CASES = 120
 
 
 def _counters(work: Work) -> list[Sym]:
-    """The integer symbols of the conclusion, those in upper limits and exponents first."""
+    """The integer symbols of the conclusion, those in sequences, upper limits and exponents first."""
     parts = list(t.walk(work.goal.conclusion))
     tops = [x.hi for x in parts if isinstance(x, t.Sum | t.Product)] + [
         x.exp for x in parts if isinstance(x, t.Pow)
     ]
+    tops += 3 * [x for x in parts if isinstance(x, t.Apply)]
     symbols = [symbol for symbol in by_name(work.goal.conclusion.free) if symbol.integer]
     return sorted(symbols, key=lambda symbol: -sum(symbol in top.free for top in tops))
 
@@ -158,7 +159,7 @@ def stepwise(work: Work) -> Iterator[Tactic]:
         if isinstance(given, t.Compare) and given.op not in ("=", "!=") and _is_sequence(gap(given)):
             for var in (x for x in integers if x in given.free and x not in claim.free):
                 for place in (x for x in integers if x in claim.free and x not in given.free):
-                    behind = any(x is var - 1 for x in t.walk(given))
+                    behind = var not in t.substitute(given, {var - 1: t.ZERO}).free
                     yield partial(_carried, given=given, var=var, place=place + 1 if behind else place)
 
 

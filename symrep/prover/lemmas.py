@@ -41,7 +41,6 @@ def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool) -> list
     """Lemmas about the atoms of `polys`, of which the first is the goal's. `bold` ones bring new atoms."""
     atoms = [algebra.atoms.formulas[i] for i in sorted(frozenset[int]().union(*(p.variables for p in polys)))]
     found = [*instances(work, atoms), *_monotone(work, atoms, bold)]
-    found += _below_limits(work, atoms)
     for atom in atoms:
         found += _about(work, algebra, atom, bold)
     for quotient in _quotients(algebra, polys):
@@ -204,17 +203,6 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
                     )
                     weak = op if op in ("=", "<=", ">=") else f"{op}="
                     yield from strict or theorem(work, f"steps {weak}", index, sequence, low, high)
-
-
-def _below_limits(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
-    """A monotone function stays on one side of its limit."""
-    applied = [x for x in atoms if isinstance(x, t.Apply)]
-    for claim in work.goal.hypotheses:
-        if isinstance(claim, t.Tends) and claim.value is not t.OO and isinstance(claim.body, t.Apply):
-            index = t.fresh(claim.var.integer, *work.goal.free)
-            for place in _places(claim.body, claim.var, applied, [])[:2]:
-                args = (index, t.instance(claim, index), claim.value, t.instance(claim, place), place)
-                yield from theorem(work, "limit-bound >=", *args) or theorem(work, "limit-bound <=", *args)
 
 
 def _turned(op: str) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.kernel.logic import alike
 from symrep.kernel.proof import Step
 from symrep.prover.limits import is_infinite, limit
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, outermost
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, outermost
 from symrep.prover.splits import absurd, by_cases
 
 
@@ -18,6 +19,7 @@ def tactics(work: Work) -> Iterator[Tactic]:
         yield by_cases(_by_value)
         if isinstance(work.goal.conclusion, t.Not):
             yield by_cases(_by_subsequences)
+            yield _never_above_its_start
 
 
 def _subject(claim: t.Node) -> tuple[Expr, Sym]:
@@ -79,6 +81,42 @@ def _by_subsequences(work: Work) -> Step:
         work.step("subsequence", var, body, supposed, t.number(2), odd)
         _clash(work, half, var, supposed, value)
     return absurd(work)
+
+
+def _never_above_its_start(work: Work) -> Step:
+    body, var = _subject(work.goal.conclusion)
+    index = t.fresh(var.integer, body, *work.goal.free)
+    term, start = t.substitute(body, {var: index}), t.number(2)
+    work.step("bounded-above", index, term, t.substitute(body, {var: start}), start)
+    return work.by("obvious")
+
+
+def bounded_by_limits(work: Work) -> Iterator[Tactic]:
+    """A monotone function whose limit is assumed stays on one side of it."""
+    for claim in work.goal.hypotheses if "bounding" not in work.search.within else ():
+        if isinstance(claim, t.Tends) and claim.value is not OO:
+            assumed = t.Defined(claim.value) if isinstance(claim.value, t.Limit) else claim
+            for place in by_name(work.goal.conclusion.free) if assumed not in work.search.derived else ():
+                if place.integer == claim.var.integer and place not in claim.free:
+                    yield from (partial(_bounded, claim=claim, place=place, op=op) for op in ("<=", ">="))
+
+
+def _bounded(work: Work, claim: t.Tends, place: Sym, op: str) -> Step:
+    index, here = t.fresh(place.integer, *work.goal.free), t.instance(claim, place)
+    if work.goal.facts.holds(t.Compare(op, here, claim.value)):
+        raise Stuck
+    with work.search.inside("bounding"):
+        turned = ">=" if op == "<=" else "<="
+        work.step(f"limit-bound {turned}", index, t.instance(claim, index), claim.value, here, place)
+        for known in work.goal.hypotheses:
+            if (
+                isinstance(known, t.Compare)
+                and alike(known.lhs) is alike(claim.value)
+                and known.rhs is not here
+            ):
+                if work.goal.facts.holds(weaker := t.Compare(known.op, here, known.rhs)):
+                    work.state(weaker)
+        return work.finish()
 
 
 def with_known_limits(work: Work) -> Step:

@@ -212,8 +212,8 @@ class _Limit:
             if isinstance(claim, t.Compare) and claim.free <= self.work.goal.free:
                 if self.work.can_show(claim, 0) and not self.algebra.facts.holds(claim):
                     self.work.have(claim, 0)
-                    self.algebra = Algebra(self.work.goal.facts.assuming([self.beyond]), strict=True)
-                    self.scale = Scale(self.work, self.algebra, self.var)
+                    facts = self.work.goal.facts.assuming([self.beyond])
+                    self.algebra = self.scale.algebra = Algebra(facts, self.algebra.atoms, strict=True)
                     return self._expanded(formula)
                 if not self.algebra.facts.holds(claim) and not self.algebra.facts.holds(negation(claim)):
                     self.work.definite_sign(claim.lhs - claim.rhs)

@@ -222,7 +222,11 @@ def _sign_each(work: Work, factors: Factors) -> None:
     if wanted == NIL and mask(parts) != NIL:
         for part, n in parts:
             claim = t.Compare("=", part, t.ZERO)
-            if n > 0 and work.plausible(claim) and work.succeeds(lambda x, c=claim: x.have(c)):  # type: ignore[misc]
+            if (
+                n > 0
+                and work.plausible(claim)
+                and work.succeeds(lambda x, c=claim: x.have(c, min(x.depth, 0)))
+            ):  # type: ignore[misc]
                 break
     elif wanted == ANY & ~NIL:
         for part, _ in parts:

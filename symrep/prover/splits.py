@@ -40,6 +40,9 @@ def prepare(work: Work) -> None:
         match claim:
             case t.Not(t.All(_, var) as never) if not _is_opened(work, never):
                 work.step("use at", claim, t.fresh(var.integer, *work.goal.free))
+            case t.Defined(t.Limit(body, var, t.Const("oo")) as node) if claim not in work.search.derived:
+                if not facts.holds(t.Tends(body, var, node)):
+                    work.step("limit-exists", var, body)
             case t.Implies(premise, conclusion) if facts.holds(premise) and not facts.holds(conclusion):
                 work.step("use", claim)
             case t.Compare(op, lhs, rhs) if op in ("!=", "<=", ">=") and claim.free:
@@ -72,7 +75,7 @@ def _sets_constant(work: Work, claim: Prop) -> TypeGuard[t.Compare]:
     return _is_elsewhere(work, terms[0], claim)
 
 
-def _is_elsewhere(work: Work, symbol: Sym, equation: Prop) -> bool:
+def _is_elsewhere(work: Work, symbol: Expr, equation: Prop) -> bool:
     return any(symbol in x.free for x in (*work.goal.hypotheses, work.goal.conclusion) if x is not equation)
 
 
@@ -84,14 +87,12 @@ def eliminate(work: Work) -> Step:
 def solve_one(work: Work) -> None:
     """Solve an equation for a symbol, and put the solution everywhere."""
     algebra = Algebra(work.goal.facts, strict=True)
-    for claim in reversed(work.goal.hypotheses):
-        if not isinstance(claim, t.Compare) or claim.op != "=":
-            continue
-        if isinstance(claim.lhs, Sym) and claim.lhs not in claim.rhs.free:
-            if not _is_elsewhere(work, claim.lhs, claim):
-                continue
-            if is_integer(claim.rhs) or not claim.lhs.integer:
-                return work.step("substitute", claim)
+    equations = [x for x in reversed(work.goal.hypotheses) if isinstance(x, t.Compare) and x.op == "="]
+    solved = [x for x in equations if isinstance(x.lhs, Sym) and x.lhs not in x.rhs.free]
+    for claim in solved:
+        if _is_elsewhere(work, claim.lhs, claim) and (is_integer(claim.rhs) or not is_integer(claim.lhs)):
+            return work.step("substitute", claim)
+    for claim in (x for x in equations if x not in solved):
         value = algebra.form(gap(claim))
         options = []
         for index in sorted(value.above.variables):

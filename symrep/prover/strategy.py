@@ -134,17 +134,20 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield comparison.factors
         yield splits.unsampled
         return
-    yield comparison.multiple
     if work.depth > PLAIN and claim.op == "=":
         yield splits.eliminate
+    yield comparison.multiple
     if work.depth > PLAIN and not work.plausible():
         return
+    if claim.op == "=":
+        yield from splits.on_what_is_wanted(work, comparison)
     early = claim.size > _LONG or bool(functions_in(claim))
     if work.depth > PLAIN:
         yield from (sums.unfold, splits.instantiate) if functions_in(claim) else ()
         if any(isinstance(x, t.Iff) or _is_half_settled(work, x) for x in work.goal.hypotheses):
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
+        yield from limit_goals.bounded_by_limits(work)
     yield comparison.factors
     yield comparison.combination
     yield splits.strictly
