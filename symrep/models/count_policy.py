@@ -53,7 +53,7 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     if paying:
         yield from _free_replacement(cycle, cases[0], alone=rule is None)
     if not cycle.system.by_age:
-        yield from never_replacing(cycle, settings, (*standing, *paying))
+        yield from never_replacing(cycle, settings, (*standing, *paying) if rule else standing)
         if rule and settings.positive and found[0].rising and found[0].enough is not None:
             yield from existence(cycle, model, (*standing, *paying), found[0].enough)
 

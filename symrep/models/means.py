@@ -98,8 +98,11 @@ def settings_for(cycle: Cycle, full: Setting) -> Settings:
     )
     kept = tuple(x for x in model.assumptions if not parameters_in(model.theory, x) & gone)
     model = replace(model, assumptions=kept).assuming(*bounds)
-    positive = not model.unproved(*positivity(cycle))
-    if not positive and (chances := [cycle(role) for role in _LETHALITIES if role in heads]):
+    # A chance that is left as an integral, or is not shown positive, is taken as any probability.
+    chances = [cycle(role) for role in _LETHALITIES if role in heads]
+    closed = not any(isinstance(node, t.Integral) for node in t.walk(*map(full.theory.expand, chances)))
+    positive = closed and not model.unproved(*positivity(cycle))
+    if chances and not positive:
         vaguer = model.forgetting(dict.fromkeys(chances, Domain.read("real > 0, <= 1")))
         if not vaguer.unproved(*positivity(cycle)):
             model, positive = vaguer, True
