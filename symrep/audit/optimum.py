@@ -10,7 +10,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import Evaluator, Values, holds
+from symrep.numeric.certified import Evaluator, Values, holds, resolved
 from symrep.numeric.grids import Progress
 from symrep.numeric.search import Optimum, search
 from symrep.numeric.spans import Span, allowed, within
@@ -42,7 +42,7 @@ def find_optimum(
     from symrep.prover.decide import decide
 
     last = t.number(window.hi or 0)
-    given = (*equations(values), t.Compare(">=", x, last))
+    given = (*equations(resolved(theory, values)), t.Compare(">=", x, last))
     endless = found.at[0][1].kind == "infinite"
     for reason, claims in _arguments(formula, x, last, theory, values, endless, maximize):
         if all(

@@ -14,7 +14,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import closed
+from symrep.numeric.certified import closed, resolved
 from symrep.numeric.printed import Printed
 from symrep.numeric.spans import written
 from symrep.prover.verdict import Verdict
@@ -42,7 +42,7 @@ def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
         return verdict
     from symrep.prover.decide import decide
 
-    replayed = decide(problem, seconds / 2, narrate=False)
+    replayed = decide(problem, seconds / 2, narrate=False, quick=True)
     if {replayed.status, verdict.status} == {"proved", "refuted"}:
         return Verdict(
             "undecided", reason="the kernel and the evaluator disagree, which is a fault in symrep"
@@ -68,7 +68,7 @@ def as_problem(table: Table, cells: Sequence[Cell]) -> Problem | None:
     """The claim that each cell is less than one unit off, or None if the kernel cannot be asked that."""
     if table.goal or len(cells) > _MOST_CELLS or any(infinity(cell.printed) for cell in cells):
         return None
-    points = [_needed(table, cell) for cell in cells]
+    points = [resolved(table.theory, _needed(table, cell)) for cell in cells]
     terms = 0.0
     for cell, point in zip(cells, points, strict=True):
         ground = closed(table.columns[cell.column].formula, table.theory, point)

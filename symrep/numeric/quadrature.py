@@ -190,10 +190,13 @@ def _plainly(body: Expr, x: Sym, frame: Frame, a: arb, b: arb, bits: int, beside
     floor = size * tolerance if size > 0 else tolerance**4
     try:
         found = acb.integral(integrand, a, b, rel_tol=tolerance, abs_tol=floor, eval_limit=200 * bits + 2000)
-    except SystemError as error:  # an interruption that came between two calls
-        raise error.__cause__ or error from None
+    except SystemError as error:
+        failures.insert(0, error)
     if failures:
-        raise failures[0]
+        failure = failures[0]
+        while isinstance(failure, SystemError) and failure.__cause__:  # an interruption between two calls
+            failure = failure.__cause__
+        raise failure
     result: arb = total + finite(found, _UNBOUNDED).real
     return result
 
