@@ -210,13 +210,17 @@ def test_one_side_is_never_copied_to_the_other(wrong):
 @pytest.mark.parametrize(
     "wrong",
     [
-        "Integral(z*exp(-(T - z)/a)/a, (z, 0, T)) = a*(T/a)",  # not by T - z becoming z - z
         "Integral(exp(-k*a*T)*b*exp(-b*T), (T, 0, oo)) = (1 - a/(a + b))^k",  # not by losing k
         "a*T = 1 => diff((c*M(T) + R)/T, T) = 0",  # not by differentiating a constant
     ],
 )
 def test_a_claim_is_not_edited_until_nothing_is_left(wrong):
     assert [x.description for x in repairs(wrong) if x.changes[0].kind != "assumption"] == []
+
+
+def test_a_term_is_not_made_to_cancel_itself():
+    found = repairs("Integral(z*exp(-(T - z)/a)/a, (z, 0, T)) = T^2/(2*a)")
+    assert marked(found[0]) == ["z"] and not any("z - z" in str(x.statement) for x in found)
 
 
 def test_a_true_claim_has_no_repair():
