@@ -1,6 +1,6 @@
 """Time `symrep report` and `symrep check` on the bundled papers, from a cold start.
 
-Usage: python benchmarks/report.py [RUNS]
+Usage: python benchmarks/report.py [RUNS [FILE...]]
 """
 
 import json
@@ -25,14 +25,15 @@ def timed(*arguments):
     return run.stdout, time.perf_counter() - started, processor
 
 
-def main(runs):
+def main(runs=3, *files):
+    runs = int(runs)
     print(f"{os.cpu_count()} cores; medians of {runs} runs\n\n{'':24}{'clock':>9}{'processor':>12}")
     with TemporaryDirectory() as folder:
         commands = {
             "--help": ["--help"],
-            "check": ["check", "--json"],
-            "report --no-pdf": ["report", "--no-pdf", "-o", folder],
-            "report": ["report", "-o", folder],
+            "check": ["check", *files, "--json"],
+            "report --no-pdf": ["report", *files, "--no-pdf", "-o", folder],
+            "report": ["report", *files, "-o", folder],
         }
         outputs = {}
         for name, arguments in commands.items():
@@ -50,4 +51,4 @@ def main(runs):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 3)
+    main(*sys.argv[1:])
