@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
@@ -135,10 +136,10 @@ def against_zero(op: str, value: Expr) -> t.Compare:
 
 def status(problem: Problem) -> Status:
     tables = (problem.theory.symbols, problem.theory.functions, problem.theory.definitions)
-    return _status(*(tuple(table.items()) for table in tables), problem.assumptions, problem.statement)
+    return _status(tuple(tuple(table.items()) for table in tables), problem.assumptions, problem.statement)
 
 
 @lru_cache(maxsize=4096)
-def _status(symbols, functions, definitions, assumptions, statement) -> Status:  # type: ignore[no-untyped-def]
-    theory = Theory(dict(symbols), dict(functions), dict(definitions))
-    return decide(Problem(theory, assumptions, statement), PATIENCE, narrate=False).status
+def _status(tables: tuple[Any, ...], assumptions: tuple[Prop, ...], statement: Prop) -> Status:
+    problem = Problem(Theory(*map(dict, tables)), assumptions, statement)
+    return decide(problem, PATIENCE, narrate=False).status
