@@ -66,8 +66,13 @@ def _series(cycle: Cycle, model: Setting, term: Expr, converges: bool) -> tuple[
         return () if converges else None
     if model.proves(claim):
         return ()
+    timed = (
+        ()
+        if converges or model.proves(Compare(">", term, ZERO))
+        else (Compare("<", cycle.system.negligible, ONE),)
+    )
     now, then = (t.substitute(term, {cycle.n: at}) for at in (cycle.N, cycle.N + 1))
-    fall = model.sign_part(model.factored(now - then))
+    fall = model.assuming(*timed).sign_part(model.factored(now - then))
     guesses: list[Regime] = (
         [] if cycle.N in fall.free else [(against_zero(">" if converges else "<=", fall),)]
     )
@@ -77,11 +82,6 @@ def _series(cycle: Cycle, model: Setting, term: Expr, converges: bool) -> tuple[
     for stage in (cycle.system.working, cycle.system.repair):
         if isinstance(stage, Scaled) and stage.process == "alpha-series" and stage.trend in {*t.walk(term)}:
             guesses.append((Compare(">" if converges else "<=", stage.trend or ONE, ONE),))
-    timed = (
-        ()
-        if converges or model.proves(Compare(">", term, ZERO))
-        else (Compare("<", cycle.system.negligible, ONE),)
-    )
     found = ((*guess, *timed) for guess in guesses if guess)
     return next((x for x in found if model.proves(claim, *x) and model.allows(*x)), None)
 
