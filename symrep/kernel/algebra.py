@@ -52,6 +52,8 @@ class Algebra:
         self.facts, self.atoms, self.strict = facts, atoms or Atoms(), strict
         self.strictly = self if strict else Algebra(facts, self.atoms, strict=True)
         self._values: dict[Expr, Ratio] = {}
+        self._scopes: dict[Facts, Algebra] = {}
+        self.pieces: dict[t.Node, Ratio] = {}  # the closed forms found so far
         self._revision = self.atoms.revisions
 
     def forms(self, nodes: Iterable[Expr]) -> list[Ratio]:
@@ -59,7 +61,9 @@ class Algebra:
         nodes = list(nodes)
         for _ in range(_PASSES):
             if self._revision != self.atoms.revisions:
-                self._values, self.strictly._values, self._revision = {}, {}, self.atoms.revisions
+                for algebra in (self, self.strictly):
+                    algebra._values, algebra._scopes, algebra.pieces = {}, {}, {}
+                self._revision = self.atoms.revisions
             found = [self._lowered(self.value(node)) for node in nodes]
             if self._revision == self.atoms.revisions:
                 break
@@ -72,6 +76,12 @@ class Algebra:
         if node not in self._values:
             self._values[node] = self._computed(node)
         return self._values[node]
+
+    def under(self, facts: Facts) -> Algebra:
+        """The same atoms with more facts, as inside a sum."""
+        if facts not in self._scopes:
+            self._scopes[facts] = Algebra(facts, self.atoms, self.strict)
+        return self._scopes[facts]
 
     def atom(self, node: Expr) -> Ratio:
         index = self.atoms.numbers.setdefault(alike(node), len(self.atoms.formulas))

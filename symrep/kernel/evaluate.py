@@ -151,7 +151,7 @@ class Evaluation:
             self._bound = outer
 
     def _always(self, claim: t.All) -> bool | None:
-        """Tries the point's own value of the variable, then a finite range whole, or a few of infinitely many."""
+        """Tries the point's own value of the variable, then all of a finite range or a few of any other."""
         var, body = claim.var, claim.body
         if var in self.point and self._with({var: self.value(self.point[var])}, self.holds, body) is False:
             return False

@@ -19,6 +19,7 @@ from symrep.kernel.logic import alike, between, conjuncts, negation, unbound
 
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
 ANY = NEGATIVE | NIL | POSITIVE
+DEFINITE = (NEGATIVE, NIL, POSITIVE)
 MASKS = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
 _CHAIN_DEPTH, _LONGEST_CHAIN = 2, 3
 
@@ -53,14 +54,24 @@ class Facts:
         self._stated: frozenset[t.Node] = frozenset()
         self._bounds: dict[Shape, tuple[tuple[int, Fraction], ...]] = {}  # the sign of shape - bound
         self._chains: Chains = ()  # bounds that relate a few terms
+        self._weaker: Facts | None = None  # these facts without the latest, which are about `_news`
+        self._news: frozenset[Sym] = frozenset()
+        self._extensions: dict[tuple[Prop, ...], Facts] = {}
+        self._forms: dict[tuple[Linear, int, bool], int] = {}
         self._signs: dict[Expr, int] = {}
         self._shapes: dict[Expr, int] = {}
         self._edges: dict[tuple[Expr, int], tuple[Fraction, bool] | None] = {}
 
     def assuming(self, claims: Iterable[Prop]) -> Facts:
+        parts = tuple(part for claim in claims for part in conjuncts(claim))
+        if parts not in self._extensions:
+            self._extensions[parts] = self._extended(parts)
+        return self._extensions[parts]
+
+    def _extended(self, parts: tuple[Prop, ...]) -> Facts:
         new = Facts(self.theory)
-        parts = [part for claim in claims for part in conjuncts(claim)]
-        new.free = self.free.union(*(part.free for part in parts))
+        new._weaker, new._news = self, frozenset[Sym]().union(*(part.free for part in parts))
+        new.free = self.free | new._news
         new._stated = self._stated.union(map(alike, parts))
         new._bounds, new._chains = dict(self._bounds), self._chains
         for part in parts:
@@ -95,8 +106,9 @@ class Facts:
 
     def sign(self, node: Expr) -> int:
         if node not in self._signs:
-            mask = self._of_form(linear(node), _CHAIN_DEPTH, self._chains)
-            self._signs[node] = mask if mask in (NEGATIVE, NIL, POSITIVE) else mask & self._of_term(node)
+            mask = self._weaker.sign(node) if self._weaker and self._news.isdisjoint(node.free) else ANY
+            mask = mask if mask in DEFINITE else self._of_form(linear(node), _CHAIN_DEPTH, self._chains)
+            self._signs[node] = mask if mask in DEFINITE else mask & self._of_term(node)
         return self._signs[node]
 
     @cached_property
@@ -105,8 +117,9 @@ class Facts:
         simple = tuple(x for x in self._chains if all(isinstance(term, Sym) for term in x[0].terms))
         if len(simple) == len(self._chains):
             return self
-        new = self.assuming(())
-        new._chains = simple
+        new = self._extended(())
+        new._chains, new._weaker = simple, self._weaker and self._weaker._unchained
+        new._news = self._news
         return new
 
     def _record(self, form: Linear, mask: int) -> None:
@@ -124,12 +137,17 @@ class Facts:
     def _of_form(self, form: Linear, depth: int, chains: Chains) -> int:
         if not form.terms:
             return sign_of(form.constant)
+        if (key := (form, depth, chains is self._chains)) not in self._forms:
+            self._forms[key] = self._by_bounds(form, depth, chains)
+        return self._forms[key]
+
+    def _by_bounds(self, form: Linear, depth: int, chains: Chains) -> int:
         shape, scale = _shape(form)
         mask = ANY
         for known, bound in self._bounds.get(shape, ()):
             mask &= plus(times(sign_of(scale), known), sign_of(scale * bound + form.constant))
         mask &= self._from_side(form, 1) & self._from_side(form, -1)
-        if depth and mask not in (NEGATIVE, NIL, POSITIVE):
+        if depth and mask not in DEFINITE:
             for chain, known in chains:
                 for term in chain.terms.keys() & form.terms.keys():
                     ratio = form.terms[term] / chain.terms[term]
@@ -142,7 +160,7 @@ class Facts:
         return mask
 
     def _from_side(self, form: Linear, side: int) -> int:
-        """The signs left to `form` by the best bound of each of its terms: from below, or for -1 from above."""
+        """The signs left to `form` by the best bound on each term: from below, or for -1 from above."""
         edge, strict = side * form.constant, False
         for term, weight in form.terms.items():
             bound = self._edge(term, side if weight > 0 else -side)

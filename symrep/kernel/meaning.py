@@ -79,7 +79,9 @@ def _spelt_out(node: Any, theory: Theory, assumptions: tuple[Prop, ...]) -> Node
             return _monotone(node, _range(node.var, theory), assumptions)
         case t.Quantified(_, _, kind, limits):
             node = unbound(node, node.var.free) if limits else node
-            inside = between(node.var, *limits) if limits else _range(node.var, theory).conditions(node.var)
+            inside: tuple[Prop, ...] = (
+                between(node.var, *limits) if limits else _range(node.var, theory).conditions(node.var)
+            )
             if kind == "forall":
                 return for_all(node.var, inside, node.body)
             return t.Not(for_all(node.var, inside, negation(node.body)))

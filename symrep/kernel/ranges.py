@@ -34,7 +34,7 @@ def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS
         terms = (t.instance(node, node.lo + step) for step in range(int(length.constant)))
         return algebra.value((t.total if adding else t.product)(terms))
     facts, index, body = algebra.facts.inside(node)
-    inner = type(algebra)(facts, algebra.atoms, algebra.strict)
+    inner = algebra.under(facts)
     value = inner.value(body)
     if adding:
         for weight, piece in _linear_parts(inner, value, index, algebra.may_divide_by):
@@ -55,7 +55,7 @@ def integral(algebra: Algebra, node: t.Integral) -> Ratio:
     node = unbound(node, algebra.facts.free)
     ordered = algebra.facts.holds(t.Compare("<=", lo, hi))
     facts = algebra.facts.assuming(between(node.var, lo, hi) if ordered else ())
-    inner = type(algebra)(facts, algebra.atoms, strict=True)
+    inner = algebra.under(facts).strictly
     result = Ratio.of(0)
     for weight, piece in _linear_parts(
         inner, inner.value(node.body), node.var, algebra.strictly.may_divide_by
@@ -84,8 +84,12 @@ def _of_a_piece(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra, shift
         return Ratio.of(1)
     if not algebra.knows(t.Compare(">=", node.hi, node.lo - 1)):
         return algebra.atom(node)
-    if (closed := _closed_form(algebra, node, inner)) is not None:
-        return closed
+    if (key := alike(node)) not in algebra.pieces and (
+        closed := _closed_form(algebra, node, inner)
+    ) is not None:
+        algebra.pieces[key] = closed
+    if key in algebra.pieces:
+        return algebra.pieces[key]
     if shifts and (moved := _recentred(node)) is not None:
         return accumulated(algebra, moved, shifts - 1)
     return _anchored(algebra, node)

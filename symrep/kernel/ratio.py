@@ -77,15 +77,15 @@ class Ratio:
         return Ratio(_times(a, rest) + _times(c, b), _times(b, d))
 
     def __neg__(self) -> Ratio:
-        negated = Ratio(-self.num)
-        negated.den = self.den
-        return negated
+        return _reduced(-self.num, self.den)
 
     def __sub__(self, other: Ratio | Fraction | int) -> Ratio:
         return self + -other
 
     def __mul__(self, other: Ratio | Fraction | int) -> Ratio:
         a, b, c, d = self.beside(other)
+        if c.is_constant() and d.is_one() and c:
+            return _reduced(a * c, b)
         return Ratio(_times(a, c), _times(b, d))
 
     def __truediv__(self, other: Ratio | Fraction | int) -> Ratio:
@@ -163,6 +163,13 @@ class Ratio:
                 rest[index] = 0
             groups.setdefault(tuple((i, int(powers[i])) for i in used if powers[i]), {})[tuple(rest)] = weight
         return ((monomial, Ratio(self.num.context().from_dict(terms))) for monomial, terms in groups.items())
+
+
+def _reduced(num: Any, den: Any) -> Ratio:
+    """A ratio that is known to be in lowest terms already."""
+    result = Ratio.__new__(Ratio)
+    result.num, result.den = num, den
+    return result
 
 
 @lru_cache(maxsize=1 << 10)

@@ -1,4 +1,4 @@
-"""Integrals by an antiderivative, which the kernel differentiates, and inequalities by the mean value theorem."""
+"""Integrals by an antiderivative, which the kernel checks, and inequalities by the mean value theorem."""
 
 from __future__ import annotations
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, product
 from random import Random
+from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
@@ -193,7 +194,7 @@ class Hunt:
                     options += [
                         t.number(x) for n in _DENOMINATORS if (x := size.limit_denominator(n)) != size
                     ]
-                point = next((x for option in options if (x := works({**point, unknown: option}))), point)
+                point = next(filter(None, (works({**point, unknown: x}) for x in options)), point)
                 if (
                     isinstance(unknown, Sym)
                     and unknown.integer
@@ -240,7 +241,8 @@ def _real_roots(poly: fmpq_poly) -> Iterator[Fraction]:
         yield rational(-poly[0] / poly[1])
     elif poly.degree() <= 40:
         with ctx.workprec(PRECISIONS[1]):
-            for root, _ in poly.complex_roots():
+            roots: list[Any] = poly.complex_roots()
+            for root, _ in roots:
                 if root.imag == 0:
                     mantissa, exponent = arb(root.real).mid().man_exp()
                     yield Fraction(int(mantissa)) * Fraction(2) ** int(exponent)

@@ -143,7 +143,7 @@ class _Attempt:
         meaning = self.meaning
         needed = conditions(meaning.statement, meaning.theory)
         work = Work(self.search, obligation(meaning, "vacuous", {}), depth)
-        if FALSE in needed or all(work.succeeds(lambda x, c=claim: x.have(c)) for claim in needed):  # type: ignore[misc]
+        if FALSE in needed or all(work.succeeds(Work.have, claim) for claim in needed):
             return
         answers = [quick_truth(needed, meaning.theory, point) for point in self.hunt.space.points(100)]
         if self.fallback is None and any(answer is not False for answer in answers):
@@ -156,7 +156,7 @@ class _Attempt:
             yield from self._contraries([self.hunt.shrunk(point), point])
 
     def _contraries(self, points: Iterable[Point]) -> Iterator[Certificate]:
-        """The point is allowed and the statement false there: by evaluation where it can tell, else by proof."""
+        """Show the point allowed and the statement false there, by evaluation or else by proof."""
         for point in points:
             if (key := tuple(point.values())) in self._tried or quick_truth(
                 [self.hunt.statement], self.meaning.theory, point

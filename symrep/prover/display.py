@@ -12,7 +12,7 @@ from symrep.formula.tree import Expr, N, Node, Sym
 from symrep.kernel.logic import alike
 
 _LETTERS = {True: "njkimlq", False: "stuxyzw"}
-_SMALLEST_FOLDED = 6
+_SMALLEST_FOLDED, _SMALLEST_BORROWED = 6, 22  # for a definition that the claim uses, and for any other
 
 
 class Display:
@@ -34,8 +34,10 @@ class Display:
         for name, entry in theory.definitions.items():
             places = tuple(Sym(f"#{i}", param.integer) for i, param in enumerate(entry.params))
             body = theory.expand(t.Apply(name, places))
-            if body.size >= _SMALLEST_FOLDED and all(place in body.free for place in places):
-                self._patterns.append((name not in used, -body.size, name, places, body))
+            if body.size >= (_SMALLEST_FOLDED if name in used else _SMALLEST_BORROWED) and all(
+                place in body.free for place in places
+            ):
+                self._patterns.append((-body.size, name not in used, name, places, body))
         self._patterns.sort(key=lambda pattern: pattern[:2])
 
     def __call__(self, node: N, fold: bool = True) -> N:
@@ -45,9 +47,14 @@ class Display:
         else:
             node = node.rebuild(self._folded(child, {}) for child in node.children)
         for symbol in sorted(node.free, key=lambda symbol: symbol.name):
-            if symbol.name.startswith("_") and symbol not in self.names:
-                self.names[symbol] = self._letter(symbol, {x.name for x in self.names.values()})
+            if symbol.name.startswith("_"):
+                self._name(symbol)
         return t.transform(self._renamed(t.substitute(node, self.names)), neat)
+
+    def _name(self, symbol: Sym) -> Sym:
+        if symbol not in self.names:
+            self.names[symbol] = self._letter(symbol, {x.name for x in self.names.values()})
+        return self.names[symbol]
 
     def _letter(self, symbol: Sym, busy: set[str]) -> Sym:
         letters = _LETTERS[symbol.integer]
@@ -57,7 +64,13 @@ class Display:
         )
 
     def _renamed(self, node: N) -> N:
-        if isinstance(node, t.Binder) and node.var.name.startswith("_"):
+        if (
+            isinstance(node, t.All)
+            and node.var.name.startswith("_")
+            and self._name(node.var) not in node.free
+        ):
+            node = node.rebuild((t.instance(node, self._name(node.var)),), self._name(node.var))
+        elif isinstance(node, t.Binder) and node.var.name.startswith("_"):
             inner = {x.var.name for x in t.walk(node.body) if isinstance(x, t.Binder) and node.var in x.free}
             busy = inner | {symbol.name for symbol in node.free}
             own = (x for x in self._limit_vars if x.integer == node.var.integer and x.name not in busy)
@@ -68,7 +81,7 @@ class Display:
     def _folded(self, node: N, done: dict[Node, Any]) -> N:
         if node not in done:
             done[node] = None
-            for _, size, name, places, body in self._patterns:
+            for size, _, name, places, body in self._patterns:
                 found: dict[Sym, Expr] = {}
                 if type(body) is type(node) and -size <= node.size and _fits(body, node, places, found):
                     args = tuple(found[place] for place in places)
@@ -115,6 +128,8 @@ def neat(node: Node) -> Node:
                     for x in (factor.factors if isinstance(factor, t.Mul) else (factor,))
                 ]
             )
+        case t.Call("exp", (arg,)) if arg is t.ZERO:
+            return t.ONE
         case t.Div(num, den) if den is t.ONE or num is t.ZERO:
             return num
         case t.Pow(base, exp) if exp is t.ONE or exp is t.ZERO or base is t.ONE:

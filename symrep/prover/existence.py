@@ -13,9 +13,9 @@ from symrep.kernel.facts import NEGATIVE, POSITIVE
 from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
+from symrep.prover.elimination import leading
 from symrep.prover.limits import MINUS_OO, is_infinite, limit
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, gap
-from symrep.prover.signs import leading
 from symrep.prover.splits import by_cases
 
 _STEPS = (0, 1, 2, 3, 10)

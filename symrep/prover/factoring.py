@@ -59,8 +59,7 @@ class Factoring:
 
     def __init__(self, algebra: Algebra, sources: Iterable[Expr], hinted: bool = False) -> None:
         self.algebra, self.sources, self.hinted = algebra, tuple(sources), hinted
-        #: Identities that tie each sum that was put back to the powers beside it.
-        self.relations: dict[Expr, Ratio] = {}
+        self._used: dict[Expr, _Geometric] = {}
         self._collected: dict[Ratio, Expr] = {}
         self._absorbed: dict[tuple[Ratio, Ratio], Ratio | None] = {}
 
@@ -98,6 +97,16 @@ class Factoring:
         for factor, times in factors:
             result *= factor**times
         return result
+
+    def relations(self) -> Iterator[Ratio]:
+        """Identities that tie each sum that was put back to the powers beside it, and to its like."""
+        used = list(self._used.values())
+        for place, known in enumerate(used):
+            atom, numerator = self.algebra.atom(known.node), known.value * known.pole
+            yield (atom - known.value).above
+            for other in (x for x in used[:place] if x.pole == known.pole):
+                if (equal := self._simplest(numerator.above, known.pole, [other])) is not None:
+                    yield (atom - equal / numerator.below).above
 
     def collected(self, poly: Ratio) -> Expr:
         """A polynomial, collected in its sums and other large atoms if that is shorter."""
@@ -164,9 +173,9 @@ class Factoring:
         for name, entry in theory.definitions.items():
             for place in (x for var in counters for x in (var, var + 1)) if len(entry.params) == 1 else ():
                 part = theory.expand(t.Apply(name, (place,)))
-                if isinstance(part, t.Add) and part.free <= self._free and part.size < _LARGEST_HINT:
-                    if all(map(self.algebra.facts.holds, conditions(part, theory))):
-                        yield part
+                likely = isinstance(part, t.Add) and part.free <= self._free and part.size < _LARGEST_HINT
+                if likely and all(map(self.algebra.facts.holds, conditions(part, theory))):
+                    yield part
 
     def _own(self, factor: Ratio, avoid: set[Expr]) -> Expr | None:
         for part in chain(self._parts, self._hints() if self.hinted and len(factor.num) > 3 else ()):
@@ -252,9 +261,8 @@ class Factoring:
         if best is None:
             return None
         _, known, moved, rest = best
-        atom = self.algebra.atom(known.node)
-        self.relations[known.node] = (atom - known.value).above
-        return moved * atom + rest
+        self._used[known.node] = known
+        return moved * self.algebra.atom(known.node) + rest
 
 
 def _remainder(poly: Ratio, pole: Ratio) -> Ratio:

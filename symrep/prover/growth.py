@@ -107,7 +107,7 @@ class Scale:
         mask = self.against(self.of(left), self.of(right))
         for index in sorted({i for i, _ in (*left, *right)}):
             excess = dict(left).get(index, 0) - dict(right).get(index, 0)
-            if self.algebra.atoms.formulas[index] in self.at_least and excess:
-                if mask != (POSITIVE if excess > 0 else NEGATIVE):
-                    raise Stuck
+            bounded = excess and self.algebra.atoms.formulas[index] in self.at_least
+            if bounded and mask != (POSITIVE if excess > 0 else NEGATIVE):
+                raise Stuck
         return mask

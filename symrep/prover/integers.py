@@ -70,7 +70,7 @@ def _reaches_back(work: Work, var: Sym) -> bool:
 
 
 def induct(work: Work, var: Sym, start: Expr, width: int = 1, step: Tactic | None = None) -> Step:
-    """Induction from `start`, on `width` consecutive cases at once. Hypotheses about `var` go along if needed."""
+    """Induction from `start`, on `width` cases at once. Hypotheses about `var` go along if needed."""
     depth = work.bold("induction")
     goal, index = work.goal, t.fresh(True, *work.goal.free)
     guard = t.Compare(">=", var, start)

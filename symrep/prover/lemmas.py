@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, islice, product
 from typing import Any
 
@@ -34,13 +35,18 @@ Move = Callable[[Work], None]
 @dataclass(frozen=True)
 class Lemma:
     claim: t.Compare
-    establish: Move
+    establish: Move = lambda work: None  # a hypothesis needs no steps
 
 
-def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool) -> list[Lemma]:
-    """Lemmas about the atoms of `polys`, of which the first is the goal's. `bold` ones bring new atoms."""
+def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool, signs: bool) -> list[Lemma]:
+    """Lemmas about the atoms of `polys`, of which the first is the goal's. `bold` ones bring new atoms.
+
+    Without `signs`, only those that may be equations.
+    """
     atoms = [algebra.atoms.formulas[i] for i in sorted(frozenset[int]().union(*(p.variables for p in polys)))]
     found = [*instances(work, atoms), *_monotone(work, atoms, bold)]
+    if not signs:
+        return found
     for atom in atoms:
         found += _about(work, algebra, atom, bold)
     for quotient in _quotients(algebra, polys):
@@ -121,12 +127,14 @@ def all_instances(work: Work, atoms: Sequence[Node]) -> Iterator[tuple[Prop, Mov
 
 
 def _may_help(work: Work, rule: Prop) -> bool:
-    """Conditions of definedness help only with their like, and a rule about reals not with its own premise."""
+    """Conditions of definedness help only with their like, and no rule about reals with a premise."""
     if isinstance(rule, t.All) and not rule.var.integer and "instantiating" in work.search.within:
         return False
     while isinstance(rule, t.All | t.Implies):
         rule = rule.body if isinstance(rule, t.All) else rule.conclusion
     goal = work.goal.conclusion
+    if isinstance(rule, t.Not | t.Defined | t.Tends):
+        return False
     return not (isinstance(rule, t.Compare) and rule.op == "!=") or (
         isinstance(goal, t.Compare) and goal.op == "!="
     )
@@ -211,6 +219,16 @@ def _turned(op: str) -> str:
 
 def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lemma]:
     facts = work.goal.facts
+    if bold and isinstance(atom, t.Sum) and is_integer(atom.hi - atom.lo):
+        index = t.fresh(True, atom, *work.goal.free)
+        for end in (atom.lo, atom.hi):
+            args = (index, t.instance(atom, index) - t.instance(atom, end), atom.lo, atom.hi)
+            with work.search.inside("summing"):
+                fresh = work.search.within.count("summing") == 1
+                found = fresh and (
+                    theorem(work, "sum-of-signs >=", *args) or theorem(work, "sum-of-signs <=", *args)
+                )
+            yield from found or ()
     if not atom.free and not any(isinstance(x, t.Apply) for x in t.walk(atom)):
         yield from _enclosure(work, atom)
     match atom:
@@ -270,7 +288,7 @@ def _enclosure(work: Work, atom: Expr) -> Iterator[Lemma]:
         middle = (arb(Evaluation(work.goal.theory, {}).value(atom)) * 10**_DIGITS).floor().mid().unique_fmpz()
         for op, step in ((">", -1), ("<", 2)) if middle is not None else ():
             claim = t.Compare(op, atom, t.number(Fraction(int(middle) + step, 10**_DIGITS)))
-            yield Lemma(claim, lambda later, claim=claim: later.have(claim, PLAIN))  # type: ignore[misc]
+            yield Lemma(claim, partial(Work.have, claim=claim, depth=PLAIN))
 
 
 def _quotients(algebra: Algebra, polys: list[Ratio]) -> list[dict[int, int]]:

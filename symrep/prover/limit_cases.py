@@ -10,13 +10,11 @@ from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.meaning import Meaning, plain
-from symrep.kernel.proof import Refused
-from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
 from symrep.prover.display import Display
+from symrep.prover.hypotheses import prepare, solve_one
 from symrep.prover.limits import limit
-from symrep.prover.search import OPS, OutOfTime, Search, Stuck, Undetermined, Work, gap
-from symrep.prover.splits import prepare, solve_one
+from symrep.prover.search import FAILURES, OPS, OutOfTime, Search, Undetermined, Work, gap
 from symrep.prover.strategy import strategy
 
 Case = tuple[tuple[Prop, ...], Expr]
@@ -55,7 +53,7 @@ def _cases(work: Work, claims: tuple[t.Compare, ...]) -> Iterator[Case]:
                 if claim.op == "=":
                     case.succeeds(solve_one)
                 yield from _cases(case, (*(x for x in claims if x.children != claim.children), sharpest))
-    except (Stuck, Refused, TooLarge, ZeroDivisionError):
+    except FAILURES:
         return
 
 

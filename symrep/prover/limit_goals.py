@@ -9,17 +9,19 @@ from symrep.formula import tree as t
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.kernel.logic import alike
 from symrep.kernel.proof import Step
+from symrep.prover.hypotheses import absurd
 from symrep.prover.limits import is_infinite, limit
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, outermost
-from symrep.prover.splits import absurd, by_cases
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, functions_in, outermost
+from symrep.prover.splits import by_cases
 
 
 def tactics(work: Work) -> Iterator[Tactic]:
     if work.depth > PLAIN:
+        if functions_in(work.goal.conclusion) and isinstance(work.goal.conclusion, t.Not):
+            yield _never_above_its_start
         yield by_cases(_by_value)
         if isinstance(work.goal.conclusion, t.Not):
             yield by_cases(_by_subsequences)
-            yield _never_above_its_start
 
 
 def _subject(claim: t.Node) -> tuple[Expr, Sym]:
@@ -109,12 +111,9 @@ def _bounded(work: Work, claim: t.Tends, place: Sym, op: str) -> Step:
         turned = ">=" if op == "<=" else "<="
         work.step(f"limit-bound {turned}", index, t.instance(claim, index), claim.value, here, place)
         for known in work.goal.hypotheses:
-            if (
-                isinstance(known, t.Compare)
-                and alike(known.lhs) is alike(claim.value)
-                and known.rhs is not here
-            ):
-                if work.goal.facts.holds(weaker := t.Compare(known.op, here, known.rhs)):
+            if isinstance(known, t.Compare) and alike(known.lhs) is alike(claim.value):
+                weaker = t.Compare(known.op, here, known.rhs)
+                if known.rhs is not here and work.goal.facts.holds(weaker):
                     work.state(weaker)
         return work.finish()
 

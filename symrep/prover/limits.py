@@ -6,6 +6,8 @@ denominator are then divided by the dominant order, and the limit follows by con
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
@@ -19,11 +21,12 @@ from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover import calculus, sums
 from symrep.prover.factoring import as_product
 from symrep.prover.growth import Order, Scale
-from symrep.prover.search import Stuck, Work, outermost
+from symrep.prover.search import FAILURES, Stuck, Work, functions_in, outermost
+from symrep.prover.series import partial_sum
 
 MINUS_OO = t.Neg(OO)
 _STARTS = (2, 4, 11, 101, 10_001)
-_DEEPEST, _MOST_SKIPPED = 7, 10
+_DEEPEST = 7
 
 
 def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = False) -> Expr:
@@ -45,8 +48,12 @@ def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = 
         index = t.fresh(var.integer, formula, *work.goal.free)
         formula, var = t.substitute(formula, {var: index}), index
     found: list[Expr] = []
-    for method in (_Limit.by_growth, _Limit.by_second_order, _Limit.by_ratio):
-        if work.succeeds(lambda x, method=method: found.append(method(_Limit(x, formula, var, nesting)))):  # type: ignore[misc]
+
+    def attempt(branch: Work, method: Callable[[Approach], Expr]) -> None:
+        found.append(method(Approach(branch, formula, var, nesting)))
+
+    for method in (Approach.by_growth, Approach.by_second_order, Approach.by_ratio):
+        if work.succeeds(attempt, method):
             return found[0]
     raise Stuck
 
@@ -77,7 +84,9 @@ class _Terms:
     top: Monomial
 
 
-class _Limit:
+class Approach:
+    """One formula on its way to infinity. Each limit that is found on the way becomes a hypothesis."""
+
     def __init__(self, work: Work, formula: Expr, var: Sym, nesting: int) -> None:
         self.work, self.formula, self.var, self.nesting = work, formula, var, nesting
         self.start = self._start()
@@ -118,7 +127,7 @@ class _Limit:
         return self.by_growth()
 
     def by_ratio(self) -> Expr:
-        if not self.var.integer or self.nesting:
+        if not self.var.integer or self.nesting or functions_in(self.formula):
             raise Stuck
         value = self._limit(t.substitute(self.formula, {self.var: self.var + 1}) / self.formula)
         if is_infinite(value) or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:
@@ -132,7 +141,7 @@ class _Limit:
         return ZERO
 
     def _limit_by_ratio(self, formula: Expr) -> None:
-        value = self._finite(t.substitute(formula, {self.var: self.var + 1}) / formula)
+        value = self.finite(t.substitute(formula, {self.var: self.var + 1}) / formula)
         self.work.step("limit-by-ratio", self.var, formula, value, self.start)
 
     def _start(self) -> Expr:
@@ -142,23 +151,26 @@ class _Limit:
         needed = conjunction(conditions(self.formula, self.work.goal.theory))
         for start in _STARTS:
             place = tidy(t.total((*dict.fromkeys(low for low in lows if low.free), t.number(start))))
-            if all((constant(low) or 0) < start for low in lows):
-                if self.work.can_show(for_all(self.var, [t.Compare(">=", self.var, place)], needed), 0):
-                    return place
+            defined = for_all(self.var, [t.Compare(">=", self.var, place)], needed)
+            if all((constant(low) or 0) < start for low in lows) and self.work.can_show(defined, 0):
+                return place
         raise Stuck
+
+    def known(self, formula: Expr) -> Expr | None:
+        return known(self.work, formula, self.var)
 
     def _limit(self, formula: Expr) -> Expr:
         return limit(self.work, formula, self.var, self.nesting + 1)
 
-    def _finite(self, formula: Expr) -> Expr:
+    def finite(self, formula: Expr) -> Expr:
         if is_infinite(value := self._limit(formula)):
             raise Stuck
         return value
 
-    def _place(self, formula: Expr, value: Expr | None = None) -> Sym:
+    def place(self, formula: Expr, value: Expr | None = None) -> Sym:
         """A placeholder for something that is known to converge."""
         place = t.fresh(False, self.var, *self.work.goal.free, *self.places, self.formula)
-        self.places[place] = formula, self._finite(formula) if value is None else value
+        self.places[place] = formula, self.finite(formula) if value is None else value
         return place
 
     def _composed(self, outer: Expr, places: dict[Sym, tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
@@ -182,7 +194,7 @@ class _Limit:
                 ends = (t.substitute(found[1], {found[0]: end}) for end in (node.hi + 1, node.lo))
                 formula = t.substitute(formula, {node: next(ends) - next(ends)})
                 self.work.depth = max(self.work.depth, 1)
-        value = self.algebra.form(self._expanded(formula))
+        value = self.algebra.form(self.expanded(formula))
         varying = self.algebra.involving(self.var, value)
         above, below = (dict(part.split(varying)) for part in (value.above, value.below))
         return _Terms(above, ()), _Terms(below, self.scale.greatest(list(below)))
@@ -198,14 +210,14 @@ class _Limit:
             elif any(isinstance(x, t.Apply) for x in t.walk(node)):
                 value = known(self.work, node, self.var)
                 if value is not None:
-                    values[node] = self._reciprocal(node) if value is OO else self._place(node, value)
+                    values[node] = self._reciprocal(node) if value is OO else self.place(node, value)
         return t.substitute(formula, values)
 
     def _reciprocal(self, node: Expr) -> Expr:
         self.work.step("limit-of-reciprocal", self.var, node)
-        return 1 / self._place(1 / node, ZERO)
+        return 1 / self.place(1 / node, ZERO)
 
-    def _expanded(self, formula: Expr) -> Expr:
+    def expanded(self, formula: Expr) -> Expr:
         """`formula` in placeholders and atoms of known growth."""
         value = self.algebra.form(formula)
         for claim in self.algebra.atoms.wanted:
@@ -214,7 +226,7 @@ class _Limit:
                     self.work.have(claim, 0)
                     facts = self.work.goal.facts.assuming([self.beyond])
                     self.algebra = self.scale.algebra = Algebra(facts, self.algebra.atoms, strict=True)
-                    return self._expanded(formula)
+                    return self.expanded(formula)
                 if not self.algebra.facts.holds(claim) and not self.algebra.facts.holds(negation(claim)):
                     self.work.definite_sign(claim.lhs - claim.rhs)
         atoms = [self.algebra.atoms.formulas[i] for i in sorted(self.algebra.involving(self.var, value))]
@@ -228,18 +240,17 @@ class _Limit:
         var, inner = self.var, t.fresh(False, atom, *self.work.goal.free)
         match atom:
             case t.Sum(body, _, lo, hi) if var not in body.free | lo.free and constant(hi - var) is not None:
-                found: list[Expr] = []
-                if self.work.succeeds(lambda work: found.append(self._within(work)._series(atom))):
-                    return found[0]
+                with suppress(*FAILURES):
+                    return partial_sum(self, atom)
                 return self._bounded_below(atom, t.Mul((t.instance(atom, lo), hi - lo + 1)))
             case t.Pow(base, exp) if var not in exp.free:
                 order, ratio, value = self._asymptote(base)
                 if self.second_order:
-                    small = self._small(ratio / value - 1)
+                    small = self.small(ratio / value - 1)
                     self.work.step("power-near-one", var, small, exp, self.start)
-                    near = 1 + self._expanded(small) * self._place(((1 + small) ** exp - 1) / small, exp)
+                    near = 1 + self.expanded(small) * self.place(((1 + small) ** exp - 1) / small, exp)
                     return t.Mul((value, order)) ** exp * near
-                return order**exp * self._place(*self._composed(inner**exp, {inner: (ratio, value)}))
+                return order**exp * self.place(*self._composed(inner**exp, {inner: (ratio, value)}))
             case t.Pow(base, exp) if var not in base.free:
                 return self._exponential(t.Mul((exp, t.Call("log", (base,)))))
             case t.Call("exp", (arg,)):
@@ -247,37 +258,31 @@ class _Limit:
             case t.Call("log", (arg,)):
                 order, ratio, value = self._asymptote(arg)
                 if self.second_order:
-                    small = self._small(ratio / value - 1)
+                    small = self.small(ratio / value - 1)
                     self.work.step("log-near-one", var, small, self.start)
-                    near = self._expanded(small) * self._place(t.Call("log", (1 + small,)) / small, t.ONE)
+                    near = self.expanded(small) * self.place(t.Call("log", (1 + small,)) / small, t.ONE)
                     return t.Call("log", (t.Mul((value, order)),)) + near
                 rest = self._composed(t.Call("log", (inner,)), {inner: (ratio, value)})
-                return t.Call("log", (order,)) + self._place(*rest)
+                return t.Call("log", (order,)) + self.place(*rest)
             case t.Apply(_, (arg,)) if var.integer and constant(arg - var) is not None:
                 plain = atom.rebuild((var,))
                 if (value_at := known(self.work, plain, var)) is None or is_infinite(value_at):
                     return self._bounded_below(atom, atom.rebuild((self.start,)))
                 self.work.step("subsequence", var, plain, value_at, t.ONE, tidy(arg - var))
-                return self._place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
+                return self.place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
             case t.Call(_, (arg,)) | t.Apply(_, (arg,)):
                 value = self._limit(arg)
                 if value is OO and atom.name == "erf":
                     self.work.step("limit-of-erf", var, arg)
-                    return self._place(atom, t.ONE)
+                    return self.place(atom, t.ONE)
                 if not is_infinite(value):
-                    return self._place(*self._composed(atom.rebuild((inner,)), {inner: (arg, value)}))
+                    return self.place(*self._composed(atom.rebuild((inner,)), {inner: (arg, value)}))
         raise Stuck
 
-    def _within(self, work: Work) -> _Limit:
-        """This computation, going on in a branch of its work that is then adopted."""
-        other = object.__new__(_Limit)
-        other.__dict__.update(self.__dict__, work=work)
-        return other
-
-    def _small(self, formula: Expr) -> Expr:
+    def small(self, formula: Expr) -> Expr:
         """`formula`, tidied, and shown to tend to a literal 0."""
         small = as_product(self.algebra, self.algebra.value(formula))
-        self.work.step("limit-restated", self.var, small, self._finite(small), ZERO)
+        self.work.step("limit-restated", self.var, small, self.finite(small), ZERO)
         return small
 
     def _exponential(self, exponent: Expr) -> Expr:
@@ -285,17 +290,17 @@ class _Limit:
         if is_infinite(value):
             large = exponent if value is OO else -exponent
             self.work.step("limit-of-exp", self.var, large)
-            small = self._place(t.Call("exp", (-large,)), ZERO)
+            small = self.place(t.Call("exp", (-large,)), ZERO)
             return 1 / small if value is OO else small
         if self.second_order:
-            rest = self._small(exponent - value)
+            rest = self.small(exponent - value)
             self.work.step("exp-near-zero", self.var, rest, self.start)
-            near = 1 + self._expanded(rest) * self._place((t.Call("exp", (rest,)) - 1) / rest, t.ONE)
+            near = 1 + self.expanded(rest) * self.place((t.Call("exp", (rest,)) - 1) / rest, t.ONE)
             return t.Call("exp", (value,)) * near
-        return self._place(*self._composed(t.Call("exp", (inner,)), {inner: (exponent, value)}))
+        return self.place(*self._composed(t.Call("exp", (inner,)), {inner: (exponent, value)}))
 
-    def _order(self, formula: Expr) -> Order:
-        other = _Limit(self.work, formula, self.var, self.nesting + 1)
+    def order(self, formula: Expr) -> Order:
+        other = Approach(self.work, formula, self.var, self.nesting + 1)
         other.algebra, other.scale = self.algebra, self.scale
         above, below = other._quotient(formula)
         if not above.groups or self.nesting > _DEEPEST:
@@ -304,77 +309,17 @@ class _Limit:
 
     def _asymptote(self, formula: Expr) -> tuple[Expr, Expr, Expr]:
         """The order of growth of a positive formula, the formula over that order, and that ratio's limit."""
-        order = self.scale.written(self._order(formula))
+        order = self.scale.written(self.order(formula))
         ratio = formula if order is t.ONE else formula / order
-        value = self._finite(ratio)
+        value = self.finite(ratio)
         if self.work.definite_sign(value) != POSITIVE:
             raise Stuck
         return order, ratio, value
 
-    def _series(self, atom: t.Sum) -> Expr:
-        """A partial sum, by the growth of its terms."""
-        var, work, algebra = self.var, self.work, self.algebra
-        term, lo, index = t.instance(atom, var), atom.lo, t.fresh(True, atom, self.var, *self.work.goal.free)
-        whole, parts = t.Sum(t.instance(atom, index), index, lo, var), list(t.walk(term))
-
-        excess = int(linear(atom.hi - var).constant)
-        ends = [t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1)]
-        rest = self._expanded(t.total(ends) if excess > 0 else -t.total(ends))
-
-        if any(isinstance(x, t.Product) for x in parts):
-            base = algebra.form(t.substitute(term, {var: var + 1}) / term * (var + 1))
-            if not algebra.involving(var, base) and constant(lo) in range(_MOST_SKIPPED):
-                x = algebra.written(base)
-                standard = x**index / t.Call("factorial", (index,))
-                work.step("exponential-series", index, standard, x)
-                whole, scale = (
-                    t.Sum(standard, index, ZERO, var),
-                    algebra.tidied(term / t.substitute(standard, {index: var})),
-                )
-                skipped = t.Sum(standard, index, ZERO, lo - 1)
-                return t.Mul((scale, self._place(whole, t.Call("exp", (x,))) - skipped)) + rest
-            work.step(
-                "ratio-test",
-                var,
-                term,
-                self._finite(t.substitute(term, {var: var + 1}) / term),
-                lo,
-                self.start,
-            )
-        elif any(self.scale.is_alternating(x) for x in parts if isinstance(x, Expr)):
-            size = algebra.tidied(term / t.number(-1) ** var)
-            self._small(size)
-            work.depth = max(work.depth, 1)
-            work.step(
-                "alternating-series", var, term, as_product(algebra, algebra.value(size)), lo, self.start
-            )
-        else:
-            order = self._order(term)
-            x, p, q = self.scale.parts(order)
-            log = t.Call("log", (var,))
-            args = (var, term, x, p, q, self._finite(term / t.Mul((x**var, var**p, log**q))), lo)
-            if self.scale.against(order, Order(power=Ratio.of(-1), logs=Ratio.of(-1))) == NEGATIVE:
-                work.step("series-by-growth", *args)
-            else:
-                geometric = work.definite_sign(x - 1) == POSITIVE
-                rule = (
-                    "geometric" if geometric else "power" if work.definite_sign(p + 1) != NIL else "harmonic"
-                )
-                work.step(f"sum-of-{rule}-growth", *args)
-                found = work.goal.hypotheses[-1]
-                if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
-                    raise Stuck
-                return ratio.den * self._place(ratio, found.value) + rest
-        value = known(work, whole, var)
-        work.succeeds(lambda x: x.step("positive-series", var, term, lo, depth=0))
-        if value is not None and work.goal.facts.holds(t.Compare(">", value, t.instance(atom, lo))):
-            work.succeeds(lambda x: x.have(t.Compare(">", value, ZERO), 0))
-        return self._place(whole, value) + rest
-
     def _bounded_below(self, atom: Expr, bound: Expr) -> Expr:
         """An atom of unknown growth stands for itself, if it is at least `bound`."""
         self.work.have(for_all(self.var, [self.beyond], t.Compare(">=", atom, bound)), 1)
-        self.scale.at_least[atom] = bound, self._order(bound)
+        self.scale.at_least[atom] = bound, self.order(bound)
         return atom
 
     def _vanishing(self, quotient: Ratio) -> Expr:
@@ -393,7 +338,7 @@ class _Limit:
                 return t.Mul((t.number(-1) ** var, size))
         bounds = {atom: bound for atom, (bound, _) in scale.at_least.items() if atom in set(t.walk(formula))}
         if bounds:
-            upper = self._small(t.substitute(formula, bounds))
+            upper = self.small(t.substitute(formula, bounds))
             work.step("limit-squeezed", var, formula, self._limit(ZERO), upper, ZERO, self.start)
         else:
             order = scale.of(quotient.terms[0][0]).times(scale.of(quotient.below.terms[0][0]), -1)

@@ -1,4 +1,4 @@
-"""A proof in the order and words of a mathematician. It is the tree that the kernel replayed, less routine."""
+"""A proof in a mathematician's order and words: the tree that the kernel replayed, less the routine."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import islice
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
-from symrep.formula.linear import constant
+from symrep.formula.linear import constant, is_integer
 from symrep.formula.tree import Expr, Node, Prop
 from symrep.kernel import theorems
 from symrep.kernel.algebra import Algebra
@@ -71,16 +71,7 @@ class _Teller:
 
     def opening(self, certificate: Certificate, goal: Goal) -> Iterator[Line]:
         if certificate.status == "refuted":
-            for head, formula in certificate.point:
-                if isinstance(head, t.Apply) and not any(
-                    isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula)
-                ):
-                    yield self.line(0, "Take", t.Compare("=", head, formula))
-            links = list(_chain(goal, certificate.proof)) if isinstance(goal.conclusion, t.And) else []
-            parts = [(after[0], step.then[0]) for _, step, after in links if step.rule == "have"]
-            contrary, proof = parts[-1] if parts else (goal, certificate.proof)
-            if any(isinstance(x, t.Tends | t.Limit | t.Integral) for x in t.walk(contrary.conclusion)):
-                yield from self.proof(contrary, proof, 0)
+            yield from self.contrary(dict(certificate.point))
             return
         if certificate.status == "vacuous":
             yield self.line(0, "The assumptions contradict each other.")
@@ -90,10 +81,34 @@ class _Teller:
         )
         yield from lines
 
+    def contrary(self, point: dict[Expr, Expr]) -> Iterator[Line]:
+        """The values speak for themselves, unless the statement is that something exists."""
+        claim = self.meaning.problem.statement
+        while isinstance(claim, t.Implies):
+            claim = claim.conclusion
+        if isinstance(claim, t.Quantified) and claim.kind == "exists":
+            never = t.Quantified(negation(claim.body), claim.var, "forall", claim.limits)
+            yield Line(("At these values the kernel accepts a proof that ", never, "."))
+        elif isinstance(claim, t.Defined) or (isinstance(claim, t.Not) and isinstance(claim.arg, t.Defined)):
+            yield Line(("At these values the kernel accepts a proof that ", negation(claim), "."))
+        if any(isinstance(x, t.Monotone | t.Quantified) for x in t.walk(*self.meaning.problem.assumptions)):
+            for head, formula in point.items():
+                tabulated = any(isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula))
+                if isinstance(head, t.Apply) and all(map(is_integer, head.args)) and not tabulated:
+                    yield self.line(0, "The whole sequence is", t.Compare("=", head, formula))
+
     def proof(self, goal: Goal, step: Step, depth: int) -> Iterator[Line]:
         if depth > _DEEPEST:
             return
         chain = list(_chain(goal, step))
+        if small := [after[-1].hypotheses[-1] for _, link, after in chain if link.rule == "orders-of-growth"]:
+            terms = dict.fromkeys(
+                self.display(t.Limit(x.body, x.var, t.OO)).body for x in small if isinstance(x, t.Tends)
+            )
+            chain.insert(
+                next(i for i, link in enumerate(chain) if link[1].rule == "orders-of-growth"),
+                (goal, Step("small terms", tuple(terms)), [goal]),
+            )
         rewrite = chain[-2] if len(chain) > 1 and chain[-2][1].rule == "rewrite" else None
         start = max(
             (i + 1 for i, (x, _, after) in enumerate(chain[:-2]) if after[-1].conclusion is not x.conclusion),
@@ -113,6 +128,8 @@ class _Teller:
                     yield from self.part(link, depth, alone=place == len(chain) - 2)
             else:
                 yield from self.step(*link, depth)
+            if link[1].rule.startswith("eventually"):
+                return
 
     def is_routine(self, claim: Prop) -> bool:
         """Definedness, and the side conditions of theorems."""
@@ -154,8 +171,29 @@ class _Teller:
     def step(self, goal: Goal, step: Step, after: list[Goal], depth: int) -> Iterator[Line]:
         claim = goal.conclusion
         match step.rule, step.args:
-            case "obvious" | "fix" | "continuity" | "rewrite", _:
+            case "eventually-large" | "eventually-above", (
+                t.Sym() as var,
+                Expr() as formula,
+                *_,
+                Expr() as level,
+                _,
+            ):
+                yield Line(
+                    (
+                        "So ",
+                        self.display(t.Compare(">", formula, level)),
+                        " for all large ",
+                        self.display(var),
+                        ".",
+                    ),
+                    None,
+                    depth,
+                )
+            case "obvious" | "fix" | "continuity" | "rewrite" | "orders-of-growth", _:
                 return
+            case "small terms", terms:
+                listed = [part for term in terms for part in (", ", term)][1:]
+                yield Line(("By their orders of growth, these tend to 0: ", *listed, "."), None, depth)
             case "evaluate", _:
                 yield self.line(depth, "Exact or interval arithmetic confirms this.")
             case "solver", _:
@@ -202,15 +240,11 @@ class _Teller:
             and "_all" in entry["says"]
             and step.rule not in _PRIMITIVES
         ):
-            for inner, link, later in _chain(after[0], step.then[0]):
-                if link.rule == "have" and isinstance(later[0].conclusion, t.All):
-                    inner, link = later[0], link.then[0]
+            for inner, proof, later in _chain(after[0], step.then[0]):
+                if proof.rule == "have" and isinstance(later[0].conclusion, t.All):
+                    inner, proof = later[0], proof.then[0]
                 if isinstance(inner.conclusion, t.All) and not self.is_routine(inner.conclusion):
-                    yield from (
-                        self.claim(inner, link, depth)
-                        if link.rule == "fix" and inner.conclusion.size < 400
-                        else ()
-                    )
+                    yield from self.claim(inner, proof, depth) if proof.rule == "fix" else ()
                     break
         yield self.line(
             depth,
@@ -239,18 +273,12 @@ class _Teller:
     def equivalence(self, after: list[Goal], step: Step, depth: int) -> Iterator[Line]:
         forward, backward = (list(_chain(*pair)) for pair in zip(after, step.then, strict=True))
         right = after[0].conclusion
-        if (
-            len(backward) > 1
-            and len(forward) > 1
-            and backward[-2][1].rule == forward[-2][1].rule == "rewrite"
-        ):
-            if isinstance(right, t.Compare) and gap(right) in set(t.walk(backward[-2][1].args[0])):
-                yield from self.rewritten(backward[-2], backward[:-2], depth, conclude=False)
-                yield self.line(
-                    depth,
-                    "The other factors have a fixed sign, so each comparison holds exactly when the other does.",
-                )
-                return
+        rewrites = [chain[-2][1] for chain in (forward, backward) if len(chain) > 1]
+        both = [x.rule for x in rewrites] == ["rewrite"] * 2
+        if both and isinstance(right, t.Compare) and gap(right) in set(t.walk(rewrites[1].args[0])):
+            yield from self.rewritten(backward[-2], backward[:-2], depth, conclude=False)
+            yield self.line(depth, "The other factors have a fixed sign, so the two comparisons agree.")
+            return
         for words, inner, proof in zip(
             ("From left to right.", "From right to left."), after, step.then, strict=True
         ):
@@ -291,7 +319,7 @@ class _Teller:
         if closed and not _holds_with_sums_unknown(goal, claim):
             yield self.line(
                 depth,
-                "Sum the geometric series, which is harmless at ratio 1 because both sides are continuous there:",
+                "Sum the geometric series (the case of ratio 1 follows by continuity):",
             )
             for node in islice(
                 {alike(x.rebuild((x.body, t.ONE, t.ONE))): x for x in closed.values()}.values(), _MOST_SUMS

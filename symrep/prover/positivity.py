@@ -95,9 +95,10 @@ class Positivity:
         if not columns:
             return None
         one = Fact(Ratio.of(1), POSITIVE, t.ONE)
-        alone = dict.fromkeys(monomial for vector in (dict(poly.terms), *vectors) for monomial in vector)
-        spare = [(one, m, way) for m in alone for way in (1, -1) if not self._term(m, way) & NEGATIVE]  # type: ignore[arg-type]
-        columns[:0], vectors[:0] = spare, [{m: Fraction(way)} for _, m, way in spare]  # type: ignore[list-item]
+        brought = (_merged(m, shift) for fact, shift, _ in columns for m, _ in fact.poly.terms)
+        alone = dict.fromkeys((*dict(poly.terms), *brought))
+        spare = [(one, m, way) for m in alone for way in (1, -1) if not self._term(m, way) & NEGATIVE]
+        columns[:0], vectors[:0] = spare, [{m: Fraction(way)} for _, m, way in spare]
         target: dict[Hashable, Fraction] = dict(poly.terms)
         if strict:  # (1 + spare) poly = the combination, whose strict weights add up to at least 1
             for vector, (fact, shift, way) in zip(vectors, columns, strict=True):

@@ -25,7 +25,7 @@ from symrep.kernel import rules
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, sign
-from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE
+from symrep.kernel.facts import DEFINITE, MASKS, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
@@ -46,6 +46,9 @@ Tactic = Callable[["Work"], Step]
 
 class Stuck(Exception):
     """This line of attack has failed. That says nothing about the truth of the goal."""
+
+
+FAILURES = (Stuck, Refused, TooLarge, ZeroDivisionError)
 
 
 class Undetermined(Exception):
@@ -172,9 +175,6 @@ class Work:
         """A copy to try something on."""
         return copy(self)
 
-    def adopt(self, branch: Work) -> None:
-        self.goal, self._steps = branch.goal, branch._steps
-
     def aside(self, conclusion: Prop, *assumed: Prop, depth: int | None = None) -> Work:
         goal = self.goal.assuming(*assumed).showing(conclusion)
         return Work(self.search, goal, self.depth if depth is None else depth)
@@ -184,18 +184,18 @@ class Work:
         for tactic in tactics:
             try:
                 return tactic(self.branch())
-            except (Stuck, Refused, TooLarge, ZeroDivisionError):
+            except FAILURES:
                 self.search.spend()
         raise Stuck
 
-    def succeeds(self, move: Callable[[Work], object]) -> bool:
-        """Make a move if it can be made."""
+    def succeeds(self, move: Callable[..., object], *args: object, **options: object) -> bool:
+        """Make a move, such as `Work.have` with these arguments, if it can be made."""
         branch = self.branch()
         try:
-            move(branch)
-        except (Stuck, Refused, TooLarge, ZeroDivisionError):
+            move(branch, *args, **options)
+        except FAILURES:
             return False
-        self.adopt(branch)
+        self.goal, self._steps = branch.goal, branch._steps
         return True
 
     def step(self, rule: str, *args: Node, depth: int | None = None, proof: Step | None = None) -> None:
@@ -294,14 +294,14 @@ class Work:
 
     def definite_sign(self, formula: Expr) -> int:
         """Negative, zero or positive. Raises `Undetermined` with a factor on which that depends."""
-        if (mask := self.sign(formula, 0)) in (NEGATIVE, NIL, POSITIVE):
+        if (mask := self.sign(formula, 0)) in DEFINITE:
             return mask
         algebra = Algebra(self.goal.facts, strict=True)
         if (value := algebra.form(formula)) == 0:
             self.have(t.Compare("=", formula, t.ZERO), 0)
             return NIL
         for factor in sorted((algebra.written(x) for x, _ in value.factors[1]), key=lambda x: x.size):
-            if (mask := self.sign(factor, 0)) not in (NEGATIVE, NIL, POSITIVE):
+            if (mask := self.sign(factor, 0)) not in DEFINITE:
                 form = linear(factor)
                 form = form.times(-1) if all(weight < 0 for weight in form.terms.values()) else form
                 left = Linear({x: weight for x, weight in form.terms.items() if weight > 0})
@@ -313,13 +313,13 @@ class Work:
         """The sharpest sign of `formula` that can be proved at `depth`, which becomes a hypothesis."""
         depth = min(self.depth, 0) if depth is None else depth
         known = self.goal.facts.sign(formula)
-        if known in (NEGATIVE, NIL, POSITIVE):
+        if known in DEFINITE:
             return known
         seen = self.observed(formula)
         for mask in (POSITIVE, NEGATIVE, NIL, POSITIVE | NIL, NEGATIVE | NIL):
             if not seen & ~mask and known & ~mask and known & mask:
                 claim = t.Compare(OPS[mask], formula, t.ZERO)
-                if self.succeeds(lambda work, claim=claim: work.have(claim, depth)):  # type: ignore[misc]
+                if self.succeeds(Work.have, claim, depth):
                     break
         return self.goal.facts.sign(formula)
 
@@ -332,6 +332,11 @@ def _is_about_limits(claim: Prop) -> bool:
 @lru_cache(maxsize=1 << 12)
 def functions_in(node: Node) -> frozenset[str]:
     return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
+
+
+def by(rule: str, *args: Node, depth: int | None = None) -> Tactic:
+    """The tactic of finishing with one rule."""
+    return lambda work: work.by(rule, *args, depth=depth)
 
 
 def gap(claim: t.Compare) -> Expr:

@@ -1,227 +1,51 @@
-"""Splitting a goal into cases, and drawing on its equations."""
+"""Splitting a goal into cases."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TypeGuard
 
 from symrep.formula import tree as t
-from symrep.formula.linear import constant, is_integer, linear, tidy
+from symrep.formula.linear import constant, is_integer, linear
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
-from symrep.kernel.ratio import Ratio
-from symrep.prover.lemmas import all_instances
+from symrep.prover.comparison import Comparison
+from symrep.prover.hypotheses import solve_one
 from symrep.prover.search import (
-    ASIDE,
-    DOUBTING,
     OPS,
     PLAIN,
     Stuck,
     Tactic,
     Undetermined,
     Work,
+    by,
     by_name,
-    functions_in,
     gap,
 )
-from symrep.prover.signs import Comparison, leading
 
 _MOST_SPLITS = 4
-
-
-def prepare(work: Work) -> None:
-    """Name what exists, sharpen what two hypotheses say together, and put in the known constants."""
-    for claim in work.goal.hypotheses:
-        facts = work.goal.facts
-        match claim:
-            case t.Not(t.All(_, var) as never) if not _is_opened(work, never):
-                work.step("use at", claim, t.fresh(var.integer, *work.goal.free))
-            case t.Defined(t.Limit(body, var, t.Const("oo")) as node) if claim not in work.search.derived:
-                if not facts.holds(t.Tends(body, var, node)):
-                    work.step("limit-exists", var, body)
-            case t.Implies(premise, conclusion) if facts.holds(premise) and not facts.holds(conclusion):
-                work.step("use", claim)
-            case t.Compare(op, lhs, rhs) if op in ("!=", "<=", ">=") and claim.free:
-                mask = facts.sign(gap(claim))
-                if (mask == NIL) or (op == "!=" and mask in (POSITIVE, NEGATIVE) and is_integer(gap(claim))):
-                    if mask != NIL or t.Compare("=", lhs, rhs) not in work.goal.hypotheses:
-                        work.state(t.Compare(OPS[mask], lhs, rhs))
-    while (equation := next((x for x in work.goal.hypotheses if _sets_constant(work, x)), None)) is not None:
-        if not isinstance(equation.lhs, Sym):
-            form = linear(gap(equation))
-            ((symbol, weight),) = form.terms.items()
-            equation = t.Compare("=", symbol, t.number(-form.constant / weight))
-        work.step("substitute", equation)
-
-
-def _is_opened(work: Work, never: t.All) -> bool:
-    """Whether an existence hypothesis needs no witness: it has one, or it only says "from some point on"."""
-    if isinstance(never.body, t.Not) and isinstance(never.body.arg, t.All):
-        return True
-    symbols = (x for x in work.goal.facts.free if x.integer == never.var.integer)
-    return any(work.goal.facts.holds(negation(t.instance(never, symbol))) for symbol in symbols)
-
-
-def _sets_constant(work: Work, claim: Prop) -> TypeGuard[t.Compare]:
-    if not isinstance(claim, t.Compare) or claim.op != "=":
-        return False
-    terms = list(linear(gap(claim)).terms)
-    if len(terms) != 1 or not isinstance(terms[0], Sym) or (isinstance(claim.lhs, Sym) and claim.rhs.free):
-        return False
-    return _is_elsewhere(work, terms[0], claim)
-
-
-def _is_elsewhere(work: Work, symbol: Expr, equation: Prop) -> bool:
-    return any(symbol in x.free for x in (*work.goal.hypotheses, work.goal.conclusion) if x is not equation)
-
-
-def eliminate(work: Work) -> Step:
-    solve_one(work)
-    return work.finish()
-
-
-def solve_one(work: Work) -> None:
-    """Solve an equation for a symbol, and put the solution everywhere."""
-    algebra = Algebra(work.goal.facts, strict=True)
-    equations = [x for x in reversed(work.goal.hypotheses) if isinstance(x, t.Compare) and x.op == "="]
-    solved = [x for x in equations if isinstance(x.lhs, Sym) and x.lhs not in x.rhs.free]
-    for claim in solved:
-        if _is_elsewhere(work, claim.lhs, claim) and (is_integer(claim.rhs) or not is_integer(claim.lhs)):
-            return work.step("substitute", claim)
-    for claim in (x for x in equations if x not in solved):
-        value = algebra.form(gap(claim))
-        options = []
-        for index in sorted(value.above.variables):
-            symbol = algebra.atoms.formulas[index]
-            if isinstance(symbol, Sym) and algebra.involving(symbol, value.above) == {index}:
-                degree, top = leading(value, index)
-                if degree == 1 and not algebra.sign(top) & NIL and _is_elsewhere(work, symbol, claim):
-                    solution = algebra.written(Ratio.variable(index) - value.above / top)
-                    if is_integer(solution) or not symbol.integer:
-                        options.append(
-                            (_is_a_base(work, symbol), solution.size, symbol.name, symbol, solution)
-                        )
-        for *_, symbol, solution in sorted(options, key=lambda option: option[:3]):
-            equation = t.Compare("=", symbol, solution)
-            proof = work.aside(equation, depth=0)
-            if work.succeeds(lambda x, e=equation, p=proof: x.step("have", e, proof=_solved(p))):  # type: ignore[misc]
-                return work.step("substitute", equation)
-    raise Stuck
-
-
-def _solved(work: Work) -> Step:
-    if work.goal.facts.holds(work.goal.conclusion):
-        return work.by("obvious")
-    comparison = Comparison(work)
-    return work.first([comparison.multiple, comparison.combination])
-
-
-def _is_a_base(work: Work, symbol: Sym) -> bool:
-    powers = (x for x in t.walk(work.goal.conclusion) if isinstance(x, t.Pow) and constant(x.exp) is None)
-    return any(symbol in power.base.free for power in powers)
-
-
-def absurd(work: Work) -> Step:
-    """The hypotheses contradict each other."""
-    facts = work.goal.facts
-    claims = [x for x in reversed(work.goal.hypotheses) if not isinstance(x, t.Or | t.Implies | t.Iff)]
-    for claim in claims:
-        if facts.holds(negation(claim)):
-            return work.by("contradiction", claim)
-    if work.depth == PLAIN:
-        raise Stuck
-    wholly = work.goal.conclusion is FALSE
-    claims = [x for x in claims if wholly or not isinstance(x, t.All)]
-    claims.sort(
-        key=lambda x: (
-            isinstance(x, t.All)
-            + 2 * (isinstance(x, t.Compare) and isinstance(x.lhs, Sym) and x.rhs is t.ZERO)
-        )
-    )
-    with work.search.inside(DOUBTING):
-        for depth in range(work.depth + 1 if wholly else 1):
-            for claim in claims[: 8 if depth == 0 and wholly else 3]:
-                if work.can_show(negation(claim), depth):
-                    return work.by("contradiction", claim, depth=depth)
-    raise Stuck
-
-
-def unsampled(work: Work) -> Step:
-    """No sample meets the hypotheses, so this may be a case that cannot occur."""
-    search = work.search
-    if search.doubting or (work.goal.hypotheses, work.depth) in search.doubted or search.samples(work.goal):
-        raise Stuck
-    try:
-        with search.briefly(ASIDE * (1 + max(work.depth, 0))):
-            return absurd(work)
-    except Stuck:
-        search.doubted.add((work.goal.hypotheses, work.depth))
-        raise
-
-
-def by_contraposition(work: Work) -> Step:
-    """Suppose the contrary, and refute a hypothesis that is more intricate than the goal."""
-    claim = work.comparison
-    harder = [
-        x for x in work.goal.hypotheses if x.size > claim.size and not isinstance(x, t.All | t.Or | t.Implies)
-    ]
-    if work.search.doubting or not any(x.free & claim.free for x in harder):
-        raise Stuck
-    depth = work.bold("contraposition")
-    work.step("cases", claim)
-    with work.search.inside(DOUBTING):
-        return work.first(partial(_against, claim=x, depth=depth) for x in harder[::-1][:3])
-
-
-def _against(work: Work, claim: Prop, depth: int) -> Step:
-    return work.by("contradiction", claim, depth=depth)
-
-
-def instantiate(work: Work) -> Step:
-    """Put in the instances of rules such as "for all N, P(N) <=> Q(N)" that speak of the goal's own terms."""
-    claim = work.goal.conclusion
-    own = {_tidied(x) for x in t.walk(claim) if isinstance(x, t.Apply)}
-    found = [pair for pair in (all_instances(work, [claim]) if own else ()) if _is_a_rule(pair[0])]
-    found = [pair for pair in found if own <= {_tidied(x) for x in t.walk(pair[0]) if isinstance(x, t.Apply)}]
-    found = [pair for pair in found if not work.goal.facts.holds(pair[0])]
-    if not found or any(isinstance(x, t.Iff) for x in work.goal.hypotheses):
-        raise Stuck
-    for _, establish in found[:_MOST_SPLITS]:
-        establish(work)
-    return work.finish()
-
-
-def _is_a_rule(claim: Prop) -> bool:
-    return isinstance(claim, t.Iff | t.Or) or (
-        isinstance(claim, t.Implies) and bool(functions_in(claim.premise))
-    )
-
-
-def _tidied(node: t.Apply) -> t.Apply:
-    return node.rebuild(map(tidy, node.args))
 
 
 def on_hypotheses(work: Work) -> Iterator[Tactic]:
     """Split a hypothesis that offers alternatives."""
     facts = work.goal.facts
+
+    def is_open(claim: Prop) -> bool:
+        return not facts.holds(claim) and not facts.holds(negation(claim))
+
     for claim in work.goal.hypotheses:
         if isinstance(claim, t.Or) and not any(map(facts.holds, claim.parts)):
-            yield lambda branch, claim=claim: branch.by("use", claim)  # type: ignore[misc]
+            yield by("use", claim)
             return
     for claim in work.goal.hypotheses:
-        if isinstance(claim, t.Iff) and not (facts.holds(claim.lhs) or facts.holds(negation(claim.lhs))):
-            yield lambda branch, claim=claim: branch.by("use", claim)  # type: ignore[misc]
-        elif isinstance(claim, t.Iff) and not (facts.holds(claim.rhs) or facts.holds(negation(claim.rhs))):
-            yield lambda branch, claim=claim: branch.by("use", claim)  # type: ignore[misc]
-        elif isinstance(claim, t.Implies) and not facts.holds(claim.conclusion):
-            if not facts.holds(negation(claim.premise)) and claim.free & (
-                work.goal.conclusion.free or claim.free
-            ):
-                yield partial(on, claim=claim.premise)
+        match claim:
+            case t.Iff(left, right) if is_open(left) or is_open(right):
+                yield by("use", claim)
+            case t.Implies(premise, conclusion) if not isinstance(conclusion, t.Not):
+                if is_open(premise) and not facts.holds(conclusion):
+                    yield partial(on, claim=premise)
 
 
 def on(work: Work, claim: Prop, free: bool = False) -> Step:
@@ -256,7 +80,7 @@ def on_what_is_wanted(work: Work, comparison: Comparison) -> Iterator[Tactic]:
     for claim in dict.fromkeys(comparison.algebra.atoms.wanted):
         if claim.free <= work.goal.free and isinstance(claim, t.Compare):
             if work.depth > PLAIN and work.can_show(claim, 0):
-                yield lambda branch, claim=claim: _having(branch, claim)  # type: ignore[misc]
+                yield partial(_having, claim=claim)
             elif claim.op != "!=" and not work.goal.facts.holds(negation(claim)):
                 yield partial(on, claim=claim, free=True)
             else:
@@ -345,7 +169,7 @@ def strictly(work: Work) -> Step:
     claim = work.comparison
     if claim.op == "=":
         for op in (">=", "<="):
-            work.have(t.Compare(op, claim.lhs, claim.rhs), min(work.depth, 0))
+            work.have(t.Compare(op, claim.lhs, claim.rhs), PLAIN if work.depth < 2 else 0)
         return work.by("obvious")
     if claim.op != "!=" or claim is FALSE:
         raise Stuck

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Sym
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
-from symrep.prover import calculus, existence, integers, limit_goals, solver, splits, sums
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, functions_in, outermost
-from symrep.prover.signs import Comparison, as_written, by_instance
+from symrep.prover import calculus, existence, hypotheses, integers, limit_goals, solver, splits, sums
+from symrep.prover.comparison import Comparison, by_instance
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, functions_in, outermost
+from symrep.prover.signs import as_written
 
 _MOST_LEFT = 12
 _LONG = 30  # the size from which a comparison of f(m) with f(n) goes step by step before it is multiplied out
@@ -20,10 +23,16 @@ _LONG = 30  # the size from which a comparison of f(m) with f(n) goes step by st
 def strategy(work: Work) -> Step:
     claim = work.goal.conclusion
     if _is_numeric(work):
-        try:
-            return work.first([lambda branch: branch.by("evaluate")])
-        except Stuck:
-            pass
+        with suppress(Stuck):
+            return work.first([by("evaluate")])
+    if (
+        isinstance(claim, t.And | t.Iff)
+        and work.depth > PLAIN
+        and claim.size > _LONG
+        and _is_constrained(work)
+    ):
+        with suppress(Stuck):
+            return work.first([hypotheses.eliminate])
     match claim:
         case t.And(parts):
             for part in parts:
@@ -41,7 +50,7 @@ def strategy(work: Work) -> Step:
             work.have(negation(arg))
             return work.by("obvious")
     before = work.goal
-    splits.prepare(work)
+    hypotheses.prepare(work)
     if work.goal is not before:
         return work.finish()
     try:
@@ -67,8 +76,9 @@ def _is_numeric(work: Work) -> bool:
 def _tactics(work: Work) -> Iterator[Tactic]:
     claim = work.goal.conclusion
     if any(work.goal.facts.holds(negation(x)) for x in work.goal.hypotheses[-3:]) or claim is FALSE:
-        yield splits.absurd
-    if work.depth > PLAIN and not isinstance(claim, t.Compare | t.Or):
+        yield hypotheses.absurd
+    about_limits = any(isinstance(x, t.Or) and isinstance(x.parts[0], t.Tends) for x in work.goal.hypotheses)
+    if work.depth > PLAIN and (about_limits or not isinstance(claim, t.Compare | t.Or)):
         yield from splits.on_hypotheses(work)
     match claim:
         case t.Or():
@@ -82,12 +92,21 @@ def _tactics(work: Work) -> Iterator[Tactic]:
     if work.depth > PLAIN and (claim is FALSE or work.plausible()):
         yield from splits.on_hypotheses(work)
         if not isinstance(claim, t.Compare):
-            yield splits.unsampled
+            yield hypotheses.unsampled
         if claim is FALSE:
-            yield splits.eliminate
+            yield hypotheses.eliminate
             yield integers.each_value
         if work.search.solver and not work.search.doubting:
             yield solver.by_solver
+
+
+def _is_constrained(work: Work) -> bool:
+    """Whether an equation ties several symbols of the conclusion together."""
+    equations = (x for x in work.goal.hypotheses if isinstance(x, t.Compare) and x.op == "=")
+    return any(
+        not isinstance(x.lhs, Sym) and x.free <= work.goal.conclusion.free and not functions_in(x)
+        for x in equations
+    )
 
 
 def _is_half_settled(work: Work, claim: t.Prop) -> bool:
@@ -109,15 +128,15 @@ def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
         yield splits.by_cases(limit_goals.with_known_limits)
     for part in claim.parts:
         if work.plausible(part):
-            yield lambda branch, part=part: one(branch, part)  # type: ignore[misc]
+            yield partial(one, part=part)
     for part in reversed(claim.parts) if work.depth > PLAIN and work.plausible() else ():
-        yield lambda branch, part=part: unless_the_others(branch, part)  # type: ignore[misc]
+        yield partial(unless_the_others, part=part)
 
 
 def _comparing(work: Work) -> Iterator[Tactic]:
     claim = work.comparison
     if work.goal.facts.holds(negation(claim)) and not work.search.doubting:
-        yield splits.unsampled
+        yield hypotheses.unsampled
         return
     yield as_written
     yield by_instance
@@ -132,10 +151,10 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield splits.by_cases(calculus.integrated)
     if comparison.value.constant is not None:
         yield comparison.factors
-        yield splits.unsampled
+        yield hypotheses.unsampled
         return
-    if work.depth > PLAIN and claim.op == "=":
-        yield splits.eliminate
+    if work.depth > PLAIN and (claim.op == "=" or (claim.size > _LONG and _is_constrained(work))):
+        yield hypotheses.eliminate
     yield comparison.multiple
     if work.depth > PLAIN and not work.plausible():
         return
@@ -143,7 +162,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield from splits.on_what_is_wanted(work, comparison)
     early = claim.size > _LONG or bool(functions_in(claim))
     if work.depth > PLAIN:
-        yield from (sums.unfold, splits.instantiate) if functions_in(claim) else ()
+        yield from (sums.unfold, hypotheses.instantiate) if functions_in(claim) else ()
         if any(isinstance(x, t.Iff) or _is_half_settled(work, x) for x in work.goal.hypotheses):
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
@@ -155,17 +174,19 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         return
     yield from splits.on_what_is_wanted(work, comparison)
     yield from splits.at_an_end(work)
-    yield splits.eliminate
+    yield hypotheses.eliminate
     yield integers.each_value
-    yield splits.unsampled
+    yield hypotheses.unsampled
     yield from integers.stepwise(work) if not early else ()
     if work.depth < 1:
         return
+    recurrent = claim.op == "=" and bool(outermost(claim, t.Apply))
+    yield from integers.inductions(work) if recurrent else ()
     yield from sums.termwise(work)
-    yield from integers.inductions(work)
+    yield from integers.inductions(work) if not recurrent else ()
     yield from sums.closed_forms(work)
     yield from calculus.tactics(work)
-    yield splits.by_contraposition
+    yield hypotheses.by_contraposition
     yield from splits.on_signs(work, comparison)
     yield comparison.products
     yield from integers.later_starts(work)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations, permutations
 
@@ -14,12 +14,12 @@ from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import alike, between
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
+from symrep.prover.comparison import Comparison
 from symrep.prover.factoring import as_product
 from symrep.prover.gosper import antidifference
 from symrep.prover.integers import induct
 from symrep.prover.lemmas import Lemma, instances, least
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, functions_in, gap, outermost
-from symrep.prover.signs import Comparison
 
 Ranged = t.Sum | t.Integral
 
@@ -36,7 +36,7 @@ def _range(node: Ranged) -> tuple[type, Expr, Expr]:
 def unfold(work: Work) -> Step:
     """Where a hypothesis gives a function's value, as in "for all k, x(k) = ...", put that value in."""
     claim, before = work.comparison, work.goal.conclusion
-    stated = [Lemma(x, lambda _: None) for x in work.goal.hypotheses if isinstance(x, t.Compare)]
+    stated = [Lemma(x) for x in work.goal.hypotheses if isinstance(x, t.Compare)]
     for lemma in (*stated, *instances(work, [claim])):
         if _is_a_value(lemma.claim) and lemma.claim.lhs in outermost(work.goal.conclusion, t.Apply):
             lemma.establish(work)
@@ -84,6 +84,8 @@ def termwise(work: Work) -> Iterator[Tactic]:
                 spreads.insert(0, (given.rhs, given.lhs))
         for spread in spreads:
             yield partial(_by_terms, group=group, spread=spread)
+    if claim.op == "=":
+        return
     yield from _means(work)
     for left, right in combinations(_sums(claim), 2):
         if _range(left) == _range(right):
@@ -131,7 +133,7 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
             if wanted & NIL
             else "sum-of-strict-signs"
         )
-        if work.succeeds(lambda x, rule=f"{name} {OPS[wanted]}": x.step(rule, *ends, depth=depth)):  # type: ignore[misc]
+        if work.succeeds(Work.step, f"{name} {OPS[wanted]}", *ends, depth=depth):
             return work.finish(0)
     raise Stuck
 
@@ -165,11 +167,11 @@ def _means(work: Work) -> Iterator[Tactic]:
                 yield partial(_between_bounds, index=index, gaps=gaps[:4], node=node)
 
 
-def _between_bounds(work: Work, index: Sym, gaps: list[Expr], node: t.Sum) -> Step:
+def _between_bounds(work: Work, index: Sym, gaps: Sequence[Expr], node: t.Sum) -> Step:
     depth, before = work.bold("bounding a weighted mean"), work.goal
     for term in gaps:
         for op in (">=", "<="):
-            if work.succeeds(lambda x: x.step(f"sum-of-signs {op}", index, term, node.lo, node.hi, depth=0)):  # noqa: B023
+            if work.succeeds(Work.step, f"sum-of-signs {op}", index, term, node.lo, node.hi, depth=0):
                 break
     if work.goal.hypotheses == before.hypotheses:
         raise Stuck
@@ -208,8 +210,9 @@ def closed_forms(work: Work) -> Iterator[Tactic]:
         yield partial(_telescope, node=node)
         if any(isinstance(x, t.Sum | t.Call) and node.var in x.free for x in t.walk(node.body)):
             yield partial(_by_parts, node=node)
-    for node, other in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)) if claim.op == "=" else ():
-        if isinstance(node, t.Sum):
+    for side, other in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)) if claim.op == "=" else ():
+        if isinstance(side, t.Sum):
+            node = side
             for var in by_name(node.hi.free & node.body.free - {node.var}):
                 if (start := least(work, var)) is not None:
                     yield partial(
@@ -234,7 +237,7 @@ def _by_parts(work: Work, node: t.Sum) -> Step:
     index = t.fresh(True, node, *work.goal.free)
     other, term = t.fresh(True, node, index, *work.goal.free), t.instance(node, index)
     algebra = Algebra(work.goal.facts.assuming(between(index, node.lo, node.hi)))
-    inner = [x for x in outermost(term, t.Sum, t.Call) if index in x.free]
+    inner: list[Expr] = [x for x in outermost(term, t.Sum, t.Call) if index in x.free]
     inner = [x for x in inner if isinstance(x, t.Sum) or (isinstance(x, t.Call) and x.name == "harmonic")]
     parts = []
     for part in inner:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
 from symrep.formula.linear import Linear, linear
-from symrep.formula.tree import Prop
+from symrep.formula.tree import Expr, Prop
 from symrep.kernel.facts import MASKS, NEGATIVE, POSITIVE, flipped, times
 from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
+from symrep.prover.comparison import Comparison
 from symrep.prover.display import Display
 from symrep.prover.factoring import Factors
 from symrep.prover.search import OPS, Search, Work
-from symrep.prover.signs import Comparison
 
 
 def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:
@@ -37,7 +37,8 @@ def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:
         factors = comparison.factoring.factors(comparison.value, avoid=[comparison.gap])
     except (TooLarge, ZeroDivisionError):
         return None
-    way, open_parts = POSITIVE if factors.unit > 0 else NEGATIVE, []
+    way = POSITIVE if factors.unit > 0 else NEGATIVE
+    open_parts: list[tuple[Expr, int]] = []
     largest = max((part.size for part, n in factors.parts if n > 0), default=0)
     for part, n in factors.parts:
         mask = bare.sign(part)
@@ -58,4 +59,4 @@ def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:
     condition = t.Compare(step.op, left.written(), left.plus(form, -1).written())
     if not condition.lhs.free and condition.rhs.free:
         condition = t.Compare(OPS[flipped(MASKS[step.op])], condition.rhs, condition.lhs)
-    return Display(theory, step)(condition)
+    return Display(theory, claim)(condition)

@@ -1,0 +1,100 @@
+"""The growth of a partial sum, or its convergence, from the growth of its terms."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from symrep.formula import tree as t
+from symrep.formula.linear import constant, linear
+from symrep.formula.tree import OO, ZERO, Expr
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
+from symrep.kernel.ratio import Ratio
+from symrep.prover.growth import Order
+from symrep.prover.search import Stuck, Work
+
+if TYPE_CHECKING:
+    from symrep.prover.limits import Approach
+
+_MOST_SKIPPED = 10
+
+
+def partial_sum(approach: Approach, atom: t.Sum) -> Expr:
+    """`atom`, which ends at the variable plus a constant, in placeholders and atoms of known growth."""
+    var, work = approach.var, approach.work
+    index = t.fresh(True, atom, var, *work.goal.free)
+    whole, term = t.Sum(t.instance(atom, index), index, atom.lo, var), t.instance(atom, var)
+    excess = int(linear(atom.hi - var).constant)
+    ends = t.total(t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1))
+    rest = approach.expanded(ends if excess > 0 else -ends)
+    parts = [part for part in t.walk(term) if isinstance(part, Expr) and var in part.free]
+    if any(isinstance(part, t.Apply) for part in parts) and work.succeeds(_by_domination, approach, whole):
+        found = None
+    elif any(isinstance(part, t.Product) for part in parts):
+        found = _by_ratio(approach, whole, term)
+    elif any(map(approach.scale.is_alternating, parts)):
+        size = approach.small(term / t.number(-1) ** var)
+        work.step("alternating-series", var, term, size, atom.lo, approach.start, depth=1)
+        found = None
+    else:
+        found = _by_growth(approach, whole, term)
+    if found is None:
+        value = approach.known(whole)
+        if value is not None and work.succeeds(Work.step, "positive-series", var, term, atom.lo, depth=0):
+            work.succeeds(Work.have, t.Compare(">", value, ZERO), 0)
+        found = approach.place(whole, value)
+    return found + rest
+
+
+def _by_growth(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
+    """The sum's own growth, or None once it is shown to converge."""
+    var, work, scale, order = approach.var, approach.work, approach.scale, approach.order(term)
+    if any(x in scale.at_least for x in t.walk(term)):
+        raise Stuck
+    x, p, q = scale.parts(order)
+    size = approach.finite(term / t.Mul((x**var, var**p, t.Call("log", (var,)) ** q)))
+    args = (var, term, x, p, q, size, whole.lo)
+    if scale.against(order, Order(power=Ratio.of(-1), logs=Ratio.of(-1))) == NEGATIVE:
+        work.step("series-by-growth", *args)
+        return None
+    if work.definite_sign(x - 1) == POSITIVE:
+        work.step("sum-of-geometric-growth", *args)
+    else:
+        work.step(f"sum-of-{'power' if work.definite_sign(p + 1) != NIL else 'harmonic'}-growth", *args)
+    found = work.goal.hypotheses[-1]
+    if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
+        raise Stuck
+    return ratio.den * approach.place(ratio, found.value)
+
+
+def _by_ratio(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
+    """The value of an exponential series, or None once the ratio test shows convergence."""
+    var, index, algebra = approach.var, whole.var, approach.algebra
+    ratio = t.substitute(term, {var: var + 1}) / term
+    base = algebra.form(ratio * (var + 1))
+    if algebra.involving(var, base) or constant(whole.lo) not in range(_MOST_SKIPPED):
+        approach.work.step("ratio-test", var, term, approach.finite(ratio), whole.lo, approach.start)
+        return None
+    x = algebra.written(base)
+    standard = t.Sum(x**index / t.Call("factorial", (index,)), index, ZERO, var)
+    approach.work.step("exponential-series", index, standard.body, x)
+    skipped = standard.rebuild((standard.body, ZERO, whole.lo - 1))
+    scale = algebra.tidied(term / t.instance(standard, var))
+    return t.Mul((scale, approach.place(standard, t.Call("exp", (x,))) - skipped))
+
+
+def _by_domination(work: Work, approach: Approach, whole: t.Sum) -> None:
+    """Terms with an unknown function are at most those with its upper bound in its place."""
+    bounds: dict[Expr, Expr] = {}
+    for part in t.walk(whole.body):
+        if isinstance(part, t.Apply) and whole.var in part.free:
+            stated = (x for x in t.walk(*work.goal.hypotheses) if isinstance(x, t.Compare))
+            declared = work.goal.theory.functions[part.name].values.conditions(part)
+            for claim in (*stated, *declared):
+                same = isinstance(claim.lhs, t.Apply) and claim.lhs.name == part.name
+                if same and claim.op[0] == "<" and claim.rhs.free <= work.goal.free - claim.lhs.free:
+                    bounds[part] = claim.rhs
+    larger = whole.rebuild((t.substitute(whole.body, bounds), approach.start, whole.hi))
+    if not bounds:
+        raise Stuck
+    work.have(t.Defined(t.Limit(larger, approach.var, OO)))
+    work.step("dominated-series", whole.var, whole.body, larger.body, whole.lo, approach.start)
