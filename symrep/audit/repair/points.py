@@ -13,6 +13,7 @@ from symrep.audit.repair.batches import Array
 from symrep.audit.repair.solving import roots
 from symrep.audit.repair.variants import FALSE, OPEN, TRUE, Budget, Point, Probe
 from symrep.formula import tree as t
+from symrep.formula.linear import linear
 from symrep.formula.theory import Domain, Problem
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.evaluate import Undefined, truth
@@ -21,6 +22,8 @@ from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, opened, 
 
 #: Larger values of an index make a point slow and tell little more.
 _LARGEST_INDEX = 12
+#: Floating-point quadrature and differences lose digits at values above this, or below its inverse.
+_MODERATE = 8
 _NEARBY_WORK = 15_000
 
 
@@ -58,11 +61,14 @@ def sampled(problem: Problem, budget: Budget, count: int, generic: bool) -> list
 
 
 class _Irregular(Space):
-    """Its functions are warped, so that none of their values or slopes is a round number or another's."""
+    """Moderate numbers, and functions warped so that no value or slope is round or equal to another's."""
 
     @cached_property
     def choices(self) -> dict[Expr, list[Expr]]:
         found = dict(super().choices)
+        for symbol in self.symbols:
+            moderate = [x for x in found[symbol] if 1 <= _MODERATE * abs(linear(x).constant) <= _MODERATE**2]
+            found[symbol] = found[symbol] if symbol.integer else moderate or found[symbol]
         for place, head in enumerate(self.heads):
             warp = {x: x + t.Call("exp", (x / (5 + place),)) / (3 + place) for x in head.args}
             smooth = (x for x in found[head] if x.free and "Max" not in str(x))

@@ -122,6 +122,11 @@ def test_two_slips_in_one_definition():
         ("S(N+1) = S(N) + w(N+1) + R", "term", "S(N + 1) = S(N) + w(N + 1)"),
         ("a*c + b*c + d*c = c*a + b + d", "brackets", "a*c + b*c + d*c = c*(a + b + d)"),
         ("diff(M(T)*T, T) = diff(M(T), T)*T", "term", "diff(M(T)*T, T) = diff(M(T), T)*T + M(T)"),
+        (
+            "Integral(exp(-a*z), (z, 0, T)) = a/(1 - exp(-a*T))",
+            "ratio",
+            "Integral(exp(-a*z), (z, 0, T)) = (1 - exp(-a*T))/a",
+        ),
         ("Integral(exp(-a*T), (T, 0, oo)) = a", "ratio", "Integral(exp(-a*T), (T, 0, oo)) = 1/a"),
     ],
 )
