@@ -15,7 +15,7 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.elimination import reduced_by_equations
 from symrep.prover.factoring import Factoring, Factors, as_product
-from symrep.prover.lemmas import Lemma, Move, instances, lemmas
+from symrep.prover.lemmas import Lemma, Move, instances, lemmas, sum_bounds
 from symrep.prover.positivity import Fact, Positivity
 from symrep.prover.search import OBVIOUS, PLAIN, Stuck, Tactic, Work, functions_in, gap, outermost
 from symrep.prover.signs import by_factors
@@ -78,11 +78,13 @@ class Comparison:
             if claim.size < _SMALLEST_MULTIPLIED:
                 continue
             self.value, given = self.algebra.forms([self.gap, gap(claim)])
-            if given == 0 or self.value == 0 or len(given.num) < 2:
+            if given == 0 or self.value == 0 or (len(given.num) < 2 and claim.op != "="):
                 continue
             ratio = self.value / given
             core = max(
-                (factor for factor, n in given.factors[1] if n > 0), key=lambda factor: len(factor.num)
+                (factor for factor, n in given.factors[1] if n > 0),
+                key=lambda factor: len(factor.num),
+                default=given,
             )
             if len(core.num) < 2 or not (ratio.below / core).den.is_one():
                 factors = self.factoring.factors(ratio, avoid=[self.gap])
@@ -154,6 +156,17 @@ class Comparison:
         if work.depth > PLAIN:
             tactics += (partial(self._with_lemmas, bold=bold, products=False) for bold in (False, True))
         return work.first(tactics)
+
+    def with_sum_bounds(self, work: Work) -> Step:
+        """The same, with each sum compared with its length times an end term."""
+        work.bold("bounds on sums")
+        value, _ = self.with_lemmas(work, bold=True)
+        atoms = (self.algebra.atoms.formulas[index] for index in sorted(value.variables))
+        if self.wanted in (NIL, ANY & ~NIL) or not (
+            extra := [x for atom in atoms for x in sum_bounds(work, atom)]
+        ):
+            raise Stuck
+        return self._combined(work, *self.facts([*self._lemmas[True], *extra]), products=False)
 
     def products(self, work: Work) -> Step:
         """The same with products of two hypotheses or lemmas, and with squares."""

@@ -24,6 +24,7 @@ from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck
 from symrep.prover.strategy import strategy
 from symrep.prover.verdict import Verdict
 from symrep.prover.weakest import weakest_condition
+from symrep.prover.worked import worked_out
 
 _FIRST_TRIES, _MOST_CANDIDATES = 30, 4
 _BRIEF, _SHORT, _LONG = 1500, 8000, 25_000  # the effort that a stage may spend
@@ -71,7 +72,7 @@ class _Attempt:
             yield from self._within(_BRIEF, self._vacuity(0))
         yield from self._within(_LONG, self._truths(0))
         if not testable:
-            yield from self._within(_SHORT, self._contraries(islice(space.points(40), 3)))
+            yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
         yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
         yield from self._within(_SHORT, self._truths(1))
         if quick:
@@ -81,8 +82,8 @@ class _Attempt:
             yield from self._within(_LONG, self._refutations(hunt.far_out()))
             yield from self._within(_SHORT, self._contraries(islice(hunt.irrational(), _MOST_CANDIDATES)))
         if self.fallback is None and not testable:
-            candidates = chain(hunt.from_goals(self.search.left), islice(space.points(200), 24))
-            yield from self._within(_LONG, self._contraries(candidates))
+            candidates = chain(hunt.from_goals(self.search.left), space.points(200), space.points(9, True))
+            yield from self._within(_LONG, self._contraries(self._suspects(candidates, 80, 24)))
         for effort, depths in ((_LONG, (0, 1, 2)), (_SHORT, (0, 1)), (inf, (0, 1, 2, 3))):
             if not inhabited:
                 yield from self._within(effort, self._vacuity(1))
@@ -154,6 +155,15 @@ class _Attempt:
     def _refutations(self, points: Iterator[Point]) -> Iterator[Certificate]:
         for point in islice(points, _MOST_CANDIDATES):
             yield from self._contraries([self.hunt.shrunk(point), point])
+
+    def _suspects(self, points: Iterable[Point], most: int, most_unknown: int) -> Iterator[Point]:
+        """Among `most` points, those where the statement is false once its limits are worked out."""
+        theory, statement = self.meaning.theory, self.hunt.statement
+        for point in islice(points, most):
+            answer = quick_truth([worked_out(statement, theory, point, self.search)], theory, point)
+            most_unknown -= answer is None
+            if answer is False or (answer is None and most_unknown >= 0):
+                yield point
 
     def _contraries(self, points: Iterable[Point]) -> Iterator[Certificate]:
         """Show the point allowed and the statement false there, by evaluation or else by proof."""

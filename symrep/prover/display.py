@@ -29,6 +29,8 @@ class Display:
         self._limit_vars = [
             x.var for x in t.walk(*context) if isinstance(x, t.Limit) and x.var.name[0] != "_"
         ]
+        ranged = t.walk(*context, *(entry.body for entry in theory.used_by(*context).definitions.values()))
+        self._indices = {x.var.name for x in ranged if isinstance(x, t.Sum | t.Product | t.Integral)}
         self._patterns = []
         used = theory.used_by(*context).definitions
         for name, entry in theory.definitions.items():
@@ -51,9 +53,13 @@ class Display:
                 self._name(symbol)
         return t.transform(self._renamed(t.substitute(node, self.names)), neat)
 
+    def named(self, node: Expr) -> Expr:
+        """`node` with its parts under their defined names, and no other change."""
+        return self._folded(node, {})
+
     def _name(self, symbol: Sym) -> Sym:
         if symbol not in self.names:
-            self.names[symbol] = self._letter(symbol, {x.name for x in self.names.values()})
+            self.names[symbol] = self._letter(symbol, self._indices | {x.name for x in self.names.values()})
         return self.names[symbol]
 
     def _letter(self, symbol: Sym, busy: set[str]) -> Sym:

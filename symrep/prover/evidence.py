@@ -21,14 +21,13 @@ from symrep.kernel.evaluate import (
 )
 from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import Meaning, plain
-from symrep.kernel.proof import Refused
 from symrep.kernel.rules import Goal
-from symrep.prover import calculus
 from symrep.prover.counterexample import Hunt
 from symrep.prover.display import Display, readable
-from symrep.prover.limits import is_infinite, limit
+from symrep.prover.limits import is_infinite
 from symrep.prover.sampling import Point, quick_truth, rational
-from symrep.prover.search import OutOfTime, Search, Stuck, Undetermined, Work, outermost
+from symrep.prover.search import OutOfTime, Search, Work
+from symrep.prover.worked import worked_out
 
 SECONDS = 2.0  # more time, once there is a verdict, for what goes with it
 _DIGITS, _MOST_DIGITS, _LONGEST_EXACT, _MOST_VALUES, _LONGEST_GOAL = 10, 90, 24, 40, 300
@@ -77,7 +76,9 @@ def counterexample(
         display(side, fold=False) if side.free - set(theory.scope.symbols.values()) else side
         for side in _sides(hunt)
     ]
-    closed = [_closed(side, meaning, point, search) for side in _sides(hunt)]
+    closed = [plain(side, theory) for side in _sides(hunt)]
+    with suppress(OutOfTime):
+        closed = [worked_out(side, theory, point, search) for side in closed]
     return tuple(values), tuple(
         (x, y) for x, y in zip(sides, _numbers(closed, hunt, point), strict=True) if y
     )
@@ -102,24 +103,6 @@ def _sides(hunt: Hunt) -> list[Expr]:
 
     found = dict.fromkeys(visit(hunt.meaning.problem.statement))
     return [side for side in found if not isinstance(side, t.Num) and t.OO not in (side, *side.children[:1])]
-
-
-def _closed(side: Expr, meaning: Meaning, point: Point, search: Search) -> Expr:
-    """`side` at the point, with its limits and integrals worked out where that can be proved."""
-    formula = plain(side, meaning.theory)
-    if not any(isinstance(x, t.Limit | t.Integral) for x in t.walk(formula)):
-        return formula
-    formula = t.substitute(
-        interpreted(formula, point), {x: y for x, y in point.items() if isinstance(x, Sym)}
-    )
-    work = Work(search, Goal.of(meaning.theory, (), FALSE), 0)
-    with suppress(Stuck, Refused, Undetermined, OutOfTime):
-        for node in outermost(formula, t.Limit):
-            if isinstance(node, t.Limit) and node.to is t.OO:
-                formula = t.substitute(formula, {node: limit(work, node.body, node.var)})
-        value = calculus.without_integrals(work, formula)
-        return value if value is formula or work.can_show(t.Compare("=", formula, value)) else formula
-    return formula
 
 
 def _numbers(formulas: list[Expr], hunt: Hunt, point: Point) -> list[str]:

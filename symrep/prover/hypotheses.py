@@ -15,6 +15,7 @@ from symrep.prover.elimination import leading
 from symrep.prover.lemmas import all_instances
 from symrep.prover.search import (
     ASIDE,
+    ASIDE_LINE,
     DOUBTING,
     OPS,
     PLAIN,
@@ -174,7 +175,9 @@ def absurd(work: Work) -> Step:
 def unsampled(work: Work) -> Step:
     """No sample meets the hypotheses, so this may be a case that cannot occur."""
     search = work.search
-    if search.doubting or (work.goal.hypotheses, work.depth) in search.doubted or search.samples(work.goal):
+    if search.doubting or ASIDE_LINE in search.within:
+        raise Stuck
+    if (work.goal.hypotheses, work.depth) in search.doubted or search.samples(work.goal):
         raise Stuck
     try:
         with search.briefly(ASIDE * (1 + max(work.depth, 0))):

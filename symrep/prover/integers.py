@@ -8,15 +8,17 @@ from functools import partial
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, flipped
+from symrep.kernel.facts import MASKS, NIL, flipped
 from symrep.kernel.logic import alike, conjunction, provided
 from symrep.kernel.proof import Step
 from symrep.kernel.rules import Goal, apply
+from symrep.prover.display import Display
 from symrep.prover.lemmas import least
-from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap
+from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, functions_in, gap
 
 _LATER_STARTS = (1, 2, 4, 9, 30)
 _MOST_CASES = 120
+_NAMED = 22  # the size from which a hypothesis may be about a defined sequence
 
 
 def _counters(work: Work) -> list[Sym]:
@@ -155,12 +157,24 @@ def stepwise(work: Work) -> Iterator[Tactic]:
                 and alike(t.substitute(side, {var: place})) is alike(other)
             ):
                 yield partial(_along, sequence=side, var=var, place=place, op=op)
+    index = t.fresh(True, *work.goal.free)
     for given in work.goal.hypotheses if "carrying" not in work.search.within else ():
         if isinstance(given, t.Compare) and given.op not in ("=", "!=") and _is_sequence(gap(given)):
-            for var in (x for x in integers if x in given.free and x not in claim.free):
+            for bound, origin in _as_instance(work, given, index):
                 for place in (x for x in integers if x in claim.free and x not in given.free):
-                    behind = var not in t.substitute(given, {var - 1: t.ZERO}).free
-                    yield partial(_carried, given=given, var=var, place=place + 1 if behind else place)
+                    yield partial(_carried, bound=bound, index=index, origin=origin, place=place)
+
+
+def _as_instance(work: Work, given: t.Compare, index: Sym) -> Iterator[tuple[t.Compare, Expr]]:
+    """A statement about `index`, and the place at which it is `given`."""
+    for var in by_name(given.free - work.goal.conclusion.free):
+        if var.integer:
+            origin = var - 1 if var not in t.substitute(given, {var - 1: index}).free else var
+            yield t.substitute(given, {origin: index}), origin
+    if not any(symbol.integer for symbol in given.free) and (given.size > _NAMED or functions_in(given)):
+        match Display(work.goal.theory).named(given.lhs):
+            case t.Apply(name, (origin,)) if is_integer(origin):
+                yield t.Compare(given.op, work.goal.theory.expand(t.Apply(name, (index,))), given.rhs), origin
 
 
 def _is_sequence(formula: Expr) -> bool:
@@ -196,28 +210,22 @@ def _along(work: Work, sequence: Expr, var: Sym, place: Expr, op: str) -> Step:
     return side(work, -1, var, place)
 
 
-def _carried(work: Work, given: t.Compare, var: Sym, place: Expr) -> Step:
-    """A hypothesis at `var` holds at `place` too, because its gap is monotone."""
-    depth = work.depth
-    moved = t.substitute(given, {var: place})
-    forward = work.goal.facts.holds(t.Compare("<=", var, place))
-    if moved in work.goal.hypotheses or not (forward or work.goal.facts.holds(t.Compare(">=", var, place))):
+def _carried(work: Work, bound: t.Compare, index: Sym, origin: Expr, place: Sym) -> Step:
+    """A `bound` that holds at `origin` holds at `place` too, because the sequence is monotone."""
+    facts, moved = work.goal.facts, t.substitute(bound, {index: place})
+    forward = facts.holds(t.Compare("<=", origin, place))
+    if facts.holds(moved) or not (forward or facts.holds(t.Compare(">=", origin, place))):
         raise Stuck
-    index = t.fresh(True, *work.goal.free)
-    mask = (POSITIVE if (given.op[0] == ">") == forward else NEGATIVE) | NIL
-    sequence = given.lhs if var not in given.rhs.free else gap(given)
-    ends = (var, place) if forward else (place, var)
-    onward = t.Compare(OPS[mask], t.substitute(sequence, {var: var + 1}), sequence)
-    general = (
-        x for x in work.goal.hypotheses if place.free.isdisjoint(x.free) and (var not in x.free or x.size < 4)
-    )
-    if (
-        work.goal.facts.holds(moved)
-        or not Work(work.search, Goal.of(work.goal.theory, general, onward), 0).plausible()
-    ):
+    op = ">=" if (bound.op[0] == ">") == forward else "<="
+    sequence = bound.lhs if index not in bound.rhs.free else gap(bound)
+    general = [x for x in work.goal.hypotheses if (origin.free | place.free).isdisjoint(x.free)]
+    onward = t.Compare(op, t.substitute(sequence, {index: index + 1}), sequence)
+    if not Work(
+        work.search, Goal.of(work.goal.theory, (*general, t.Compare(">=", index, t.ONE)), onward), 0
+    ).plausible():
         raise Stuck
     with work.search.inside("carrying"):
-        work.step(f"steps {OPS[mask]}", index, t.substitute(sequence, {var: index}), *ends, depth=depth)
+        work.step(f"steps {op}", index, sequence, *((origin, place) if forward else (place, origin)))
     work.have(moved, 0)
     work.state(moved)
-    return work.finish(depth)
+    return work.finish()

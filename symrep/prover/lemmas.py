@@ -23,6 +23,7 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.evaluate import Evaluation, Undefined, Unknown
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import conjuncts, negation
+from symrep.kernel.meaning import MIRRORED
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import ASIDE, OPS, PLAIN, Work, by_name, gap
@@ -191,7 +192,7 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
             continue
         if not isinstance(step, t.Compare) or step.op == "!=":
             continue
-        for early, late, op in ((step.lhs, step.rhs, _turned(step.op)), (step.rhs, step.lhs, step.op)):
+        for early, late, op in ((step.lhs, step.rhs, MIRRORED[step.op]), (step.rhs, step.lhs, step.op)):
             if t.substitute(early, {var: var + 1}) is not late:
                 continue
             index = t.fresh(True, claim, *work.goal.free)
@@ -213,22 +214,8 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
                     yield from strict or theorem(work, f"steps {weak}", index, sequence, low, high)
 
 
-def _turned(op: str) -> str:
-    return op.translate(str.maketrans("<>", "><"))
-
-
 def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lemma]:
     facts = work.goal.facts
-    if bold and isinstance(atom, t.Sum) and is_integer(atom.hi - atom.lo):
-        index = t.fresh(True, atom, *work.goal.free)
-        for end in (atom.lo, atom.hi):
-            args = (index, t.instance(atom, index) - t.instance(atom, end), atom.lo, atom.hi)
-            with work.search.inside("summing"):
-                fresh = work.search.within.count("summing") == 1
-                found = fresh and (
-                    theorem(work, "sum-of-signs >=", *args) or theorem(work, "sum-of-signs <=", *args)
-                )
-            yield from found or ()
     if not atom.free and not any(isinstance(x, t.Apply) for x in t.walk(atom)):
         yield from _enclosure(work, atom)
     match atom:
@@ -254,6 +241,17 @@ def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lem
             yield from theorem(work, "erf-bounded", arg)
         case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if facts.sign(atom) not in (POSITIVE, NEGATIVE):
             index = t.fresh(True, atom, *work.goal.free)
+            for given in work.goal.hypotheses if isinstance(atom, t.Sum) else ():
+                weights = given.lhs if isinstance(given, t.Compare) else None
+                if isinstance(weights, t.Sum) and (tidy(weights.lo), tidy(weights.hi)) == (
+                    tidy(lo),
+                    tidy(hi),
+                ):
+                    weight = t.instance(weights, index)
+                    values = algebra.tidied(t.instance(atom, index) / weight)
+                    if found := theorem(work, "positive-mean", index, weight, values, weights.lo, weights.hi):
+                        yield from found
+                        return
             rules = ["product-of-signs >", "product-of-signs >="]
             if isinstance(atom, t.Sum):
                 rules = [
@@ -271,6 +269,15 @@ def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lem
                 ):
                     yield from found
                     break
+
+
+def sum_bounds(work: Work, atom: Expr) -> Iterator[Lemma]:
+    """A sum of monotone terms lies between its length times its first term and times its last."""
+    if isinstance(atom, t.Sum) and is_integer(atom.hi - atom.lo):
+        index = t.fresh(True, atom, *work.goal.free)
+        for end in (atom.lo, atom.hi):
+            args = (index, t.instance(atom, index) - t.instance(atom, end), atom.lo, atom.hi)
+            yield from theorem(work, "sum-of-signs >=", *args) or theorem(work, "sum-of-signs <=", *args)
 
 
 def _by_parity(exp: Expr, claim: t.Compare) -> Move:

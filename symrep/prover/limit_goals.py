@@ -8,6 +8,7 @@ from functools import partial
 from symrep.formula import tree as t
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.kernel.logic import alike
+from symrep.kernel.meaning import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.prover.hypotheses import absurd
 from symrep.prover.limits import is_infinite, limit
@@ -116,6 +117,32 @@ def _bounded(work: Work, claim: t.Tends, place: Sym, op: str) -> Step:
                 if known.rhs is not here and work.goal.facts.holds(weaker):
                     work.state(weaker)
         return work.finish()
+
+
+def passing_to_the_limit(work: Work) -> Iterator[Tactic]:
+    """A bound on every term of a sequence is a bound on its limit."""
+    for claim in work.goal.hypotheses if "bounding" not in work.search.within else ():
+        match claim:
+            case t.All(t.Implies(t.Compare(">=" | ">", _, start), t.Compare(op, lhs, rhs)), var) if (
+                op[0] in "<>"
+            ):
+                if var in lhs.free:
+                    op, lhs, rhs = MIRRORED[op], rhs, lhs
+                if var not in lhs.free and not functions_in(rhs):
+                    rule = f"limit-bound {MIRRORED[op][0]}="
+                    yield by_cases(
+                        partial(_in_the_limit, rule=rule, var=var, terms=rhs, bound=lhs, start=start + 1)
+                    )
+
+
+def _in_the_limit(work: Work, rule: str, var: Sym, terms: Expr, bound: Expr, start: Expr) -> Step:
+    depth, index = work.bold("passing to the limit"), t.fresh(var.integer, *work.goal.free)
+    terms = t.substitute(terms, {var: index})
+    if is_infinite(value := limit(work, terms, index)):
+        raise Stuck
+    with work.search.inside("bounding"):
+        work.step(rule, index, terms, value, bound, start, depth=0)
+        return work.finish(depth)
 
 
 def with_known_limits(work: Work) -> Step:

@@ -34,11 +34,11 @@ from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
 
 PLAIN = -1
 ASIDE = 2500  # the effort for a lemma's premise and other side lines
-DOUBTING = "doubting"
+DOUBTING, ASIDE_LINE = "doubting", "aside"
 OBVIOUS = Step("obvious")
 OPS = {mask: op for op, mask in MASKS.items()}
 _ASSUMING = ("cases", "split", "use", "use at", "substitute")
-_MOST_NESTED = 70
+_MOST_NESTED, _A_BOUND = 70, 12
 _SAMPLES, _TRIES = 6, 30
 
 Tactic = Callable[["Work"], Step]
@@ -107,7 +107,8 @@ class Search:
         spare = max(0, self.effort - effort)
         self.effort = min(self.effort, effort)
         try:
-            yield
+            with self.inside(ASIDE_LINE):
+                yield
         except OutOfEffort:
             if not spare:
                 raise
@@ -315,11 +316,13 @@ class Work:
         known = self.goal.facts.sign(formula)
         if known in DEFINITE:
             return known
-        seen = self.observed(formula)
+        bounds = Goal.of(self.goal.theory, (x for x in self.goal.hypotheses if x.size <= _A_BOUND), FALSE)
+        seen = self.observed(formula) or Work(self.search, bounds, 0).observed(formula)
         for mask in (POSITIVE, NEGATIVE, NIL, POSITIVE | NIL, NEGATIVE | NIL):
             if not seen & ~mask and known & ~mask and known & mask:
                 claim = t.Compare(OPS[mask], formula, t.ZERO)
-                if self.succeeds(Work.have, claim, depth):
+                if self.can_show(claim, depth, ASIDE * (1 + 4 * max(depth, 0))):
+                    self.have(claim, depth)
                     break
         return self.goal.facts.sign(formula)
 

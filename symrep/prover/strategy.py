@@ -8,12 +8,13 @@ from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Sym
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
 from symrep.prover import calculus, existence, hypotheses, integers, limit_goals, solver, splits, sums
 from symrep.prover.comparison import Comparison, by_instance
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, functions_in, outermost
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, functions_in, gap, outermost
 from symrep.prover.signs import as_written
 
 _MOST_LEFT = 12
@@ -138,6 +139,8 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     if work.goal.facts.holds(negation(claim)) and not work.search.doubting:
         yield hypotheses.unsampled
         return
+    if work.goal.facts.sign(gap(claim)) in (POSITIVE | NIL, NEGATIVE | NIL):
+        yield from splits.at_an_end(work)
     yield as_written
     yield by_instance
     try:
@@ -184,8 +187,10 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     yield from integers.inductions(work) if recurrent else ()
     yield from sums.termwise(work)
     yield from integers.inductions(work) if not recurrent else ()
+    yield comparison.with_sum_bounds
     yield from sums.closed_forms(work)
     yield from calculus.tactics(work)
+    yield from limit_goals.passing_to_the_limit(work)
     yield hypotheses.by_contraposition
     yield from splits.on_signs(work, comparison)
     yield comparison.products

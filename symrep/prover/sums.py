@@ -50,7 +50,7 @@ def unfold(work: Work) -> Step:
             equation = t.Compare("=", node, t.Sum(new, index, node.lo, node.hi))
             proof = work.aside(equation)
             proof.step("sum-of-signs =", index, t.Add((term, -new)), node.lo, node.hi)
-            work.step("have", equation, proof=Comparison(proof).combination(proof))
+            work.step("have", equation, proof=proof.first([Comparison(proof).multiple]))
             work.step("substitute", equation)
     if work.goal.conclusion is before:
         raise Stuck
@@ -134,6 +134,9 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
             else "sum-of-strict-signs"
         )
         if work.succeeds(Work.step, f"{name} {OPS[wanted]}", *ends, depth=depth):
+            if wanted != mask and index.integer:  # perhaps the first or the last term is the strict one
+                for lo, hi in ((ends[2] + 1, ends[3]), (ends[2], ends[3] - 1)):
+                    work.succeeds(Work.step, f"{name} {OPS[wanted]}", index, term, lo, hi, depth=depth)
             return work.finish(0)
     raise Stuck
 

@@ -1,0 +1,43 @@
+"""A formula or statement at a point, with its limits and integrals worked out so that it can be evaluated."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from symrep.formula import tree as t
+from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr, N, Sym
+from symrep.kernel.evaluate import interpreted
+from symrep.kernel.logic import FALSE, TRUE
+from symrep.kernel.rules import Goal
+from symrep.prover import calculus
+from symrep.prover.limits import is_infinite, limit
+from symrep.prover.sampling import Point
+from symrep.prover.search import FAILURES, Search, Undetermined, Work
+
+
+def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:
+    """Each part that is replaced is proved equal to its replacement. The others stay."""
+    if not any(isinstance(x, t.Limit | t.Tends | t.Integral) for x in t.walk(node)):
+        return node
+    work = Work(search, Goal.of(theory, (), FALSE), 0)
+
+    def replaced(part: t.Node) -> t.Node:
+        with suppress(*FAILURES, Undetermined):
+            match part:
+                case t.Limit(body, var, t.Const("oo")) if not part.free:
+                    return limit(work, body, var)
+                case t.Tends(body, var, value) if not part.free:
+                    found = limit(work, body, var)
+                    if is_infinite(found) or is_infinite(value):
+                        return TRUE if found is value else FALSE
+                    return t.Compare("=", found, value)
+                case t.Defined(Expr() as arg) if not part.free and not isinstance(arg, t.Limit | t.Call):
+                    return FALSE if is_infinite(arg) else TRUE
+                case t.Integral() if not part.free:
+                    value = calculus.without_integrals(work, part)
+                    return value if work.can_show(t.Compare("=", part, value)) else part
+        return part
+
+    values = {unknown: value for unknown, value in point.items() if isinstance(unknown, Sym)}
+    return t.transform(t.substitute(interpreted(node, point), values), replaced)
