@@ -21,7 +21,7 @@ class Linear:
     constant: Fraction = Fraction(0)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms))
+        return hash((frozenset(self.terms), self.constant.numerator))
 
     def plus(self, other: Linear, scale: Fraction | int = 1) -> Linear:
         terms = dict(self.terms)

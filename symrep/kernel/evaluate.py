@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
+from math import comb
 from typing import Any, TypeVar
 
 from flint import arb, ctx, fmpq, fmpz
@@ -139,6 +140,10 @@ class Evaluation:
             case t.All():
                 return self._always(claim)
         return None
+
+    def holds_with(self, symbol: Sym, value: int, claim: Prop) -> bool | None:
+        """`holds`, with another value for one symbol. Sums are carried from one such call to the next."""
+        return self._with({symbol: fmpq(value)}, self.holds, claim)
 
     def _with(self, values: Mapping[Any, Value], ask: Callable[[Any], T], node: t.Node) -> T:
         self.terms -= 1
@@ -295,5 +300,7 @@ def _function(name: str, args: list[Value]) -> Value:
             return fmpq.harmonic(integer(x)) if x < 10**4 else arb(x + 1).digamma() + arb.const_euler()
         case "binomial" if integer(args[1]) < 10**4:
             below = integer(args[1])
+            if exact and x.q == 1 and 0 <= x < 10**5:
+                return fmpq(comb(int(x.p), below) if below >= 0 else 0)
             return reduce(lambda part, i: part * (x - i) / (i + 1), range(below), fmpq(int(below >= 0)))
     raise Unknown

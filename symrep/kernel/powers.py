@@ -33,8 +33,12 @@ def power(algebra: Algebra, base: Expr, exp: Ratio) -> Ratio:
     integral = is_integer(algebra.written(exp))
     if integral and algebra.may_divide_by(value):
         unit, factors = value.factors
-        parts = [*factors, *_primes(abs(unit))] + [(Ratio.of(-1), 1)] * (unit < 0)
-        parts = [piece for part in parts for piece in _upright(algebra, *part)]
+        parts, negative = _primes(abs(unit)), unit < 0
+        for factor, times in factors:
+            turned = not algebra.sign(factor) & POSITIVE
+            parts.append((-factor if turned else factor, times))
+            negative ^= turned and times % 2 == 1
+        parts += [(Ratio.of(-1), 1)] * negative
     elif algebra.sign(value) == POSITIVE or algebra.knows(t.Compare(">", base, t.ZERO)):
         parts = _positive_parts(algebra, value)
     else:
@@ -79,13 +83,6 @@ def logarithm(algebra: Algebra, value: Ratio) -> Ratio:
             case other:
                 result += algebra.atom(t.Call("log", (other,))) * times
     return result
-
-
-def _upright(algebra: Algebra, factor: Ratio, times: int) -> list[tuple[Ratio, int]]:
-    """A factor as -1 times its opposite, if that is the one known not to be negative."""
-    if factor.constant is None and not algebra.sign(factor) & POSITIVE:
-        return [(-factor, times), (Ratio.of(-1), times)]
-    return [(factor, times)]
 
 
 def _primes(value: Fraction) -> list[tuple[Ratio, int]]:

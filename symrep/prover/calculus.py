@@ -137,6 +137,17 @@ def _evaluate(work: Work, node: t.Integral) -> None:
     work.step("substitute", work.goal.hypotheses[-1])
 
 
+def by_logarithms(work: Work) -> Step:
+    """Compare positive sides through their logarithms, if a symbol is in both a base and its exponent."""
+    claim = work.comparison
+    if claim.op == "!=" or not any(x.children[0].free & x.children[1].free for x in outermost(claim, t.Pow)):
+        raise Stuck
+    if t.ZERO in claim.children or any(isinstance(x, t.Call) and x.name == "log" for x in claim.children):
+        raise Stuck
+    work.step(f"by-logarithms {claim.op}", claim.lhs, claim.rhs)
+    return work.by("obvious")
+
+
 def tactics(work: Work) -> Iterator[Tactic]:
     claim = work.comparison
     if claim.op == "!=":

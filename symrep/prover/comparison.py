@@ -13,7 +13,7 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, MASKS, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.elimination import reduced_by_equations
+from symrep.prover.elimination import in_roots, reduced_by_equations
 from symrep.prover.factoring import Factoring, Factors, as_product
 from symrep.prover.lemmas import Lemma, Move, instances, lemmas, sum_bounds
 from symrep.prover.positivity import Fact, Positivity
@@ -123,7 +123,7 @@ class Comparison:
                 for bound in self.goal.theory.functions[atom.name].values.conditions(atom):
                     found += self._fact(gap(bound), self.algebra.value(gap(bound)), MASKS[bound.op], ())
         found += (Fact(relation, NIL, None) for relation in factoring.relations())
-        for index in sorted(value.variables):
+        for index in sorted(value.variables.union(*(fact.poly.variables for fact in found))):
             if (power := self.algebra.known_power(index)) is not None:
                 found.append(Fact((Ratio.variable(index) ** power[0] - power[1]).above, NIL, None))
         return value, found
@@ -204,6 +204,10 @@ class Comparison:
         else:
             positivity = Positivity(self.algebra, facts, work.search.spend)
             found = _nonnegative(positivity, poly, strict, products)
+            if found is None and (rooted := in_roots(self.algebra, poly)) != poly:
+                found = _nonnegative(
+                    Positivity(self.algebra, facts, work.search.spend), rooted, strict, products
+                )
             if found is None and remainder != poly and remainder.den.is_one():
                 rest = _nonnegative(positivity, remainder, strict, products)
                 if rest is not None and rest.formula is not None and cancelled.formula is not None:

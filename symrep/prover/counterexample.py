@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from random import Random
 from typing import Any
 
@@ -27,7 +28,7 @@ from symrep.prover import solver
 from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, opened, quick_truth, rational, tabulated
 from symrep.prover.search import gap
 
-_FAR = (*range(4, 41), 50, 64, 100, *(2**n for n in range(7, 18)), *(10**n for n in (6, 7, 9, 12, 18, 30)))
+_FAR = (*range(3, 256), *(2**n for n in range(8, 18)), *(10**n for n in (6, 7, 9, 12, 18, 30)))
 _FAR_TERMS = 300_000
 _SCALES = tuple(Fraction(10) ** n for n in (2, -2, 4, -4, 8, -8, 20, -20, 70, -70))
 _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000, 10**4, 10**6, 10**9)
@@ -64,6 +65,13 @@ class Hunt:
     def simple(self, tries: int, seed: int = 0) -> Iterator[Point]:
         yield from (point for point in self.space.points(tries, seed=seed) if self.refutes(point))
 
+    def sharp(self) -> Iterator[Point]:
+        """Ties and far failures next to the simplest point, where they are cheap to look for."""
+        if not any(isinstance(x, t.Sum | t.Product | t.Apply) for x in t.walk(self.statement)):
+            yield from self.far_out()
+        for base in islice(self.space.points(200), 1):
+            yield from (point for point in self._roots(base) if self.refutes(point))
+
     def thorough(self, left: list[Goal]) -> Iterator[Point]:
         bases = [*islice(self.space.points(200), 3), *islice(self.space.points(200, generic=True), 3)]
         yield from self.simple(400, seed=1)
@@ -84,12 +92,26 @@ class Hunt:
                     yield point
 
     def far_out(self) -> Iterator[Point]:
-        for base in (*islice(self.space.points(200), 2), *islice(self.space.points(200, generic=True), 1)):
-            for symbol in (x for x in self.space.symbols if x.integer and x in self.statement.free):
-                for value in _FAR:
-                    point = {**base, symbol: t.number(value)}
-                    if self.refutes(point, _FAR_TERMS // (1 if len(base) < 3 else 30)):
+        """Every value of an integer up to a few hundred, then ever larger ones."""
+        bases = (*islice(self.space.points(200), 2), *islice(self.space.points(200, generic=True), 1))
+        equation = isinstance(self.statement, t.Compare) and self.statement.op == "="
+        for base, symbol in product(bases, self.space.symbols):
+            if symbol.integer and symbol in self.statement.free:
+                terms = _FAR_TERMS // (1 if len(base) < 3 and not equation else 30)
+                for value in self._failures(Evaluation(self.theory, base, terms), symbol):
+                    if self.is_allowed(point := {**base, symbol: t.number(value)}):
                         yield point
+
+    def _failures(self, at: Evaluation, symbol: Sym) -> Iterator[int]:
+        def fails(value: int) -> bool:
+            self.tick()
+            with suppress(Undefined, Unknown), ctx.workprec(PRECISIONS[0]):
+                return at.holds_with(symbol, value, self.statement) is False
+            return False
+
+        for low, high in pairwise(_FAR):
+            if at.terms > 0 and fails(high):
+                yield low + 1 + bisect_left(range(low + 1, high), True, key=fails) if high < 2**62 else high
 
     def from_goals(self, goals: list[Goal]) -> Iterator[Point]:
         """Points in the cases that the proof search could not close."""
@@ -184,7 +206,7 @@ class Hunt:
                     return None
             return candidate if self.refutes(candidate, terms, carefully) else None
 
-        for _ in range(2):
+        for _ in range(2 if terms == SAMPLE_TERMS else 1):
             before = point
             for unknown, choices in self.space.choices.items():
                 value = point[unknown]
@@ -201,7 +223,7 @@ class Hunt:
                     and size is not None
                     and point[unknown] is value
                 ):
-                    low, high = 0, int(size)
+                    low, high = 0 if works({**point, unknown: t.number(size - 1)}) else int(size), int(size)
                     while high - low > 1:
                         middle = (low + high) // 2
                         smaller = works({**point, unknown: t.number(middle)})

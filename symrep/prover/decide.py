@@ -20,7 +20,7 @@ from symrep.prover import evidence, solver
 from symrep.prover.counterexample import Hunt
 from symrep.prover.narrate import narrated
 from symrep.prover.sampling import Point, quick_truth
-from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
+from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work, functions_in
 from symrep.prover.strategy import strategy
 from symrep.prover.verdict import Verdict
 from symrep.prover.weakest import weakest_condition
@@ -28,6 +28,7 @@ from symrep.prover.worked import worked_out
 
 _FIRST_TRIES, _MOST_CANDIDATES = 30, 4
 _BRIEF, _SHORT, _LONG = 1500, 8000, 25_000  # the effort that a stage may spend
+_HASTE = 2.5  # how much less when a quick answer is wanted
 
 
 def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True, quick: bool = False) -> Verdict:
@@ -36,10 +37,10 @@ def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True, qui
     Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
     If `quick`, only the cheap methods are tried, for a fixed amount of work.
     """
-    attempt = _Attempt(problem, seconds)
+    attempt = _Attempt(problem, seconds, quick)
     reason = "no method applied"
     try:
-        for certificate in attempt.certificates(quick):
+        for certificate in attempt.certificates():
             with suppress(Refused):
                 return attempt.verdict(certificate, narrate)
     except OutOfTime:
@@ -52,30 +53,36 @@ def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True, qui
     return Verdict("undecided", reason=evidence.why_undecided(reason, attempt.hunt, attempt.search))
 
 
+def _is_a_rule(claim: Prop) -> bool:
+    """A "for all" about an unknown function: if a simple formula passes its first cases, it can be met."""
+    return isinstance(claim, t.All) and bool(functions_in(claim))
+
+
 class _Attempt:
-    def __init__(self, problem: Problem, seconds: float) -> None:
-        self.problem, self.meaning = problem, Meaning(problem)
+    def __init__(self, problem: Problem, seconds: float, quick: bool) -> None:
+        self.problem, self.meaning, self.quick = problem, Meaning(problem), quick
         self.search = Search(strategy, seconds)
         self.hunt = Hunt(self.meaning, self.search.spend)
         self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
         self._tried: set[tuple[t.Expr, ...]] = set()
 
-    def certificates(self, quick: bool) -> Iterator[Certificate]:
+    def certificates(self) -> Iterator[Certificate]:
         """Cheap attempts at each verdict come before dear attempts at any."""
         hunt, space = self.hunt, self.hunt.space
         inhabited = next(space.points(300), None) is not None
         testable = self._is_testable([self.meaning.statement])
         if not inhabited:
-            yield from self._within(_SHORT, self._vacuity(1))
+            yield from self._within(_SHORT // 2, self._vacuity(1))
         yield from self._within(_LONG, self._refutations(hunt.simple(_FIRST_TRIES)))
-        if inhabited and not self._is_testable(space.constraints):
+        if inhabited and not self._is_testable(x for x in space.constraints if not _is_a_rule(x)):
             yield from self._within(_BRIEF, self._vacuity(0))
-        yield from self._within(_LONG, self._truths(0))
+        yield from self._within(_LONG // 2, self._truths(0))
         if not testable:
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
-        yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
+        yield from self._within(_LONG, self._refutations(hunt.sharp()))
         yield from self._within(_SHORT, self._truths(1))
-        if quick:
+        yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
+        if self.quick:
             return
         if self.fallback is None:
             yield from self._within(_LONG, self._refutations(hunt.thorough(self.search.left)))
@@ -95,7 +102,7 @@ class _Attempt:
                 self.search.allow_solver()
 
     def _within(self, effort: float, stage: Iterator[Certificate]) -> Iterator[Certificate]:
-        self.search.effort = effort
+        self.search.effort = effort / _HASTE if self.quick else effort
         with suppress(OutOfEffort):
             yield from stage
 

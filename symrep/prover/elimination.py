@@ -55,6 +55,20 @@ def reduced_by_equations(algebra: Algebra, poly: Ratio, facts: list[Fact]) -> tu
     )
 
 
+def in_roots(algebra: Algebra, poly: Ratio) -> Ratio:
+    """`poly` with each atom x written as sqrt(x)^2, if that root is among its atoms."""
+    for index in sorted(poly.variables):
+        power = algebra.known_power(index)
+        if (
+            power is not None
+            and len(bases := power[1].variables) == 1
+            and power[1] == Ratio.variable(min(bases))
+        ):
+            root = Ratio.variable(index) ** power[0]
+            poly = sum((weight * root**n for n, weight in poly.by_power(min(bases)).items()), Ratio.of(0))
+    return poly
+
+
 def leading(value: Ratio, index: int) -> tuple[int, Ratio]:
     """The degree of the numerator in one atom, and the coefficient of that power."""
     by_power = value.by_power(index)

@@ -187,7 +187,7 @@ def unsampled(work: Work) -> Step:
         raise
 
 
-def by_contraposition(work: Work) -> Step:
+def by_contraposition(work: Work, free: bool = False) -> Step:
     """Suppose the contrary, and refute a hypothesis that is more intricate than the goal."""
     claim = work.comparison
     harder = [
@@ -195,7 +195,7 @@ def by_contraposition(work: Work) -> Step:
     ]
     if work.search.doubting or not any(x.free & claim.free for x in harder):
         raise Stuck
-    depth = work.bold("contraposition")
+    depth = work.depth if free else work.bold("contraposition")
     work.step("cases", claim)
     with work.search.inside(DOUBTING):
         return work.first(by("contradiction", x, depth=depth) for x in harder[::-1][:3])

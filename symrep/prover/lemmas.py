@@ -319,6 +319,12 @@ def _quotients(algebra: Algebra, polys: list[Ratio]) -> list[dict[int, int]]:
                 part = {index: n for index, n in change.items() if group in key(index)}
                 if len(part) > 1 and part not in found and {i: -n for i, n in part.items()} not in found:
                     found.append(part)
+    for left, right in combinations(powers, 2):
+        alike = any(
+            isinstance(group, tuple) and group[0] == "exponent" and group in key(right) for group in key(left)
+        )
+        if alike and not any(part.keys() == {left, right} for part in found):
+            found.append({left: 1, right: -1})
     return [*({index: 1} for index in powers), *found[:_MOST_PAIRS]]
 
 

@@ -92,6 +92,7 @@ class Space:
 
     def __init__(self, theory: Theory, constraints: Sequence[Prop], others: Sequence[t.Node] = ()) -> None:
         self.theory, self.constraints = theory, tuple(sorted(constraints, key=lambda claim: claim.size))
+        self._allowed: dict[tuple[Expr, ...], bool] = {}
         nodes = (*constraints, *others)
         order = {name: place for place, name in enumerate(theory.symbols)}
         free = frozenset[Sym]().union(*(node.free for node in nodes))
@@ -121,11 +122,11 @@ class Space:
         seen = set()
         for attempt in range(tries):
             point = self.solved({x: self._drawn(x, attempt, generic, random) for x in self.choices}, random)
-            key = tuple(point.values())
-            if key not in seen:
+            if (key := tuple(point.values())) not in self._allowed:
+                self._allowed[key] = quick_truth(self.constraints, self.theory, point) is not False
+            if self._allowed[key] and key not in seen:
                 seen.add(key)
-                if quick_truth(self.constraints, self.theory, point) is not False:
-                    yield point
+                yield point
 
     def solved(self, point: Point, random: Random) -> Point:
         """`point`, moved onto each equation among the constraints that is linear in a symbol or function."""

@@ -155,7 +155,7 @@ class Search:
             earlier = known[claims[:count]] if count else []
             kept = [x for x in earlier if quick_truth(claims[count:], goal.theory, x) is not False]
             if 3 * len(kept) <= 2 * len(earlier):
-                self.spend(100)
+                self.spend(50 + 2 * sum(min(x.size, 150) for x in claims))
                 space = Space(goal.theory, claims, nodes)
                 kept = [
                     *islice(space.points(_TRIES), _SAMPLES),

@@ -110,6 +110,10 @@ def _is_constrained(work: Work) -> bool:
     )
 
 
+def _orders_two_integers(claim: t.Compare) -> bool:
+    return all(isinstance(side, Sym) and side.integer for side in claim.children)
+
+
 def _is_half_settled(work: Work, claim: t.Prop) -> bool:
     return isinstance(claim, t.Or) and any(work.goal.facts.holds(negation(part)) for part in claim.parts)
 
@@ -143,6 +147,8 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         yield from splits.at_an_end(work)
     yield as_written
     yield by_instance
+    if not work.search.within and work.depth > PLAIN and _orders_two_integers(claim):
+        yield partial(hypotheses.by_contraposition, free=True)
     try:
         comparison = Comparison(work)
     except (ZeroDivisionError, TooLarge):
@@ -170,6 +176,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
         yield from limit_goals.bounded_by_limits(work)
+        yield calculus.by_logarithms
     yield comparison.factors
     yield comparison.combination
     yield splits.strictly
