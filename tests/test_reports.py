@@ -1,0 +1,60 @@
+"""The bundled audits: what they cover, what they find, and that reports/ is what they make."""
+
+from pathlib import Path
+
+import pytest
+
+from symrep.audit.files import bundled, resolve_one
+from symrep.audit.loader import load
+from symrep.reporting.pdf import compile_pdf
+from symrep.reporting.report import report
+
+ROOT = Path(__file__).parents[1]
+REPORTS = ROOT / "reports"
+
+#: The number of cells in each table of the papers.
+CELLS = {
+    "govindaraju-rizwan-thangaraj": {"table-1": 55, "table-2-policy-n": 12, "table-2-policy-t-n": 6},
+    "sutha-sridhar": {"table-cost": 18, "table-auxiliary": 18},
+    "zhang-wang": {"table-1": 40, "table-2-working": 22, "table-2-repair": 22},
+}
+
+#: Numbers that the reports must quote, each computed apart from symrep.
+QUOTED = {
+    "govindaraju-rizwan-thangaraj": ["1.0508305", "531.210956", "403.9326375", "1.0735709776482611642"],
+    "sutha-sridhar": ["0.9975053316", "1.026318269"],
+    "zhang-wang": ["41.0869", "40.7281561", "1.0865"],
+}
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_the_audit_gives_the_expected_verdicts_and_the_committed_report(name, tmp_path):
+    # The time limit is generous, so that a slow machine makes the same report.
+    (made,) = report(name, output=tmp_path, pdf=False, timeout=60)
+    results = {result.id: result for result in made.results}
+    assert {id: x.status for id, x in results.items() if not x.as_expected} == {}
+    assert 20 * sum(x.status == "undecided" for x in results.values()) <= len(results)
+    assert {id: len(results[id].table.cells) for id in CELLS.get(name, {})} == CELLS.get(name, {})
+
+    text = made.tex.read_text(encoding="utf-8")
+    assert "Not established in this run" not in text and "{[}not computed" not in text
+    assert [number for number in QUOTED.get(name, []) if number not in text] == []
+    committed = (REPORTS / f"{name}.tex").read_text(encoding="utf-8")
+    assert text.splitlines() == committed.splitlines(), "stale: run `symrep report -o reports`"
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_the_audit_keeps_the_acceptance_claims(name):
+    def expected(path):
+        return {entry.id: entry.expect for entry in load(path).checked}
+
+    accepted = expected(ROOT / "tests" / "acceptance" / f"{name}.toml")
+    assert accepted.items() <= expected(resolve_one(name)).items()
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_the_committed_report_compiles_with_nothing_off_the_page(tex, name):
+    figures = {path.name: path.read_bytes() for path in REPORTS.glob(f"{name}-*.pdf")}
+    compiled = compile_pdf((REPORTS / f"{name}.tex").read_text(encoding="utf-8"), figures)
+    assert compiled.pdf and "Overfull" not in compiled.log
+    assert (REPORTS / f"{name}.pdf").read_bytes().startswith(b"%PDF")
