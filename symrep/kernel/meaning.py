@@ -12,7 +12,7 @@ from symrep.formula.linear import constant
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
 from symrep.kernel.defined import conditions, whole
-from symrep.kernel.logic import between, conjunction, conjuncts, for_all, negation, unbound
+from symrep.kernel.logic import FALSE, between, conjunction, conjuncts, for_all, negation, unbound
 
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 _MINUS_OO = t.Neg(t.OO)
@@ -48,7 +48,7 @@ class Meaning:
         found: list[Prop] = [x for sym in self.symbols for x in self.theory.symbols[sym.name].conditions(sym)]
         for claim in self.assumptions:
             if _exactly_defined(claim):
-                found += conditions(claim, self.theory)
+                found += (x for x in conditions(claim, self.theory) if x is not FALSE)
             found.append(claim)
         return tuple(found)
 
@@ -144,7 +144,7 @@ def _comparison(claim: t.Compare, theory: Theory) -> Prop:
     if not isinstance(limit, t.Limit):
         op, limit, other = MIRRORED[op], other, limit
     if not isinstance(limit, t.Limit):
-        return claim
+        return _finite(claim)
     if limit.to is not t.OO:
         sides = [_comparison(t.Compare(op, side, other), theory) for side in _approaches(limit, theory)]
         return conjunction(sides) if op == "=" and sides else claim
@@ -160,6 +160,16 @@ def _comparison(claim: t.Compare, theory: Theory) -> Prop:
         return claim
     infinite = up if op[0] == ">" else down
     return t.Or((infinite, t.And((t.Defined(limit), claim))))
+
+
+def _finite(claim: t.Compare) -> Prop:
+    """x < oo holds, and x = oo fails, wherever x is defined."""
+    for op, value, end in ((claim.op, claim.lhs, claim.rhs), (MIRRORED[claim.op], claim.rhs, claim.lhs)):
+        if end is t.OO or end is _MINUS_OO:
+            return t.Compare(
+                "=" if op == "!=" or op[0] == ("<" if end is t.OO else ">") else "!=", value, value
+            )
+    return claim
 
 
 def _approaches(limit: t.Limit, theory: Theory) -> list[Expr]:

@@ -176,6 +176,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
         yield from limit_goals.bounded_by_limits(work)
+        yield from limit_goals.passing_to_the_limit(work)
         yield calculus.by_logarithms
     yield comparison.factors
     yield comparison.combination
@@ -197,7 +198,6 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     yield comparison.with_sum_bounds
     yield from sums.closed_forms(work)
     yield from calculus.tactics(work)
-    yield from limit_goals.passing_to_the_limit(work)
     yield hypotheses.by_contraposition
     yield from splits.on_signs(work, comparison)
     yield comparison.products
