@@ -13,6 +13,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import Linear, is_integer, linear
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.defined import conditions
+from symrep.kernel.facts import NEGATIVE
 from symrep.kernel.logic import alike, between, unbound
 from symrep.kernel.ratio import Ratio
 
@@ -41,8 +42,10 @@ def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS
             result += weight * _of_a_piece(algebra, t.Sum(piece, index, node.lo, node.hi), inner, shifts)
         return result
     unit, factors = value.factors if value != 0 else (0, ())
-    for factor, times in (*factors, (Ratio.of(unit), 1)):
-        part = t.Product(inner.written(factor), index, node.lo, node.hi)
+    for factor, times in (*factors, (None, 1)):
+        if factor is not None and unit < 0 and times % 2 and inner.sign(factor) & NEGATIVE:
+            factor, unit = -factor, -unit  # 1 - x rather than -1 times x - 1
+        part = t.Product(inner.written(factor or Ratio.of(unit)), index, node.lo, node.hi)
         result *= _of_a_piece(algebra, part, inner, shifts) ** times
     return result
 

@@ -17,7 +17,8 @@ from symrep.prover.elimination import in_roots, reduced_by_equations
 from symrep.prover.factoring import Factoring, Factors, as_product
 from symrep.prover.lemmas import Lemma, Move, instances, lemmas, sum_bounds
 from symrep.prover.positivity import Fact, Positivity
-from symrep.prover.search import OBVIOUS, PLAIN, Stuck, Tactic, Work, functions_in, gap, outermost
+from symrep.prover.sampling import functions_in
+from symrep.prover.search import OBVIOUS, PLAIN, Stuck, Tactic, Work, gap, outermost
 from symrep.prover.signs import by_factors
 
 STRICT = (POSITIVE, NEGATIVE)

@@ -19,8 +19,8 @@ from symrep.kernel.verify import obligation, verify
 from symrep.prover import evidence, solver
 from symrep.prover.counterexample import Hunt
 from symrep.prover.narrate import narrated
-from symrep.prover.sampling import Point, quick_truth
-from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work, functions_in
+from symrep.prover.sampling import Point, functions_in, quick_truth
+from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
 from symrep.prover.strategy import strategy
 from symrep.prover.verdict import Verdict
 from symrep.prover.weakest import weakest_condition

@@ -13,6 +13,7 @@ from symrep.kernel.ratio import Ratio
 from symrep.prover.comparison import Comparison
 from symrep.prover.elimination import leading
 from symrep.prover.lemmas import all_instances
+from symrep.prover.sampling import functions_in
 from symrep.prover.search import (
     ASIDE,
     ASIDE_LINE,
@@ -22,7 +23,6 @@ from symrep.prover.search import (
     Stuck,
     Work,
     by,
-    functions_in,
     gap,
 )
 

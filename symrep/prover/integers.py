@@ -14,7 +14,8 @@ from symrep.kernel.proof import Step
 from symrep.kernel.rules import Goal, apply
 from symrep.prover.display import Display
 from symrep.prover.lemmas import least
-from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, functions_in, gap
+from symrep.prover.sampling import functions_in
+from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap
 
 _LATER_STARTS = (1, 2, 4, 9, 30)
 _MOST_CASES = 120
@@ -158,7 +159,7 @@ def stepwise(work: Work) -> Iterator[Tactic]:
             ):
                 yield partial(_along, sequence=side, var=var, place=place, op=op)
     index = t.fresh(True, *work.goal.free)
-    for given in work.goal.hypotheses if "carrying" not in work.search.within else ():
+    for given in reversed(work.goal.hypotheses) if "carrying" not in work.search.within else ():
         if isinstance(given, t.Compare) and given.op not in ("=", "!=") and _is_sequence(gap(given)):
             for bound, origin in _as_instance(work, given, index):
                 for place in (x for x in integers if x in claim.free and x not in given.free):

@@ -12,7 +12,8 @@ from symrep.kernel.meaning import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.prover.hypotheses import absurd
 from symrep.prover.limits import is_infinite, limit
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, functions_in, outermost
+from symrep.prover.sampling import functions_in
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, outermost
 from symrep.prover.splits import by_cases
 
 
@@ -138,9 +139,9 @@ def passing_to_the_limit(work: Work) -> Iterator[Tactic]:
 def _in_the_limit(work: Work, rule: str, var: Sym, terms: Expr, bound: Expr, start: Expr) -> Step:
     depth, index = work.bold("passing to the limit"), t.fresh(var.integer, *work.goal.free)
     terms = t.substitute(terms, {var: index})
-    if is_infinite(value := limit(work, terms, index)):
-        raise Stuck
     with work.search.inside("bounding"):
+        if is_infinite(value := limit(work, terms, index)):
+            raise Stuck
         work.step(rule, index, terms, value, bound, start, depth=0)
         return work.finish(depth)
 

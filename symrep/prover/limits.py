@@ -21,7 +21,7 @@ from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover import calculus, sums
 from symrep.prover.factoring import as_product
 from symrep.prover.growth import Order, Scale
-from symrep.prover.search import FAILURES, Stuck, Work, functions_in, outermost
+from symrep.prover.search import FAILURES, Stuck, Work, outermost
 from symrep.prover.series import partial_sum
 
 MINUS_OO = t.Neg(OO)
@@ -127,7 +127,7 @@ class Approach:
         return self.by_growth()
 
     def by_ratio(self) -> Expr:
-        if not self.var.integer or self.nesting or functions_in(self.formula):
+        if not self.var.integer or self.nesting or outermost(self.formula, t.Sum, t.Apply):
             raise Stuck
         value = self._limit(t.substitute(self.formula, {self.var: self.var + 1}) / self.formula)
         if is_infinite(value) or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:

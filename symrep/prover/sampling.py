@@ -83,6 +83,11 @@ def quick_truth(
     return answer
 
 
+@lru_cache(maxsize=1 << 12)
+def functions_in(node: t.Node) -> frozenset[str]:
+    return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
+
+
 def rational(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
@@ -97,7 +102,7 @@ class Space:
         order = {name: place for place, name in enumerate(theory.symbols)}
         free = frozenset[Sym]().union(*(node.free for node in nodes))
         self.symbols = sorted(free, key=lambda symbol: (order.get(symbol.name, len(order)), symbol.name))
-        used = {node.name for node in t.walk(*nodes) if isinstance(node, t.Apply)}
+        used = frozenset[str]().union(*map(functions_in, nodes))
         self.heads = [t.Apply(name, entry.params) for name, entry in theory.functions.items() if name in used]
         self.bounds: dict[Sym, list[tuple[str, Fraction]]] = {symbol: [] for symbol in self.symbols}
         for claim in constraints:
@@ -113,7 +118,13 @@ class Space:
         found: dict[Expr, list[Expr]] = {
             symbol: _numbers(symbol.integer, tuple(self.bounds[symbol])) for symbol in self.symbols
         }
-        return found | {head: self._formulas(head) for head in self.heads}
+        for head in self.heads:
+            own = [x for x in self.constraints if not x.free and functions_in(x) == {head.name}]
+            formulas = self._formulas(head)
+            found[head] = [
+                x for x in formulas if quick_truth(own, self.theory, {head: x}) is not False
+            ] or formulas
+        return found
 
     def points(self, tries: int, generic: bool = False, seed: int = 0) -> Iterator[Point]:
         random = Random(seed)
@@ -133,8 +144,11 @@ class Space:
         moved: set[Expr] = set()
         for claim in self.constraints:
             if isinstance(claim, t.Compare) and claim.op == "=":
-                parts = set(t.walk(claim))
-                unknowns = [x for x in point if x not in moved and (x in parts or _applies(x, parts))]
+                names = functions_in(claim)
+                unknowns: list[Expr] = [x for x in self.symbols if x in claim.free]
+                unknowns = [
+                    x for x in (*unknowns, *(x for x in self.heads if x.name in names)) if x not in moved
+                ]
                 random.shuffle(unknowns)
                 for unknown in sorted(unknowns, key=lambda x: x is not claim.lhs):
                     if (value := self._root(claim.lhs - claim.rhs, unknown, point)) is not None:
@@ -227,10 +241,6 @@ def tabulated(index: Sym, start: int, values: Sequence[Fraction]) -> Expr:
         if value != values[-1]
     ]
     return t.total((t.number(values[-1]), *spikes))
-
-
-def _applies(head: Expr, parts: set[t.Node]) -> bool:
-    return isinstance(head, t.Apply) and any(isinstance(x, t.Apply) and x.name == head.name for x in parts)
 
 
 @lru_cache(maxsize=1 << 10)

@@ -30,7 +30,7 @@ from symrep.kernel.logic import FALSE
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, functions_in, quick_truth
 
 PLAIN = -1
 ASIDE = 2500  # the effort for a lemma's premise and other side lines
@@ -330,11 +330,6 @@ class Work:
 @lru_cache(maxsize=1 << 12)
 def _is_about_limits(claim: Prop) -> bool:
     return any(isinstance(part, t.Tends | t.Limit) for part in t.walk(claim))
-
-
-@lru_cache(maxsize=1 << 12)
-def functions_in(node: Node) -> frozenset[str]:
-    return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
 
 
 def by(rule: str, *args: Node, depth: int | None = None) -> Tactic:

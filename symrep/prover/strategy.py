@@ -14,7 +14,8 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
 from symrep.prover import calculus, existence, hypotheses, integers, limit_goals, solver, splits, sums
 from symrep.prover.comparison import Comparison, by_instance
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, functions_in, gap, outermost
+from symrep.prover.sampling import functions_in
+from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
 from symrep.prover.signs import as_written
 
 _MOST_LEFT = 12

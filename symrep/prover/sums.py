@@ -19,7 +19,8 @@ from symrep.prover.factoring import as_product
 from symrep.prover.gosper import antidifference
 from symrep.prover.integers import induct
 from symrep.prover.lemmas import Lemma, instances, least
-from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, functions_in, gap, outermost
+from symrep.prover.sampling import functions_in
+from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
 
 Ranged = t.Sum | t.Integral
 

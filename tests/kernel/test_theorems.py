@@ -1,6 +1,7 @@
 """The trusted table, tried on instances. Limits are judged by SymPy, derivatives and sums by evaluation."""
 
 from functools import cache
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -8,7 +9,7 @@ import sympy as sp
 
 from symrep.formula import tree as t
 from symrep.formula.symbolic import to_sympy
-from symrep.kernel import theorems
+from symrep.kernel import rules, theorems
 from symrep.kernel.evaluate import Undefined, truth
 
 RULES = [
@@ -106,3 +107,10 @@ def test_the_limits_in_an_instance_are_those_that_sympy_finds(rule, terms, read,
 def test_an_instance_does_not_capture_its_terms(read, theory):
     claim = theorems.instance("sum-of-signs >=", tuple(map(read, ["k", "f(k)", "1", "k"])), theory)
     assert str(claim.conclusion) == "Sum(f(_n1), (_n1, 1, k)) >= 0"
+
+
+def test_the_manual_lists_every_rule_and_theorem_as_the_kernel_has_it():
+    page = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
+    assert [rule for rule in rules.RULES if f"| `{rule}` |" not in page] == []
+    rows = [f"| `{name}` | `{' '.join(entry['says'].split())}` |" for name, entry in theorems.table().items()]
+    assert [row for row in rows if row not in page] == []
