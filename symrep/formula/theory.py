@@ -155,8 +155,15 @@ class Theory:
 
     def expand(self, node: N) -> N:
         """Write out every definition. An index never captures a symbol that a definition mentions."""
-        self._write_out(node)
-        return _expand(node, self._expanded)
+        if node not in self._expansions:
+            self._write_out(node)
+            self._expansions[node] = _expand(node, self._expanded)
+        result: N = self._expansions[node]
+        return result
+
+    @cached_property
+    def _expansions(self) -> dict[Node, Any]:
+        return {}
 
     def used_by(self, *nodes: Node) -> Theory:
         """The part of this theory that `nodes` need, directly or through definitions."""

@@ -62,7 +62,10 @@ class Node(metaclass=_Interned):
 
     def rebuild(self: N, children: Iterable[Node], var: Sym | None = None) -> N:
         """The same kind of node with other `children` and, for a binder, optionally another variable."""
-        new = iter(children)
+        parts = tuple(children)
+        if var is None and parts == self.children:
+            return self
+        new = iter(parts)
 
         def swap(value: Any) -> Any:
             if isinstance(value, tuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from math import comb
+from operator import add, mul
 from typing import Any, TypeVar
 
 from flint import arb, ctx, fmpq, fmpz
@@ -21,7 +22,7 @@ Point = Mapping[Expr, Expr]  # symbols with their values, and x(k) with a formul
 T = TypeVar("T")
 
 PRECISIONS = (96, 640, 4096)
-_TRIED_OF_INFINITELY_MANY, _TRIED_OF_THE_REALS = 8, (fmpq(1), fmpq(3), fmpq(1, 3), fmpq(-2))
+_TRIED_OF_INFINITELY_MANY, _TRIED_OF_THE_REALS = 8, (fmpq(1), fmpq(3), fmpq(1, 3), fmpq(-2), fmpq(10))
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -76,8 +77,10 @@ def interpreted(node: t.N, point: Point) -> t.N:
 
 
 def sign(value: Value) -> int:
-    if value > 0 or value < 0 or value == 0:
-        return 1 if value > 0 else -1 if value < 0 else 0
+    if value > 0:
+        return 1
+    if value < 0 or value == 0:
+        return -1 if value < 0 else 0
     raise Imprecise
 
 
@@ -107,7 +110,7 @@ class Evaluation:
         lasting = node.free.isdisjoint(self._bound)
         if lasting and node in self._known:
             return self._known[node]
-        result = _bounded(self._computed(node))
+        result = self._arithmetic(node)
         if lasting:
             self._known[node] = result
         return result
@@ -133,7 +136,9 @@ class Evaluation:
                     answer = None if inner is None else answer
                 return answer
             case t.Implies(premise, conclusion):
-                return self.holds(t.Or((t.Not(premise), conclusion)))
+                if (given := self.holds(premise)) is False:
+                    return True
+                return inner if (inner := self.holds(conclusion)) or given else None
             case t.Iff(first, second):
                 answers = self.holds(first), self.holds(second)
                 return None if None in answers else answers[0] == answers[1]
@@ -191,18 +196,27 @@ class Evaluation:
             partial.append(_bounded(partial[-1] + term if adding else partial[-1] * term))
         return partial[max(0, last - first + 1)]
 
+    def _arithmetic(self, node: Expr) -> Value:
+        """The common nodes, which are told apart without `match` because that is several times slower."""
+        if type(node) is t.Mul:
+            return reduce(mul, map(self.value, node.factors))
+        if type(node) is t.Add:
+            return reduce(add, map(self.value, node.terms))
+        if type(node) is t.Neg:
+            return -self.value(node.arg)
+        if type(node) is t.Div:
+            num, den = self.value(node.num), self.value(node.den)
+            if sign(den) == 0:
+                raise Undefined
+            return num / den
+        return _bounded(self._computed(node))
+
     def _computed(self, node: Expr) -> Value:
         match node:
-            case t.Mul(factors):
-                return reduce(lambda x, y: x * y, map(self.value, factors))
-            case t.Add(terms):
-                return reduce(lambda x, y: x + y, map(self.value, terms))
-            case t.Neg(arg):
-                return -self.value(arg)
-            case t.Div(num, den):
-                return self.value(num) * _power(self.value(den), fmpq(-1))
             case t.Pow(base, exp):
                 return _power(self.value(base), self.value(exp))
+            case t.Sum() | t.Product():
+                return self._accumulated(node)
             case t.Num():
                 return fmpq(node.value.numerator, node.value.denominator)
             case Sym() if node in self.point and node not in self._open:
@@ -231,8 +245,6 @@ class Evaluation:
                 if all(isinstance(value, fmpq) for value in values):
                     self.applied[name, values] = result
                 return result
-            case t.Sum() | t.Product():
-                return self._accumulated(node)
             case t.Diff():
                 if all(map(self.holds, conditions(node, self.theory))):
                     try:

@@ -37,9 +37,10 @@ class Ratio:
         elif not den.is_one():
             if den.is_zero():
                 raise ZeroDivisionError
-            common = num.gcd(den)
-            common *= den.leading_coefficient() / common.leading_coefficient()
-            num, den = num / common, den / common
+            if not (common := num.gcd(den)).is_one():
+                num, den = num / common, den / common
+            if (lead := den.leading_coefficient()) != 1:
+                num, den = num / lead, den / lead
         self.num, self.den = num, den
 
     @staticmethod
@@ -64,9 +65,10 @@ class Ratio:
         parts = self.num, self.den, other.num, other.den
         if self.num.context() is other.num.context():
             return parts
-        ring = _ring(max(part.context().nvars() for part in parts))
-        a, b, c, d = (part.project_to_context(ring) for part in parts)
-        return a, b, c, d
+        if self.num.context().nvars() < (ring := other.num.context()).nvars():
+            return self.num.project_to_context(ring), self.den.project_to_context(ring), *parts[2:]
+        ring = self.num.context()
+        return *parts[:2], other.num.project_to_context(ring), other.den.project_to_context(ring)
 
     def __add__(self, other: Ratio | Fraction | int) -> Ratio:
         a, b, c, d = self.beside(other)
@@ -130,7 +132,8 @@ class Ratio:
 
     @cached_property
     def variables(self) -> frozenset[int]:
-        return frozenset(i for part in (self.num, self.den) for i, n in enumerate(part.degrees()) if n > 0)
+        parts = (part for part in (self.num, self.den) if not part.is_constant())
+        return frozenset(i for part in parts for i, degree in enumerate(part.degrees()) if degree)
 
     @cached_property
     def terms(self) -> tuple[tuple[Monomial, Fraction], ...]:
@@ -144,6 +147,9 @@ class Ratio:
     @cached_property
     def factors(self) -> tuple[Fraction, tuple[tuple[Ratio, int], ...]]:
         """A constant, and irreducible polynomials with their powers, negative for the denominator."""
+        if len(self.num) == len(self.den) == 1:
+            powers = (*self.terms[0][0], *((index, -n) for index, n in self.below.terms[0][0]))
+            return self.leading, tuple((Ratio.variable(index), n) for index, n in powers)
         (top, above), (bottom, below) = self.num.factor(), self.den.factor()
         unit = top / bottom
         found = [(Ratio(poly), int(n)) for poly, n in above] + [(Ratio(poly), -int(n)) for poly, n in below]

@@ -80,7 +80,8 @@ class _Attempt:
         if not testable:
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
         yield from self._within(_LONG, self._refutations(hunt.sharp()))
-        yield from self._within(_SHORT, self._truths(1))
+        yield from self._within(_LONG, self._truths(0))
+        yield from self._within(_LONG // 2, self._truths(1))
         yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
         if self.quick:
             return
@@ -175,13 +176,12 @@ class _Attempt:
     def _contraries(self, points: Iterable[Point]) -> Iterator[Certificate]:
         """Show the point allowed and the statement false there, by evaluation or else by proof."""
         for point in points:
-            if (key := tuple(point.values())) in self._tried or quick_truth(
-                [self.hunt.statement], self.meaning.theory, point
-            ):
+            answer = quick_truth([self.hunt.statement], self.meaning.theory, point)
+            if answer or (key := tuple(point.values())) in self._tried:
                 continue
             self._tried.add(key)
-            with self.search.inside(DOUBTING):
-                proofs = (self._proof("refuted", depth, point) for depth in (0, 1))
-                proof = next((found for found in proofs if found is not None), None)
+            proof, effort = None, _LONG if answer is False else _SHORT // 2
+            with suppress(Stuck), self.search.inside(DOUBTING), self.search.briefly(effort):
+                proof = self._proof("refuted", 0, point) or self._proof("refuted", 1, point)
             if proof is not None:
                 yield Certificate(self.problem, "refuted", proof, tuple(point.items()))

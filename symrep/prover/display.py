@@ -31,7 +31,7 @@ class Display:
         ]
         ranged = t.walk(*context, *(entry.body for entry in theory.used_by(*context).definitions.values()))
         self._indices = {x.var.name for x in ranged if isinstance(x, t.Sum | t.Product | t.Integral)}
-        self._patterns = []
+        self._patterns: list[Any] = []
         used = theory.used_by(*context).definitions
         for name, entry in theory.definitions.items():
             places = tuple(Sym(f"#{i}", param.integer) for i, param in enumerate(entry.params))
@@ -52,6 +52,15 @@ class Display:
             if symbol.name.startswith("_"):
                 self._name(symbol)
         return t.transform(self._renamed(t.substitute(node, self.names)), neat)
+
+    def putting(self, symbol: Sym, value: Expr) -> None:
+        """From now on, also recognise the definitions as they read once `symbol` has this value."""
+        changed = (
+            (*head, t.substitute(body, {symbol: value}))
+            for *head, body in self._patterns
+            if symbol in body.free
+        )
+        self._patterns = [*self._patterns, *changed]
 
     def named(self, node: Expr) -> Expr:
         """`node` with its parts under their defined names, and no other change."""

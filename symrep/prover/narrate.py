@@ -64,7 +64,7 @@ class _Teller:
             return Line((before,), None, depth)
         shown = readable(self.display(formula))
         if shown.size > _LARGEST_SHOWN:
-            return Line((f"{before} a formula too long to print here{after or '.'}",), None, depth)
+            return Line(("The next step is too long to print; it is in the certificate.",), None, depth)
         if shown.size > _INLINE and not after:
             return Line((before,), shown, depth)
         return Line((f"{before} ", shown, after or "."), None, depth)
@@ -203,8 +203,9 @@ class _Teller:
                     yield from self.induction(after[0], step.then[0], depth)
                 else:
                     yield from self.claim(after[0], step.then[0], depth)
-            case "substitute", (t.Compare(_, t.Sym(), _) as equation,):
+            case "substitute", (t.Compare(_, t.Sym() as symbol, value) as equation,):
                 yield self.line(depth, "Put", equation)
+                self.display.putting(symbol, value)
             case "split", _ if isinstance(claim, t.Iff):
                 yield from self.equivalence(after, step, depth)
             case "split", _ if isinstance(claim, t.Not):

@@ -20,6 +20,7 @@ from flint import ctx
 
 from symrep.formula import tree as t
 from symrep.formula.linear import Linear, linear
+from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Node, Prop
 from symrep.kernel import rules
 from symrep.kernel.algebra import Algebra
@@ -79,6 +80,7 @@ class Search:
         self._proofs: dict[object, Step] = {}
         self._failed: dict[object, int] = {}
         self._active: set[object] = set()
+        self._evaluations: dict[int, Evaluation] = {}
         self._samples: dict[object, dict[tuple[Prop, ...], list[Point]]] = {}
 
     @staticmethod
@@ -143,6 +145,13 @@ class Search:
             finally:
                 self._active.remove(key)
         return self._proofs[key]
+
+    def evaluation(self, theory: Theory, point: Point) -> Evaluation:
+        """The evaluation at a sample, which remembers the values that earlier goals needed."""
+        if id(point) not in self._evaluations:
+            self._evaluations[id(point)] = Evaluation(theory, point)
+        self._evaluations[id(point)].terms = SAMPLE_TERMS
+        return self._evaluations[id(point)]
 
     def samples(self, goal: Goal, *others: Node) -> list[Point]:
         """A few points that seem to meet the hypotheses."""
@@ -282,13 +291,15 @@ class Work:
         return sum(set(self._at_samples(formula, lambda at: masks[sign(at.value(formula))])))
 
     def _at_samples(self, about: Node, ask: Callable[[Evaluation], int]) -> list[int]:
-        if any(_is_about_limits(x) and x not in self.search.derived for x in self.goal.hypotheses):
-            return []  # no sample can be tested against such a hypothesis
+        for claim in self.goal.hypotheses:
+            doubtful = _is_about_limits(claim) or (self.search.solver and isinstance(claim, t.All))
+            if doubtful and claim not in self.search.derived:
+                return []  # no sample can be fully tested against such a hypothesis
         found = []
         with ctx.workprec(PRECISIONS[0]):
             for point in self.search.samples(self.goal, about):
                 try:
-                    found.append(ask(Evaluation(self.goal.theory, point, SAMPLE_TERMS)))
+                    found.append(ask(self.search.evaluation(self.goal.theory, point)))
                 except (Undefined, Unknown):
                     continue
         return found
