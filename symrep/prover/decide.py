@@ -79,7 +79,8 @@ class _Attempt:
         yield from self._within(_LONG // 2, self._truths(0))
         if not testable:
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
-        yield from self._within(_LONG, self._refutations(hunt.sharp()))
+        if not self.quick:
+            yield from self._within(_LONG, self._refutations(hunt.sharp()))
         yield from self._within(_LONG, self._truths(0))
         yield from self._within(_LONG // 2, self._truths(1))
         yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))

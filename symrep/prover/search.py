@@ -135,7 +135,7 @@ class Search:
                 raise Stuck
             if len(self._active) > _MOST_NESTED:
                 raise Stuck
-            self.spend(30 + min(goal.conclusion.size, 500))
+            self.spend(30)
             self._active.add(key)
             try:
                 self._proofs[key] = Work(self, goal, depth).first([self.strategy])

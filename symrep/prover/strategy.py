@@ -150,6 +150,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
     yield by_instance
     if not work.search.within and work.depth > PLAIN and _orders_two_integers(claim):
         yield partial(hypotheses.by_contraposition, free=True)
+    work.search.spend(min(claim.size, 500))
     try:
         comparison = Comparison(work)
     except (ZeroDivisionError, TooLarge):
