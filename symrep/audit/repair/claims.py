@@ -19,6 +19,7 @@ from symrep.audit.repair.screening import Candidate, Screen
 from symrep.audit.repair.triviality import (
     brings_in_zero,
     copies_a_side,
+    empties_a_definition,
     is_empty,
     is_idle,
     loses_a_parameter,
@@ -143,7 +144,7 @@ class _Search:
         screen, problem = self.screen, self.screen.problem
         if copies_a_side(problem.statement, edits) or loses_a_parameter(problem.theory, revision):
             return False
-        if is_idle(problem, revision):
+        if is_idle(problem, revision) or empties_a_definition(revision, _moved(screen.generic, revision)):
             return False
         is_bold = len(edits) > 1 or not screen.is_sharp
         if (is_bold and loses_a_symbol(problem, revision)) or brings_in_zero(edits, screen.generic):

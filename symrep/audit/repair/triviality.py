@@ -31,6 +31,14 @@ def loses_a_parameter(theory: Theory, revision: Revision) -> bool:
     return any({*old.params} & old.body.free - new.body.free for old, new in pairs)
 
 
+def empties_a_definition(revision: Revision, probes: Sequence[Probe]) -> bool:
+    """Whether an edited definition, as the claim uses it, is zero at every one of `probes`."""
+    uses = (x for x in t.walk(revision.root) if isinstance(x, t.Apply) and x.name in revision.redefined)
+    return bool(probes) and any(
+        all(_vanishes(x, probe) for probe in probes) for x in map(revision.theory.expand, uses)
+    )
+
+
 def is_idle(problem: Problem, revision: Revision) -> bool:
     """Whether the edits leave x - x, x/x, or a derivative or limit of something that doesn't vary."""
 

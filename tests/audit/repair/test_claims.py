@@ -223,6 +223,14 @@ def test_a_claim_is_not_edited_until_nothing_is_left(wrong):
     assert [x.description for x in repairs(wrong) if x.changes[0].kind != "assumption"] == []
 
 
+def test_a_definition_is_not_edited_until_it_is_zero():
+    symbols, functions = dict.fromkeys("TacR", "real > 0"), dict.fromkeys(("u(T)", "v(T)"), "real > 0")
+    theory = Theory().declare(symbols, functions, {"C(T)": "(c*u(T) + R + a)/v(T)"})
+    problem = theory.problem("c*diff(u(T), T)*v(T) = R*diff(v(T), T) => diff(C(T), T) = 0")
+    assert decide(problem).status == "refuted"
+    assert [x.description for x in repair_claim(problem) if "c*u(T) + R + a" in x.description] == []
+
+
 def test_a_term_is_not_made_to_cancel_itself():
     found = repairs("Integral(z*exp(-(T - z)/a)/a, (z, 0, T)) = T^2/(2*a)")
     assert marked(found[0]) == ["z"] and not any("z - z" in str(x.statement) for x in found)
