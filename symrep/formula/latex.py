@@ -70,13 +70,12 @@ def _level(node: t.Node) -> int | None:
     return {**levels, t.And: _AND, t.Or: _OR, t.Implies: _IMPLIES, t.Iff: _IFF}.get(type(node))
 
 
-def _open_ended(node: t.Node) -> Iterator[str]:
-    """The variables of the operators whose scope runs to the end of `node`."""
-    if isinstance(node, t.Sum | t.Product | t.Limit | t.Diff):
-        yield node.var.name
-        yield from _open_ended(node.body)
-    elif isinstance(node, t.Mul | t.Neg):
-        yield from _open_ended(node.children[-1])
+def _differentiated(node: t.Diff) -> tuple[t.Expr, int]:
+    """What a repeated derivative is taken of, and its order."""
+    body, order = node.body, 1
+    while isinstance(body, t.Diff) and body.var is node.var and body.at is node.var and order < 9:
+        body, order = body.body, order + 1
+    return body, order
 
 
 def _is_number(node: t.Node) -> bool:
@@ -137,7 +136,7 @@ class _Printer:
         part, later = node.children[index], node.children[index + 1 :]
         match node:
             case t.Add():
-                captures = any(mentions(term, name) for name in _open_ended(part) for term in later)
+                captures = any(mentions(term, name) for name in self.open_ended(part) for term in later)
                 return "" if isinstance(part, t.Neg) else "+", _ATOM if captures else _SIGNED
             case t.Mul():
                 closed = isinstance(part, _OPERATORS) and (not later or isinstance(part, t.Integral))
@@ -150,6 +149,20 @@ class _Printer:
             case t.And() | t.Or():
                 return (r"\text{ and }" if isinstance(node, t.And) else r"\text{ or }"), _NOT
         return (r"\Longrightarrow" if isinstance(node, t.Implies) else r"\Longleftrightarrow"), _OR
+
+    def open_ended(self, node: t.Node) -> Iterator[str]:
+        """The variables of the operators whose scope runs to the end of `node`."""
+        if isinstance(node, t.Sum | t.Product | t.Limit | t.Diff) and not self.is_primed(node):
+            yield node.var.name
+            yield from self.open_ended(node.body)
+        elif isinstance(node, t.Mul | t.Neg):
+            yield from self.open_ended(node.children[-1])
+
+    def is_primed(self, node: t.Node) -> bool:
+        if not isinstance(node, t.Diff):
+            return False
+        body, order = _differentiated(node)
+        return isinstance(body, t.Apply) and order <= 3 and self.takes_primes(body, node, order)
 
     def formula(self, node: t.Expr, path: Path) -> _Box:
         def part(index: int, level: int = _WORDS) -> str:
@@ -246,11 +259,9 @@ class _Printer:
         return min(max([*integers, False].index(False), marked), len(node.args))
 
     def derivative(self, node: t.Diff, path: Path) -> _Box:
-        body, var, order = node.body, node.var, 1
-        while isinstance(body, t.Diff) and body.var is var and body.at is var and order < 9:
-            body, order = body.body, order + 1
+        var, (body, order) = node.var, _differentiated(node)
         inner = (*path, *[0] * order)
-        if isinstance(body, t.Apply) and order <= 3 and self.takes_primes(body, node, order):
+        if isinstance(body, t.Apply) and self.is_primed(node):
             return _Box(self.application(body, inner, "'" * order), _FACTOR)
         power = f"^{{{order}}}" if order > 1 else ""
         box = self.box(body, inner)

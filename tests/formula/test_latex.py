@@ -18,6 +18,7 @@ THEORY = Theory().declare(
         ("c_fr*R'^2*cost*N_star", r"c_{\mathrm{fr}} (R')^{2} \mathit{cost} N^{*}"),
         ("x(N+1)^2 - mu_(k)", r"x_{N + 1}^{2} - \mu_{k}"),
         ("diff(Fbar(N, T), T)", r"\overline{F}_{N}'(T)"),
+        ("a*diff(Fbar(N, T), T) + T", r"a \overline{F}_{N}'(T) + T"),
         ("a*2^N*(-b)", r"a \cdot 2^{N} (-b)"),
         ("exp(-a) + exp(a/b)", r"e^{-a} + \exp\left( \frac{a}{b} \right)"),
         ("a*Sum(x(k), (k, 1, N)) + b", r"a \sum_{k=1}^{N} x_{k} + b"),
