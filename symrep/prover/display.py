@@ -87,7 +87,7 @@ class Display:
             node = node.rebuild((t.instance(node, self._name(node.var)),), self._name(node.var))
         elif isinstance(node, t.Binder) and node.var.name.startswith("_"):
             inner = {x.var.name for x in t.walk(node.body) if isinstance(x, t.Binder) and node.var in x.free}
-            busy = inner | {symbol.name for symbol in node.free}
+            busy = inner | {symbol.name for symbol in (*node.free, *self.names.values())}
             own = (x for x in self._limit_vars if x.integer == node.var.integer and x.name not in busy)
             var = next(own if isinstance(node, t.Limit | t.Tends) else iter(()), self._letter(node.var, busy))
             node = node.rebuild((t.instance(node, var), *node.children[1:]), var)

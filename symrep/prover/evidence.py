@@ -128,6 +128,8 @@ def _number(at: Evaluation, formula: Expr, digits: int) -> str:
         return str(value)
     ball = arb(value)
     if ball.rel_accuracy_bits() < 3.33 * digits + 20:
+        if ctx.prec >= PRECISIONS[-1] and ball.contains(0) and abs(ball) < arb(2) ** (-ctx.prec // 2):
+            return "~0"
         raise Imprecise
     return "~" + str(ball.str(digits, radius=False))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import groupby, islice
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -35,6 +35,7 @@ _SIGN_WORDS = {
     NEGATIVE | NIL: "at most 0",
 }
 
+_TOO_LONG = "What comes next is too long to print; it is in the certificate."
 _PRIMITIVES = ("antiderivative", "telescope")
 
 Link = tuple[Goal, Step, list[Goal]]  # a step, with the goal before it and the goals after it
@@ -43,13 +44,30 @@ Link = tuple[Goal, Step, list[Goal]]  # a step, with the goal before it and the 
 def narrated(certificate: Certificate) -> tuple[Line, ...]:
     meaning, point = Meaning(certificate.problem), dict(certificate.point)
     teller = _Teller(meaning)
-    lines = teller.opening(certificate, obligation(meaning, certificate.status, point))
+    lines = _condensed(teller.opening(certificate, obligation(meaning, certificate.status, point)))
     shown = tuple(islice(lines, _MOST_LINES))
     return (
         shown
         if next(lines, None) is None
         else (*shown, Line(("The remaining steps are in the certificate.",)))
     )
+
+
+def _condensed(lines: Iterator[Line]) -> Iterator[Line]:
+    """A run of substitutions as one sentence, and a run of steps that cannot be printed as one line."""
+
+    def kind(line: Line) -> object:
+        if line.parts[:1] == ("Put ",):
+            return line.depth
+        return _TOO_LONG if line.parts == (_TOO_LONG,) else line
+
+    for key, run in groupby(lines, kind):
+        first, *rest = run
+        if isinstance(key, int):
+            listed = (part for line in rest for part in (", then ", line.parts[1]))
+            yield Line((*first.parts[:2], *listed, "."), None, first.depth)
+        else:
+            yield first
 
 
 class _Teller:
@@ -64,7 +82,7 @@ class _Teller:
             return Line((before,), None, depth)
         shown = readable(self.display(formula))
         if shown.size > _LARGEST_SHOWN:
-            return Line(("The next step is too long to print; it is in the certificate.",), None, depth)
+            return Line((_TOO_LONG,), None, depth)
         if shown.size > _INLINE and not after:
             return Line((before,), shown, depth)
         return Line((f"{before} ", shown, after or "."), None, depth)
@@ -223,7 +241,9 @@ class _Teller:
             case "use" | "use at", _:
                 new = [x for x in after[-1].hypotheses[len(goal.hypotheses) :] if isinstance(x, t.Compare)]
                 if new and not any(alike(x) is alike(claim) for x in new):
-                    yield self.line(depth, "By hypothesis,", new[-1])
+                    own = set(t.walk(claim))
+                    nearest = max(reversed(new), key=lambda x: len(own.intersection(t.walk(x))))
+                    yield self.line(depth, "By hypothesis,", nearest)
             case name, _ if name not in RULES:
                 yield from self.theorem(goal, step, after, depth)
 
@@ -313,7 +333,7 @@ class _Teller:
         sums = [x for x in outermost(claim, t.Sum, t.Product) if isinstance(x, t.Sum | t.Product)]
         if peeled := list(islice(_peeled(sums), _MOST_SUMS)):
             yield self.line(depth, "Split off the last terms:")
-            yield from (Line((), self.display(equation), depth) for equation in peeled)
+            yield from (Line((), equation, depth) for equation in dict.fromkeys(map(self.display, peeled)))
         algebra = Algebra(goal.facts)
         algebra.form(gap(claim))
         closed = {alike(node): node for _, node in algebra.atoms.geometric if node.free <= goal.free}

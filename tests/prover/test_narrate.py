@@ -24,3 +24,19 @@ def test_an_induction_names_its_first_case_and_shows_no_generated_symbol(theory)
     text = "\n".join(told(theory.problem("(1 + x)^N >= 1 + N*x", ["x >= -1"])))
     assert "By induction on n >= 1" in text and "The first case is n = 1" in text
     assert "_" not in text
+
+
+def test_substitutions_in_a_row_are_one_sentence(theory):
+    lines = told(theory.problem("a*b*N > 5*N", ["a = 2", "b = 3"]))
+    assert len([line for line in lines if line.startswith("Put")]) <= 1
+
+
+def test_the_part_of_a_hypothesis_that_is_cited_is_the_one_used(theory):
+    lines = told(theory.problem("Sum(u(k), (k, 1, N)) >= a*N", ["forall(a <= u(k) <= b, k)"]))
+    cited = [line for line in lines if line.startswith("By hypothesis")]
+    assert cited and not any("<= b" in line for line in cited)
+
+
+def test_a_side_that_cancels_to_nothing_still_has_a_value(theory):
+    verdict = decide(theory.problem("exp(a) = exp(a + b) - exp(a)*exp(b)"))
+    assert [text for _, text in verdict.sides] == ["~2.718281828", "~0"]
