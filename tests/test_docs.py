@@ -50,9 +50,9 @@ def execute(words, last_status, capfd):
     pytest.fail(f"a console block cannot run {words}; put it in an sh block")
 
 
-def run_session(session, capfd):
+def run_console(block, capfd):
     status = 0
-    for entry in re.split(r"^\$ ", session.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+    for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, expected = entry.partition("\n")
         wanted = re.search(r"# exit (\d+)$", command)
         status, output = execute(shlex.split(command, comments=True), status, capfd)
@@ -83,7 +83,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capfd):
         elif language == "toml":
             tomllib.loads(source)
         elif language == "console":
-            run_session(source, capfd)
+            run_console(source, capfd)
         elif language == "pycon":
             run_doctest(source, namespace, page)
         elif language == "python":
