@@ -14,7 +14,7 @@ from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, flipped
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.factoring import as_product
-from symrep.prover.integers import matched
+from symrep.prover.integers import matched, on_each_side
 from symrep.prover.search import OPS, Stuck, Tactic, Undetermined, Work, by_name, gap, outermost
 
 _MOST_PARTS = 8
@@ -199,9 +199,4 @@ def _mean_value(work: Work, function: Expr, var: Sym, place: Expr, mask: int) ->
             case.step(f"mean-value {OPS[slope | NIL]}", point, moving, low, high, depth=depth)
         return case.finish(0)
 
-    above = t.Compare(">=", var, place)
-    if work.goal.facts.holds(above):
-        return side(work, 1, place, var)
-    if not work.goal.facts.holds(t.Compare("<=", var, place)):
-        work.step("cases", above, proof=side(work.aside(work.goal.conclusion, above), 1, place, var))
-    return side(work, -1, var, place)
+    return on_each_side(work, var, place, side)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from symrep.formula import tree as t
@@ -203,12 +203,7 @@ def _along(work: Work, sequence: Expr, var: Sym, place: Expr, op: str) -> Step:
         case.step(f"{rule} {OPS[mask if way > 0 else flipped(mask)]}", index, term, low, high, depth=depth)
         return case.finish(0)
 
-    above = t.Compare(">=", var, place)
-    if work.goal.facts.holds(above):
-        return side(work, 1, place, var)
-    if not work.goal.facts.holds(t.Compare("<=", var, place)):
-        work.step("cases", above, proof=side(work.aside(work.goal.conclusion, above), 1, place, var))
-    return side(work, -1, var, place)
+    return on_each_side(work, var, place, side)
 
 
 def _carried(work: Work, bound: t.Compare, index: Sym, origin: Expr, place: Sym) -> Step:
@@ -230,3 +225,13 @@ def _carried(work: Work, bound: t.Compare, index: Sym, origin: Expr, place: Sym)
     work.have(moved, 0)
     work.state(moved)
     return work.finish()
+
+
+def on_each_side(work: Work, var: Expr, place: Expr, side: Callable[[Work, int, Expr, Expr], Step]) -> Step:
+    """Cases on which of `var` and `place` is less. `side` gets 1 or -1, and the two in rising order."""
+    above = t.Compare(">=", var, place)
+    if work.goal.facts.holds(above):
+        return side(work, 1, place, var)
+    if not work.goal.facts.holds(t.Compare("<=", var, place)):
+        work.step("cases", above, proof=side(work.aside(work.goal.conclusion, above), 1, place, var))
+    return side(work, -1, var, place)
