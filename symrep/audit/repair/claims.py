@@ -75,7 +75,11 @@ class _Search:
             is_relation = any(edit.kind == "relation" for edit in candidate.edits)
             if related and is_relation:  # it would only be weaker than the one offered
                 continue
-            if repair := self.tried(candidate):
+            try:
+                repair = self.tried(candidate)
+            except InputError:  # the edited claim is past a limit on size, or is no statement
+                continue
+            if repair:
                 yield repair
                 offered, related = offered + 1, related or is_relation
                 self.ceiling = min(self.ceiling, candidate.cost + NEARLY_AS_GOOD)
@@ -104,11 +108,8 @@ class _Search:
             return None
         conditions = candidate.conditions
         for _ in range(2):
-            try:
-                written = written_out(screen.document, revision, assuming(conditions, revision.root))
-                statement = problem.theory.statement(str(written))
-            except InputError:
-                return None
+            written = written_out(screen.document, revision, assuming(conditions, revision.root))
+            statement = problem.theory.statement(str(written))
             posed = replace(problem, statement=statement)
             if candidate.edits and not screen.is_sharp and (point := failure_nearby(posed, screen.probes)):
                 self.learn(candidate, point)

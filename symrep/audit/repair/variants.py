@@ -171,7 +171,11 @@ class Probe:
             node = t.Call(node.name, tuple(Sym(f"_x{i}") for i in range(len(args))))
             at = dict(zip(node.args, args, strict=True))
         else:
-            node = interpreted(self.theory.expand(t.substitute(node, _exact(frame, frame.local))), self.point)
+            try:
+                node = self.theory.expand(t.substitute(node, _exact(frame, frame.local)))
+            except InputError:  # with these values it is past a limit on size
+                return NAN
+            node = interpreted(node, self.point)
             at = {symbol: frame.top.values.get(symbol, NAN) for symbol in sorted(node.free, key=str)}
         key = (node, *at.values())
         if key not in self.budget.known:

@@ -74,6 +74,10 @@ def test_values(text, true):
     assert Probe(THEORY, POINT, Budget(math.inf)).value(THEORY.formula(text)) == pytest.approx(true, rel=1e-8)
 
 
+def test_a_range_past_the_limit_has_no_value():
+    assert math.isnan(Probe(THEORY, POINT, Budget(math.inf)).value(THEORY.formula("X(N^N^N)")))
+
+
 def test_work_is_bounded_by_a_count():
     nested = THEORY.formula("Sum(Sum(Sum(a^(i*j - l), (l, 1, 300)), (j, 1, 300)), (i, 1, 300))")
     with pytest.raises(Exhausted):
