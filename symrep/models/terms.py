@@ -26,20 +26,20 @@ def complement(probability: Expr) -> Expr:
     return minus(ONE, probability)
 
 
-def _fraction(value: Expr) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
+def fraction(node: Expr) -> tuple[list[Expr], list[Expr]]:
     """The factors above and below the line."""
-    if isinstance(value, t.Div):
-        (top, bottom), (under, raised) = _fraction(value.num), _fraction(value.den)
-        return top + raised, bottom + under
-    if isinstance(value, t.Mul):
-        tops, bottoms = zip(*map(_fraction, value.factors), strict=True)
-        return sum(tops, ()), sum(bottoms, ())
-    return (() if value is ONE else (value,)), ()
+    if isinstance(node, t.Div):
+        (up, down), (below, above) = fraction(node.num), fraction(node.den)
+        return up + above, down + below
+    if isinstance(node, t.Mul):
+        pairs = [fraction(factor) for factor in node.factors]
+        return [x for pair in pairs for x in pair[0]], [x for pair in pairs for x in pair[1]]
+    return [] if node is ONE else [node], []
 
 
 def times(*factors: Expr) -> Expr:
     """The product, over one line."""
-    top, bottom = _fraction(t.Mul((ONE, *factors)))
+    top, bottom = fraction(t.Mul((ONE, *factors)))
     if ZERO in top:
         return ZERO
     return t.Div(t.product(top), t.product(bottom)) if bottom else t.product(top)

@@ -14,6 +14,7 @@ from symrep.audit.repair.sites import Document, Site
 from symrep.formula import tree as t
 from symrep.formula.theory import Definition, Theory
 from symrep.formula.tree import Expr, N, Node, Sym
+from symrep.models.terms import fraction
 
 
 class Op(IntEnum):
@@ -42,17 +43,6 @@ class _Marked(Expr):
 
 
 _GONE = t.Const("gone")
-
-
-def fraction(node: Expr) -> tuple[list[Expr], list[Expr]]:
-    """The factors above and below the line."""
-    if isinstance(node, t.Div):
-        (up, down), (below, above) = fraction(node.num), fraction(node.den)
-        return up + above, down + below
-    if isinstance(node, t.Mul):
-        pairs = [fraction(factor) for factor in node.factors]
-        return [x for pair in pairs for x in pair[0]], [x for pair in pairs for x in pair[1]]
-    return [] if node is t.ONE else [node], []
 
 
 def quotient(up: Iterable[Expr], down: Sequence[Expr]) -> Expr:

@@ -18,13 +18,14 @@ import numpy as np
 
 from symrep.audit.repair.batches import Array, Catalogue
 from symrep.audit.repair.edits import COSTS, openings, weight
-from symrep.audit.repair.rewriting import Action, Edit, Op, fraction, negative, quotient
+from symrep.audit.repair.rewriting import Action, Edit, Op, negative, quotient
 from symrep.audit.repair.sites import Site
 from symrep.audit.repair.variants import Probe
 from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.tree import Expr
+from symrep.models.terms import fraction
 
 _TOLERANCE = 2e-7
 _BLEND = np.array([1, 0.37])  # makes one key of the logarithms at two points

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symrep.audit.repair.rewriting import Edit, Op, Revision, fraction
+from symrep.audit.repair.rewriting import Edit, Op, Revision
 from symrep.audit.repair.variants import FALSE, TRUE, Probe
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Node, Prop
 from symrep.kernel.logic import alike
+from symrep.models.terms import fraction
 
 
 def copies_a_side(claim: Prop, edits: Sequence[Edit]) -> bool:
