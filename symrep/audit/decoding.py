@@ -78,11 +78,6 @@ def _encoding(data: bytes) -> str:
     return "utf-8" if data.isascii() or not data.decode("utf-8", "ignore").isascii() else "cp1252"
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file in which every number, quoted or not, is the text that was printed: 10.50 is "10.50"."""
-    return parse_toml(read_text(path))
-
-
 def parse_toml(text: str) -> dict[str, Any]:
     parts = _STRING_OR_COMMENT.split(text)
     position = 0

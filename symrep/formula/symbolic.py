@@ -82,13 +82,6 @@ def to_sympy(node: Node, theory: Theory | None = None, known: Mapping[str, Any] 
     return visit(theory.expand(node))
 
 
-def from_sympy(expr: Any, theory: Theory | None = None) -> tuple[Node, Theory]:
-    """The tree of a SymPy expression or relation, and `theory` with any new names declared."""
-    reader = SympyReader(theory or Theory())
-    node = reader.read(expr)
-    return node, reader.theory
-
-
 class SympyReader:
     """Reads several SymPy objects into one theory, and remembers the user's own symbols in `known`.
 

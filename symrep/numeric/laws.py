@@ -10,7 +10,7 @@ from flint import acb, arb
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import LIFETIMES, PROCESS_LAWS
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import Expr
 from symrep.numeric import exponentials
 from symrep.numeric.arithmetic import (
     ONE,
@@ -173,14 +173,3 @@ def slope(node: t.Call) -> Expr:
     last = t.Call("Max", (n, t.ONE))
     rate = (a ** (last - 1) if kind == "geometric" else last**a) / rest[0]
     return rate * (t.Call(node.name, (last - 1, *node.args[1:])) - node) + positive
-
-
-def distinct_exponentials(mean: Expr, index: Sym, n: Expr, time: Expr) -> tuple[Expr, Expr]:
-    """The cdf and the uptime, as plain formulas, for exponential times whose means are all different."""
-    i = t.fresh(True, mean, n, time)
-    j = t.fresh(True, mean, n, time, i)
-    own, other = (t.substitute(mean, {index: k}) for k in (i, j))
-    ratio = own / (own - other)
-    weight = t.Product(ratio, j, t.ONE, i - 1) * t.Product(ratio, j, i + 1, n)
-    survives = t.Call("exp", (-(time / own),))
-    return 1 - t.Sum(weight * survives, i, t.ONE, n), t.Sum(weight * own * (1 - survives), i, t.ONE, n)

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from symrep.audit.decoding import parse_toml, read_text, read_toml
+from symrep.audit.decoding import parse_toml, read_text
 from symrep.audit.decoding_csv import parse_rows, spreadsheet_safe
 from symrep.formula.errors import InputError
 
@@ -24,7 +24,7 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_every_saved_form_gives_the_clean_result(form, tmp_path):
     (tmp_path / "a.toml").write_bytes(SAVED[form])
-    assert read_toml(tmp_path / "a.toml") == {"title": "Pérez-Ocón, µ", "note": "two\nlines"}
+    assert parse_toml(read_text(tmp_path / "a.toml")) == {"title": "Pérez-Ocón, µ", "note": "two\nlines"}
 
 
 @pytest.mark.parametrize(

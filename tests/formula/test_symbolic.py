@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from symrep.formula.errors import InputError
-from symrep.formula.symbolic import SympyReader, from_sympy
+from symrep.formula.symbolic import SympyReader
 from symrep.formula.theory import Theory
 
 N, k = sp.symbols("N k", integer=True, positive=True)
@@ -28,12 +28,13 @@ def test_an_expression_comes_back_in_the_callers_own_symbols(expr):
 
 
 def test_assumptions_become_declarations_and_floats_their_decimals():
-    node, theory = from_sympy(sp.Sum(a * x * 0.1, (k, 1, N)))
-    assert theory.tables()["symbols"] == {"a": "real > 0", "x": "real", "N": "integer >= 1"}
+    reader = SympyReader(Theory())
+    node = reader.read(sp.Sum(a * x * 0.1, (k, 1, N)))
+    assert reader.theory.tables()["symbols"] == {"a": "real > 0", "x": "real", "N": "integer >= 1"}
     assert "0.1*" in str(node)
 
 
 @pytest.mark.parametrize("expr", [sp.sin(x), a + sp.Symbol("a"), sp.I * x, "x + 1", sp.Eq(1, 1)], ids=str)
 def test_what_has_no_meaning_here_is_refused(expr):
     with pytest.raises(InputError):
-        from_sympy(expr)
+        SympyReader(Theory()).read(expr)

@@ -1,7 +1,7 @@
 import pytest
 
+from symrep.formula import tree as t
 from symrep.numeric.certified import Evaluator
-from symrep.numeric.laws import distinct_exponentials
 
 
 def phases(mp, rates, time):
@@ -42,6 +42,17 @@ def test_irrational_arguments(value, encloses, mp):
     assert encloses(
         value("uptime_geometric_exponential(4, pi, sqrt(2), exp(1))"), phases(mp, rates, mp.pi)[1]
     )
+
+
+def distinct_exponentials(mean, index, n, time):
+    """The cdf and the uptime, as plain formulas, for exponential times whose means are all different."""
+    i = t.fresh(True, mean, n, time)
+    j = t.fresh(True, mean, n, time, i)
+    own, other = (t.substitute(mean, {index: k}) for k in (i, j))
+    ratio = own / (own - other)
+    weight = t.Product(ratio, j, t.ONE, i - 1) * t.Product(ratio, j, i + 1, n)
+    survives = t.Call("exp", (-(time / own),))
+    return 1 - t.Sum(weight * survives, i, t.ONE, n), t.Sum(weight * own * (1 - survives), i, t.ONE, n)
 
 
 def test_any_distinct_means(theory, encloses, mp):
