@@ -261,5 +261,7 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         ". The multistate system has the same cost, and so the same optimal policy, since state by state"
     )
     means = {cycle("working_mean"): POSITIVE, cycle("repair_mean"): NONNEGATIVE}
-    by_state = settings.full.forgetting(means).problem(t.substitute(claim, spelt_out))
+    # As in `settings.model`, the states' ratios are positive: each is a harmonic mean of positive numbers.
+    ratios = (Compare(">", cycle(role), ZERO) for role in _RATIOS if role in cycle.heads)
+    by_state = settings.full.forgetting(means).problem(t.substitute(claim, spelt_out), *ratios)
     yield Step("equivalent", tuple(words), by_state, settings.general.problem(claim))

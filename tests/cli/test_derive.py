@@ -2,6 +2,7 @@
 
 import pytest
 
+import symrep
 from symrep.audit.files import bundled
 
 OWN_NAMES = """
@@ -74,3 +75,7 @@ def test_bad_input_gets_a_message(cli, arguments, message):
 def test_a_file_without_a_model(cli, write):
     run = cli("derive", write("empty.toml", "format = 1"))
     assert (run.code, "has no [model] section" in run.err) == (2, True)
+
+
+def test_every_step_for_any_number_of_states_is_proved():
+    assert {result.status for result in symrep.derive("lam").results} == {"proved"}
