@@ -192,8 +192,9 @@ class _Printer:
                 sign = r"\sum" if isinstance(node, t.Sum) else r"\prod"
                 head = f"{sign}_{{{self.name(var)}={part(1)}}}^{{{part(2)}}}"
                 return _Box(f"{head} {self.operand(node, path)}", _TERM)
-            case t.Limit(_, var):
-                return _Box(rf"\lim_{{{self.name(var)} \to {part(1)}}} {self.operand(node, path)}", _TERM)
+            case t.Limit(_, var, _, side):
+                point = f"{part(1, _ATOM)}^{{{side}}}" if side in ("+", "-") else part(1)
+                return _Box(rf"\lim_{{{self.name(var)} \to {point}}} {self.operand(node, path)}", _TERM)
             case t.Integral(_, var):
                 head = rf"\int_{{{part(1)}}}^{{{part(2)}}}"
                 return _Box(rf"{head} {part(0, _TERM)} \, {_D}{self.name(var)}", _TERM)

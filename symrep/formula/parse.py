@@ -11,7 +11,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from symrep.formula import limits
+from symrep.formula import approach, limits
 from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
 from symrep.formula.errors import InputError, suggestion
@@ -117,6 +117,8 @@ class _Reader:
                 return read_latex(self.text, scope, parts[0].start_pos + margin, parts[0].end_pos - margin)
             case "latex":
                 raise self.error(syntax, "a proof holds no LaTeX")
+            case "side":
+                raise self.error(syntax, 'quotes are only for the side of a limit: Limit(f, t, 0, "+")')
             case "name":
                 return self.name(syntax, str(parts[0]), scope)
             case "call":
@@ -219,9 +221,10 @@ class _Reader:
         if name in _OF_A_VALUE and len(args) == 1:
             defined = t.Defined(self.formula(args[0], scope))
             return t.Not(defined) if name == "diverges" else defined
-        if name in ("Limit", "_tends") and len(args) == 3:
+        if (name, len(args)) in (("Limit", 3), ("Limit", 4), ("_tends", 3)):
             body, var = self.formula(args[0], scope), self.variable(args[1], scope)
-            return (t.Limit if name == "Limit" else t.Tends)(body, var, self.formula(args[2], scope))
+            to, side = self.formula(args[2], scope), self.side(args[3], var) if args[3:] else ""
+            return approach.limit(body, var, to, scope, side) if name == "Limit" else t.Tends(body, var, to)
         if name == "Subs" and len(args) == 3 and args[1].data == "name":
             var = Sym(str(args[1].children[0]))
             return self.at_a_point(args[0], var, scope.binding(var), self.formula(args[2], scope))
@@ -233,6 +236,14 @@ class _Reader:
             node = self.over_a_variable(name, args[0], args[1], scope)
             return node.rebuild((node.children[0], self.formula(args[2], scope)))
         raise self.error(syntax, f"'{name}' is written {name}({_USAGE.get(name, '..., variable')})")
+
+    def side(self, syntax: Syntax, var: Sym) -> str:
+        side = str(syntax.children[0])[1:-1] if syntax.data == "side" else ""
+        if not approach.SIDE.fullmatch(side):
+            raise self.error(syntax, 'the side of a limit is "+", "-", "+-", or a range such as "0..1"')
+        if var.integer:
+            raise self.error(syntax, f"'{var.name}' is an integer, so a limit in it has no side")
+        return side
 
     def at_a_point(self, syntax: Syntax, var: Sym, scope: Scope, point: Expr) -> Expr:
         derivative = self.formula(syntax, scope)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from symrep.formula.tree import Node, Sym
 
@@ -25,6 +26,7 @@ class Scope:
     in_proof: bool = False  # the forms that begin with an underscore are allowed, and the limits are wider
     signatures: Mapping[str, Signature] = field(default_factory=dict)
     reals: frozenset[Sym] = frozenset()  # declared so, unlike a definition's undeclared parameters
+    ends: Mapping[str, tuple[Fraction | None, Fraction | None]] = field(default_factory=dict)  # of ranges
 
     def binding(self, *symbols: Sym) -> Scope:
         return replace(self, symbols={**self.symbols, **{symbol.name: symbol for symbol in symbols}})

@@ -88,8 +88,8 @@ class _Writer:
                 return self.ranged(
                     type(node).__name__, node, t.Sym(var.name, not isinstance(node, t.Integral))
                 )
-            case t.Limit(body, var, to):
-                return self.form("Limit", body, var, to)
+            case t.Limit(body, var, to, side):
+                return self.form("Limit", body, var, to, *([f'"{side}"'] if side else []))
             case t.Diff(body, var, at) if at is var:
                 return self.form("diff", body, var)
             case t.Diff(body, var, at):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -13,6 +14,7 @@ from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.heads import read_head
+from symrep.formula.linear import linear
 from symrep.formula.parse import parse
 from symrep.formula.pasted import plain
 from symrep.formula.scope import Scope, Signature
@@ -51,6 +53,12 @@ class Domain:
     def conditions(self, value: Expr) -> tuple[t.Compare, ...]:
         """The bounds, as statements about `value`."""
         return tuple(t.Compare(op, value, bound) for op, bound in self.bounds)
+
+    @property
+    def ends(self) -> tuple[Fraction | None, Fraction | None]:
+        """The greatest lower bound and the least upper one, whether or not they belong to the range."""
+        lower, upper = ([linear(x).constant for op, x in self.bounds if op[0] == way] for way in "><")
+        return max(lower, default=None), min(upper, default=None)
 
     def __str__(self) -> str:
         bounds = ", ".join(f"{op} {bound}" for op, bound in self.bounds)
@@ -138,6 +146,7 @@ class Theory:
                 name: Signature(entry.params, name in self.functions) for name, entry in callables.items()
             },
             reals=frozenset(symbol for symbol in symbols.values() if not symbol.integer),
+            ends={name: domain.ends for name, domain in self.symbols.items()},
         )
 
     def formula(self, text: str) -> Expr:

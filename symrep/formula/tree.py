@@ -239,11 +239,15 @@ class Integral(Expr, Binder):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Limit(Expr, Binder):
-    """The limit of a sequence if `var` is an integer, and else of a function."""
+    """The limit of a sequence if `var` is an integer, and else of a function.
+
+    At a finite point `side` is "+", "-", both ("+-" or ""), or a range to stay in, such as "0..1".
+    """
 
     body: Expr
     var: Sym
     to: Expr
+    side: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from symrep.formula import limits
+from symrep.formula import approach, limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.linear import is_integer
@@ -17,7 +17,7 @@ from symrep.formula.tex.names import Names
 from symrep.formula.tex.source import Source
 from symrep.formula.tree import Expr, Sym
 
-_OPERATORS: dict[str, Callable[..., Expr]] = {"sum": t.Sum, "prod": t.Product, "lim": t.Limit}
+_OPERATORS: dict[str, Callable[..., Expr]] = {"sum": t.Sum, "prod": t.Product}
 
 
 def _is_operator(factor: Expr) -> bool:
@@ -196,9 +196,14 @@ class Formulas:
         self, atom: Atom, row: Row, scope: Scope, operators: dict[str, Atom], divides: bool
     ) -> list[Expr]:
         """A sum, product or limit over the rest of the term, then any later operator that it doesn't bind."""
-        var, spans = self.approach(atom, scope) if atom.text == "lim" else self.ranges(atom, scope)
+        if atom.text == "lim":
+            var, point, side = self.approach(atom, scope)
+        else:
+            var, spans = self.ranges(atom, scope)
 
         def over(body: Expr) -> Expr:
+            if atom.text == "lim":
+                return approach.limit(body, var, point, scope, side)
             parts = [_OPERATORS[atom.text](body, var, *span) for span in spans]
             return t.total(parts) if atom.text == "sum" else t.product(parts)
 
@@ -273,11 +278,20 @@ class Formulas:
             )
         return Sym(self.names.variable(name, atom, scope), True), lo, hi
 
-    def approach(self, atom: Atom, scope: Scope) -> tuple[Sym, list[tuple[Expr, ...]]]:
+    def approach(self, atom: Atom, scope: Scope) -> tuple[Sym, Expr, str]:
         sides, _ = split(atom.sub or (), lambda part: part.kind is Kind.WORDS and part.text == "to")
         if len(sides) != 2 or replace(atom, sub=None).scripted:
             raise self.source.error(atom, r"expected a variable and where it goes, as in \lim_{N \to \infty}")
-        return self.names.symbol(sides[0], atom, scope), [(self.formula(sides[1], scope, atom),)]
+        return self.names.symbol(sides[0], atom, scope), *self.point(sides[1], scope, atom)
+
+    def point(self, row: Row, scope: Scope, place: Atom) -> tuple[Expr, str]:
+        """Where a limit is taken, and the side that 0^+ or 0+ gives."""
+        side = ""
+        if len(row) > 1 and row[-1].kind is Kind.SIGN:
+            row, side = row[:-1], row[-1].text
+        elif row and (raised := written(row[-1].sup or ())) in ("+", "-"):
+            row, side = (*row[:-1], replace(row[-1], sup=None)), raised
+        return self.formula(row, scope, place), side
 
     def integral(self, atom: Atom, scope: Scope) -> Expr:
         """An integral in dx, or in dF(x), which is F'(x) dx."""

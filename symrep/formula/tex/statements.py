@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from symrep.formula import approach
 from symrep.formula import tree as t
 from symrep.formula.scope import Scope
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, split, written
@@ -202,11 +203,10 @@ class _Statements:
             case ["diverges"] if not rest:
                 return t.Not(t.Defined(subject))
             case ["to", "as", "to"]:
-                var, point = (
-                    self.names.symbol(stretches[2], words[1], scope),
-                    self.formula(stretches[3], scope, words[2]),
-                )
-                return t.Compare("=", t.Limit(subject, var, point), self.formula(rest, scope, word))
+                var = self.names.symbol(stretches[2], words[1], scope)
+                point, side = self.formulas.point(stretches[3], scope, words[2])
+                limit = approach.limit(subject, var, point, scope, side)
+                return t.Compare("=", limit, self.formula(rest, scope, word))
             case ["is least at" | "is least only at" as phrase]:
                 var = self.names.symbol(rest[:1], word, scope)
                 if rest[1:] and rest[1].text != "=":
