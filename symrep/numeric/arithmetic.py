@@ -38,6 +38,11 @@ def fraction(x: Number) -> Fraction:
     return Fraction(int(x.p), int(x.q))
 
 
+def exact(x: Number) -> fmpq:
+    """A rational, or the midpoint of a ball."""
+    return x if type(x) is fmpq else rational(fraction(x))
+
+
 def ball(x: Number) -> Number:
     return arb(x) if type(x) is fmpq else x
 
@@ -105,7 +110,7 @@ def power(x: Number, y: Number, budget: int) -> Number:
             root = fmpq(x.p.root(int(y.q)), x.q.root(int(y.q)))
             if root ** int(y.q) == x:
                 return _integer_power(root, int(y.p), budget)
-        return ONE if x == 1 else finite(ball(x) ** ball(y))
+        return ONE if x == 1 else _raised(ball(x), ball(y))
     if x == 0:
         return ZERO if sign(y) > 0 else divide(ONE, ZERO)
     if x < 0:
@@ -132,7 +137,7 @@ def _integer_power(x: Number, n: int, budget: int) -> Number:
             return x**n
         x = arb(x)
     if not x.contains(0):
-        return finite(x**n)
+        return _raised(x, n)
     if n < 0:
         return divide(ONE, x)
     if n == 1:
@@ -141,6 +146,13 @@ def _integer_power(x: Number, n: int, budget: int) -> Number:
     if type(x) is acb:
         return acb(arb(0, radius), arb(0, radius))
     return finite(arb(0, radius) if n % 2 else between(ZERO, radius))
+
+
+def _raised(x: Number, y: Number) -> Number:
+    """For a base without zero. A power is monotone there, and a wide ball's ends give a far closer bound."""
+    if type(x) is arb and x.rel_accuracy_bits() < 10:
+        return finite(between(x.lower() ** y, x.upper() ** y))
+    return finite(x**y)
 
 
 def _analytic_log(z: acb) -> Number:
@@ -213,12 +225,17 @@ def gamma(x: Number, budget: int) -> Number:
     return finite(ball(x).gamma(), "the argument of gamma cannot be told from a pole")
 
 
-def gamma_law(shape: arb, x: arb) -> Number:
-    """The regularised incomplete gamma function, for positive arguments.
+def gamma_law(shape: arb, x: Number) -> Number:
+    """The regularised incomplete gamma function, for positive arguments, or a bound on it where Re x > 0.
 
     FLINT's own loses every digit for a large shape. Unless x is far beyond the shape, this sums a series of
     positive terms instead.
     """
+    if type(x) is acb:  # along the ray to x, the density is at most this multiple of that at Re x
+        if not x.real > 0:
+            raise Imprecise("a law is not known to be analytic here")
+        bound = finite((x.abs_upper() / x.real.lower()) ** shape).upper()
+        return acb(arb(0, bound), arb(0, bound))
     with ctx.extraprec(32):
         if x > 2 * shape + 50:
             value = 1 - x.gamma_upper(shape, regularized=1)

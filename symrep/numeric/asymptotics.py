@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric import arithmetic
+from symrep.numeric import arithmetic, clock
 from symrep.numeric.accumulation import accumulate, summable
 from symrep.numeric.arithmetic import HALF, ONE, ZERO, Number, between, whole
 from symrep.numeric.derivative import derivative, in_simpler_functions
@@ -56,6 +56,7 @@ class Asymptotics:
         )
 
     def _expand(self, node: Expr) -> Expansion:
+        clock.check()
         tail = self.tail
         match node:
             case t.Sym():

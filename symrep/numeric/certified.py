@@ -185,6 +185,8 @@ class Evaluator:
             found = reason.with_traceback(None)
             if isinstance(reason, Infinite) and reason.node is not self.formula:
                 found = Undefined(str(reason))
+            if isinstance(reason, Undefined) and frame.run.estimates:
+                found = OutOfReach(f"by an estimate, and so without proof: {reason}")
         return found if type(found) is list else [found] * len(points)
 
 

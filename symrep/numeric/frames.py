@@ -19,6 +19,7 @@ from flint import acb, arb, ctx, fmpq
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.linear import constant
 from symrep.formula.tree import Add, Expr, Node, Sym
+from symrep.numeric import clock
 from symrep.numeric.arithmetic import Number
 from symrep.numeric.errors import TooManyTerms
 
@@ -69,6 +70,7 @@ class Frame:
         self.steps: range | None = None
 
     def bind(self, var: Sym, value: Any) -> Frame:
+        clock.check()
         inner = Frame(self.run, self, var)
         if type(value) is range:
             inner.steps = value

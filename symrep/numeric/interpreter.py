@@ -76,6 +76,12 @@ def _is_a_size(node: t.Expr) -> bool:
             return True
         case t.Pow(_, t.Num() as exponent):
             return exponent.value % 2 == 0
+        case t.Call("Max", args):
+            return any(map(_is_a_size, args))
+        case t.Mul() | t.Div():
+            return all(_is_a_size(part) for part in node.children if isinstance(part, t.Expr))
+        case t.Num():
+            return True
     return False
 
 

@@ -94,7 +94,7 @@ class Process:
         return finite(below), finite(lost + time * (1 - below))
 
 
-def _normal(z: arb) -> arb:
+def _normal(z: Number) -> Number:
     return (-z / arb(2).sqrt()).erfc() / 2
 
 
@@ -148,7 +148,12 @@ def values(process: Process, uptime: bool, counts: list[int], time: Any, estimat
 
 def _complex_bound(process: Process, uptime: bool, n: int, z: acb) -> acb:
     """For exponential times the law is entire, and where Re z > 0 it is an integral over a simplex of
-    the rates' product times a function of size at most 1."""
+    the rates' product times a function of size at most 1. One time of any law has a closed form."""
+    if n == 0:
+        return acb(0 if uptime else 1) if z.real > 0 else finite(acb(arb.nan()))
+    closed = n == 1 or (process.is_renewal and process.lifetime == "gamma")
+    if closed and z.real > 0 and process.lifetime != "exponential":
+        return acb(process.single(z, n)[uptime])
     if process.lifetime != "exponential" or not z.real > 0:
         raise Imprecise("a law is not known to be analytic here")
     _within_limit(n)
