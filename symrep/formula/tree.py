@@ -1,6 +1,7 @@
 """The formula tree. Nothing simplifies by itself: x/x stays x/x and terms keep their order.
 
-Nodes are immutable and interned, so equal trees are one object and `==` and `hash` cost nothing.
+Nodes are immutable and interned, so equal trees are one object and `==` costs nothing. A node's hash comes
+from its contents, not its address, so a set of nodes has the same order on every run.
 `a - b` is `Add((a, Neg(b)))`. The arithmetic operators build trees; comparisons need `Compare`.
 Names that begin with an underscore are generated: `_n1` is an integer and `_x1` a real.
 """
@@ -12,11 +13,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
+from threading import RLock
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakValueDictionary
+from zlib import crc32
 
 N = TypeVar("N", bound="Node")
 _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_interning = RLock()
 
 
 class _Interned(type):
@@ -25,12 +29,23 @@ class _Interned(type):
         if known is not None:
             return known
         node = super().__call__(*args, **named)
-        return _nodes.setdefault((cls, *node.fields), node)
+        object.__setattr__(node, "__hash__", hash(_unsalted((cls.__name__, *node.fields))).__index__)
+        with _interning:
+            return _nodes.setdefault((cls, *node.fields), node)
+
+
+def _unsalted(fields: tuple[Any, ...]) -> tuple[Any, ...]:
+    """`fields` with numbers for their texts, whose own hashes change from run to run."""
+    return tuple(
+        [crc32(x.encode()) if type(x) is str else _unsalted(x) if type(x) is tuple else x for x in fields]
+    )
 
 
 class Node(metaclass=_Interned):
     """A formula or a statement."""
 
+    # Each node holds its own `__hash__`, a built-in, which is much quicker to call than a method.
+    __slots__ = ("__dict__", "__hash__", "__weakref__")
     __match_args__: ClassVar[tuple[str, ...]] = ()
 
     @cached_property
