@@ -59,7 +59,7 @@ def prove(
     """Decide one statement, given as text or as a SymPy relation, under the statements in `assume`.
 
     `let` declares names, as "N: integer >= 1" or {"x(k)": "real > 0"}, and `define` defines them, as
-    "G(N) = Sum(a^k, (k, 1, N))". A SymPy symbol that is not declared is read with its own assumptions.
+    "G(N) = Sum(a^k, (k, 1, N))". A SymPy symbol brings its own assumptions.
     `file` lends its declarations and assumptions. The other arguments are those of `check`.
     """
     keys = validated(CheckedKeys, {"id": "claim", "expect": expect})
@@ -85,18 +85,22 @@ def difference(
 
     Both are text or SymPy, declared as for `prove`. Raises `TimeoutError` if no answer comes in time.
     """
+    from sympy import Max
+
     from symrep.formula.symbolic import to_sympy
 
     given = [("formula", formula), ("variable", variable)]
-    (body, var), theory, known = read_all(given, declared(let, define, file)[0])
+    (body, var, *_), theory, known = read_all(given, declared(let, define, file)[0])
     if not isinstance(body, t.Expr) or not isinstance(var, t.Sym):
         raise InputError("a difference is taken of a formula, in a symbol")
     body = theory.expand(body)
-    step = t.substitute(body, {var: var + 1}) - body
+    step = t.Add((t.substitute(body, {var: var + 1}), -body))
     (outcome,) = run_jobs([Job(jobs.factor, (step, theory), timeout, "symrep.prover.factored")])
     if outcome.value is None:
         raise outcome.refusal or TimeoutError(f"the difference was not factored: {outcome.failure}")
-    return to_sympy(outcome.value, theory, known)
+    found, plain = (to_sympy(node, theory, known) for node in (outcome.value, step))
+    # Factoring only scatters the two parts of a sum whose range may be reversed.
+    return plain if found.has(Max) and not plain.has(Max) else found
 
 
 def _saved(results: list[Result], folder: File) -> list[Result]:
@@ -143,9 +147,13 @@ def _pairs(given: Declarations, sign: str, usage: str) -> dict[str, str]:
 
 
 def read_all(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node], Theory, dict[str, Any]]:
-    """Trees for (place, text or SymPy) pairs; the theory with SymPy's symbols declared; and those symbols."""
+    """Trees for (place, text or SymPy) pairs; the theory with SymPy's symbols declared; and those symbols.
+
+    The trees are followed by those of SymPy's assumptions that the declarations do not hold.
+    """
     nodes: dict[int, t.Node] = {}
     known: dict[str, Any] = {}
+    assumed: list[t.Prop] = []
     if symbolic := [index for index, (_, item) in enumerate(given) if not isinstance(item, str)]:
         from symrep.formula.symbolic import SympyReader
 
@@ -153,13 +161,13 @@ def read_all(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node]
         for index in symbolic:
             with located(given[index][0]):
                 nodes[index] = reader.read(given[index][1])
-        theory, known = reader.theory, reader.known
+        theory, known, assumed = reader.theory, reader.known, reader.assumptions
     for index, (place, item) in enumerate(given):
         with located(place):
             theory.expand(
                 nodes[index] if index in nodes else nodes.setdefault(index, read(item, theory.scope))
             )
-    return [nodes[index] for index in range(len(given))], theory, known
+    return [*(nodes[index] for index in range(len(given))), *assumed], theory, known
 
 
 def _statement(node: t.Node) -> t.Prop:

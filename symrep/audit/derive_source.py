@@ -29,6 +29,9 @@ class _Texts:
     theory: Theory
     #: The user's own SymPy symbols and functions, by name.
     known: dict[str, Any] = field(default_factory=dict)
+    #: What SymPy assumes of its symbols, beyond their declarations.
+    assumptions: list[Prop] = field(default_factory=list)
+    _reader: Any = None
 
     def __call__(self, value: Any) -> Any:
         if isinstance(value, BaseModel):
@@ -41,11 +44,10 @@ class _Texts:
             return value
         from symrep.formula.symbolic import SympyReader
 
-        reader = SympyReader(self.theory)
-        reader.known = self.known
-        node = reader.read(value)
-        self.theory = reader.theory
-        return str(node)
+        reader = self._reader = self._reader or SympyReader(self.theory)
+        text = reader.text(value)
+        self.theory, self.known, self.assumptions = reader.theory, reader.known, reader.assumptions
+        return text
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def read_source(
     with located("assume"):
         listed = list(assume) if isinstance(assume, Iterable) and not isinstance(assume, str) else [assume]
         statements = texts(listed)
-        assumptions = (*found.assumptions, *map(texts.theory.statement, statements))
+        assumptions = (*found.assumptions, *map(texts.theory.statement, statements), *texts.assumptions)
     comparisons = found.comparisons if same else ()
     return Source(found.file, found.title, model, texts.theory, assumptions, comparisons, texts.known)
 

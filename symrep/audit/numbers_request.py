@@ -72,23 +72,29 @@ class _Writer:
 
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
+        #: What SymPy assumes of its symbols, beyond their declarations.
+        self.assumptions: list[Prop] = []
         self._reader: Any = None
 
     def node(self, item: Any) -> t.Node:
         if isinstance(item, str):
             return self.theory.formula(item)
+        node: t.Node = self._sympy(item, as_text=False)
+        return node
+
+    def _sympy(self, item: Any, as_text: bool) -> Any:
         from symrep.formula.symbolic import SympyReader
 
         self._reader = self._reader or SympyReader(self.theory)
-        node: t.Node = self._reader.read(item)
-        self.theory = self._reader.theory
-        return node
+        found = self._reader.text(item) if as_text else self._reader.read(item)
+        self.theory, self.assumptions = self._reader.theory, self._reader.assumptions
+        return found
 
     def text(self, item: Any) -> str:
         if isinstance(item, str):
             return item
         if hasattr(item, "free_symbols"):
-            return str(self.node(item))
+            return str(self._sympy(item, as_text=True))
         if isinstance(item, Rational) and not isinstance(item, bool):
             return written(Fraction(int(item.numerator), int(item.denominator)))
         if isinstance(item, Real | Decimal) and not isinstance(item, bool) and not math.isnan(item):
@@ -146,7 +152,7 @@ def request(
             _check_whole(symbol, points if isinstance(points, list) else points[:2], writer.theory, fixed)
     with located("formula"):
         check_formula(closed(node, writer.theory, fixed), expanded=True)
-    return Request(node, writer.theory, assumptions, fixed, axes, spans, file)
+    return Request(node, writer.theory, (*assumptions, *writer.assumptions), fixed, axes, spans, file)
 
 
 def _axis(symbol: Sym, value: Any, writer: _Writer, fixed: Mapping[Sym, Expr]) -> Sequence[Coordinate]:
