@@ -19,6 +19,7 @@ from symrep.models.prediction import Prediction, evaluated, predict, require_fin
 from symrep.models.process import process_at
 from symrep.models.simulation import estimate
 from symrep.models.spec import Model
+from symrep.numeric.exclusive import exclusive
 
 if TYPE_CHECKING:
     from symrep.models.cycle import Cycle
@@ -105,6 +106,7 @@ class Simulation:
         printer.text(str(self))
 
 
+@exclusive
 def simulate(
     model: File | Model | Mapping[str, Any],
     values: Mapping[Any, Any] | None = None,

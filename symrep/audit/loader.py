@@ -21,6 +21,7 @@ from symrep.formula.linear import constant
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import First, Minimum, Node, Prop, Sym
 from symrep.kernel.proof import Status
+from symrep.numeric.exclusive import exclusive
 
 if TYPE_CHECKING:
     from symrep.models.exports import Exported
@@ -31,6 +32,7 @@ _CHECKED = ("claim", "table")
 Raw = dict[str, Any]
 
 
+@exclusive
 def load(file: File) -> d.Derivation:
     """Read a derivation file, given by its path or by the name of a bundled paper."""
     path = resolve_one(file)

@@ -18,6 +18,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
 from symrep.numeric import grids
 from symrep.numeric.certified import Evaluator, bits_for
+from symrep.numeric.exclusive import exclusive
 from symrep.numeric.functions import to_mpmath, to_numpy
 from symrep.numeric.search import Optimum
 from symrep.numeric.spans import written
@@ -105,6 +106,7 @@ def label(point: grids.Coordinate) -> str:
     return str(point) if isinstance(point, Expr) else written(point)
 
 
+@exclusive
 def evaluate(
     formula: Any,
     values: Settings = (),
@@ -132,6 +134,7 @@ def evaluate(
     return Evaluation(asked.formula, asked.theory, asked.axes or named, found, asked.broken())
 
 
+@exclusive
 def optimize(
     formula: Any,
     over: Any,
@@ -179,6 +182,7 @@ def optima(
             progress(done, total)
 
 
+@exclusive
 def lambdify(
     variables: Any,
     formula: Any,
@@ -203,4 +207,4 @@ def lambdify(
         raise InputError("a function takes single values, and no ranges")
     known = asked.formula, asked.theory, [span.symbol for span in asked.over], asked.fixed
     with asked.hinting():
-        return to_numpy(*known) if modules == "numpy" else to_mpmath(*known, digits)
+        return exclusive(to_numpy(*known) if modules == "numpy" else to_mpmath(*known, digits))

@@ -18,6 +18,7 @@ from symrep.audit.tables import ColumnSpec, TableSpec, load_table
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
+from symrep.numeric.exclusive import exclusive
 
 __all__ = ["Draft", "draft"]
 Entry = Claim | Remark | Table
@@ -34,6 +35,7 @@ class Draft:
     comments: int  # formulas and tables that are not checked, each with its reason
 
 
+@exclusive
 def draft(paper: File, output: File | None = None, *, force: bool = False) -> Draft:
     """Start a derivation file from a paper in LaTeX or Markdown, and write it to `output` if one is given.
 
