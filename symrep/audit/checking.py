@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 from symrep.audit import jobs
@@ -31,26 +32,28 @@ def check_entries(
     explain: bool | Callable[[Checked], bool],
     progress: Progress | None = None,
     steps: bool = True,
+    effort: float = inf,
 ) -> list[Result]:
     """A result for each (file, entry), in order. `explain` says which, if refuted, to find repairs for.
 
-    Without `steps` no time is spent on putting proofs into words.
+    Without `steps` no time is spent on putting proofs into words. `effort` limits the work on a claim.
     """
-    finished = run_jobs([_job(entry, timeout, steps) for _, entry in entries], progress)
+    finished = run_jobs([_job(entry, timeout, steps, effort) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, steps, progress)
     return _with_repairs(results, explain if callable(explain) else lambda _: explain, timeout, progress)
 
 
-def _job(entry: Checked, seconds: float, steps: bool) -> Job[Any]:
+def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
         return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables_check")
-    return _deciding(entry.problem, seconds, steps)
+    return _deciding(entry.problem, seconds, steps, effort)
 
 
-def _deciding(problem: Problem, seconds: float, steps: bool) -> Job[Verdict]:
+def _deciding(problem: Problem, seconds: float, steps: bool, effort: float = inf) -> Job[Verdict]:
     has_weakest = any(isinstance(node, t.Monotone) for node in t.walk(problem.statement))
-    return Job(jobs.decide_claim, (problem, seconds, steps or has_weakest), seconds, "symrep.prover.decide")
+    asked = problem, seconds, steps or has_weakest, effort
+    return Job(jobs.decide_claim, asked, seconds, "symrep.prover.decide")
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -145,11 +148,13 @@ def _with_repairs(
     finished = run_jobs([job for _, _, job in searches], progress)
     results = list(results)
     for (index, column, _), outcome in zip(searches, finished, strict=True):
-        old, found = results[index], outcome.value or ()
+        old, (found, cut_short) = results[index], outcome.value or ((), False)
         results[index] = replace(
             old,
             repairs=found if column is None else (),
             column_repairs={} if column is None else {**old.column_repairs, column: found},
-            interrupted=old.interrupted or outcome.failure,
+            interrupted=old.interrupted
+            or outcome.failure
+            or f"stopped at the time limit of {seconds:g} s" * cut_short,
         )
     return results

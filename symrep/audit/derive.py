@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 from symrep.audit.checking import check_claims, check_entries
 from symrep.audit.derivation import Claim
@@ -16,10 +17,13 @@ from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
 from symrep.models.account import Item, Remark, Step
 from symrep.models.cycle import Cycle
+from symrep.numeric.exclusive import exclusive
 from symrep.prover.verdict import Verdict
 
 #: The outline asks the prover many small questions, so it gets this many times a claim's time, or a minute.
 _OUTLINE_SHARE = 12
+#: The work, counted and not timed, for a step that can be left out or posed in another way.
+_BRIEF = 30_000
 
 
 def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...], list[Result]]:
@@ -27,7 +31,8 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
     with located(source.where):
         cycle = source.cycle(short=True)
         seconds = max(60.0, _OUTLINE_SHARE * timeout) if timeout > 0 else timeout
-        (outcome,) = run_jobs([Job(_outline, (cycle, source.assumptions), seconds, "symrep.models.outline")])
+        asked = cycle, source.assumptions, seconds / _OUTLINE_SHARE
+        (outcome,) = run_jobs([Job(_outline, asked, seconds, "symrep.models.outline")])
         if outcome.value is None:
             raise outcome.refusal or InputError(f"the derivation could not be worked out: {outcome.failure}")
     items, results = decided(outcome.value, source.file, timeout)
@@ -37,6 +42,7 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
     return cycle, items, [replace(result, known=source.known) for result in results]
 
 
+@exclusive
 def told(result: Result) -> Result:
     """With its proof put into words, which a derivation does only on request."""
     from symrep.prover.narrate import narrated
@@ -47,28 +53,30 @@ def told(result: Result) -> Result:
     return replace(result, verdict=replace(verdict, derivation=narrated(verdict.certificate)))
 
 
-def _outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
+def _outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:
     from symrep.models.outline import outline
 
-    return outline(cycle, assumptions)
+    return outline(cycle, assumptions, seconds)
 
 
 def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:
     """A step that is not soon proved for the model's own means is posed for any means."""
 
-    def run(posed: dict[Step, Problem], seconds: float) -> dict[Step, Result]:
+    def run(posed: dict[Step, Problem], effort: float) -> dict[Step, Result]:
         claims = (Claim(step.id, problem) for step, problem in posed.items())
         return dict(
             zip(
                 posed,
-                check_entries([(file, claim) for claim in claims], seconds, False, steps=False),
+                check_entries(
+                    [(file, claim) for claim in claims], timeout, False, steps=False, effort=effort
+                ),
                 strict=True,
             )
         )
 
-    brief = run({step: step.problem for step in steps if step.general or step.optional}, timeout / 3)
+    brief = run({step: step.problem for step in steps if step.general or step.optional}, _BRIEF)
     settled = {step: x for step, x in brief.items() if step.optional or x.status != "undecided"}
-    rest = run({step: step.general or step.problem for step in steps if step not in settled}, timeout)
+    rest = run({step: step.general or step.problem for step in steps if step not in settled}, inf)
     return [settled[step] if step in settled else rest[step] for step in steps]
 
 

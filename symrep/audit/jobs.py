@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from time import process_time
 from typing import TYPE_CHECKING
 
 from symrep.formula.theory import Problem, Theory
@@ -14,10 +15,10 @@ if TYPE_CHECKING:
     from symrep.audit.tables_check import Cell, TableResult
 
 
-def decide_claim(problem: Problem, seconds: float, narrate: bool) -> Verdict:
+def decide_claim(problem: Problem, seconds: float, narrate: bool, effort: float) -> Verdict:
     from symrep.prover.decide import decide
 
-    return decide(problem, seconds, narrate=narrate)
+    return decide(problem, seconds, narrate=narrate, effort=effort)
 
 
 def factor(formula: Expr, theory: Theory) -> Expr:
@@ -32,16 +33,22 @@ def decide_table(table: Table, seconds: float) -> TableResult:
     return check_table(table, seconds)
 
 
-def repair_claim(refuted: list[tuple[Problem, Verdict]], seconds: float) -> tuple[Repair, ...]:
-    """The repairs of the first of these problems that has any."""
+def repair_claim(refuted: list[tuple[Problem, Verdict]], seconds: float) -> tuple[tuple[Repair, ...], bool]:
+    """The repairs of the first of these problems that has any, and whether the time ran out."""
     from symrep.audit import repair
 
-    searches = (repair.repair_claim(problem, seconds / len(refuted), verdict) for problem, verdict in refuted)
-    return next(filter(None, searches), ())
+    end = process_time() + seconds
+    searches = (repair.repair_claim(problem, end - process_time(), verdict) for problem, verdict in refuted)
+    return next(filter(None, searches), ()), process_time() > end
 
 
-def repair_column(table: Table, theory: Theory, cells: list[Cell], seconds: float) -> tuple[TableRepair, ...]:
+def repair_column(
+    table: Table, theory: Theory, cells: list[Cell], seconds: float
+) -> tuple[tuple[TableRepair, ...], bool]:
     from symrep.audit.repair import repair_table
 
     printed = [(table.point(cell.row, cell.column), cell.printed) for cell in cells]
-    return repair_table(theory, table.columns[cells[0].column].formula, printed, seconds)
+    end = process_time() + seconds
+    return repair_table(
+        theory, table.columns[cells[0].column].formula, printed, seconds
+    ), process_time() > end

@@ -17,6 +17,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
 from typing import Any, Generic, TypeVar
 
@@ -77,8 +78,8 @@ class _Worker:
         """The worker ends itself by processor time; the clock here catches one that is merely stuck."""
         assert self.process.stdin and self.process.stdout
         limit = min(seconds * 1.1 + 0.5, _LONGEST)
-        started, clock = perf_counter(), threading.Timer(min(4 * limit + 5, _LONGEST), self._expire)
-        clock.start()
+        started, answered = perf_counter(), threading.Event()
+        threading.Thread(target=self._watch, args=(answered, min(4 * limit + 4, _LONGEST))).start()
         try:
             pickle.dump((request, limit, engine), self.process.stdin)
             self.process.stdin.flush()
@@ -92,11 +93,22 @@ class _Worker:
                 failure = f"its worker crashed (status {code}), perhaps for want of memory"
             return None, failure, perf_counter() - started
         finally:
-            clock.cancel()
+            answered.set()
 
-    def _expire(self) -> None:
-        self.overdue = True
-        self.process.kill()
+    def _watch(self, answered: threading.Event, patience: float) -> None:
+        """A worker that is slow because the machine is busy is left to work."""
+        answered.wait(patience)
+        while not answered.is_set() and not self.overdue:
+            before = self._ticks()
+            if not answered.wait(1) and self._ticks() == before:
+                self.overdue = True
+                self.process.kill()
+
+    def _ticks(self) -> list[bytes]:
+        """The processor time that the worker has had, where the system tells."""
+        with suppress(OSError):
+            return Path(f"/proc/{self.process.pid}/stat").read_bytes().rpartition(b")")[2].split()[11:13]
+        return []
 
     def close(self) -> int:
         self.process.kill()
@@ -150,7 +162,6 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
             _idle.append(worker)
         return answer
 
-    # Trees are pickled and rebuilt in this thread alone, since interning them is not atomic.
     with ThreadPoolExecutor(cores()) as pool:
         try:
             futures = [pool.submit(run, pickle.dumps((job.function, job.args)), job) for job in jobs]

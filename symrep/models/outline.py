@@ -18,9 +18,12 @@ from symrep.models.setting import Setting, bearing_on, names_in
 from symrep.models.system import STATE, parameters_in
 
 
-def outline(cycle: Cycle, assumptions: tuple[Prop, ...]) -> tuple[Item, ...]:
-    """The derivation, with its steps posed and not yet decided. `assumptions` are the file's."""
-    return tuple(_items(cycle, _full_setting(cycle, assumptions)))
+def outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:
+    """The derivation, with its steps posed and not yet decided. `assumptions` are the file's.
+
+    The questions to the prover that steer it have a fixed amount of work each, and at most `seconds`.
+    """
+    return tuple(_items(cycle, _full_setting(cycle, assumptions, seconds)))
 
 
 def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
@@ -51,7 +54,7 @@ def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
         yield from age_policy(cycle, settings)
 
 
-def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...]) -> Setting:
+def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> Setting:
     """The policy ranges over all its values, whatever the file assumes of the same letters."""
     system, count = cycle.system, Domain.read("integer >= 1")
     variables = {cycle.n.name: count, cycle.N.name: count} | (
@@ -67,7 +70,7 @@ def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...]) -> Setting:
         if not {symbol.name for symbol in assumption.free} & set(variables)
         and not names_in(theory, assumption) & derived
     ]
-    setting = Setting(theory, bearing_on(theory, own, *system.formulas))
+    setting = Setting(theory, bearing_on(theory, own, *system.formulas), seconds)
     for requirement in system.requirements:
         if setting.proves(t.Not(requirement.holds)):
             raise InputError(f"{requirement.complaint}, but the assumptions rule out {requirement.holds}")

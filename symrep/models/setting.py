@@ -17,8 +17,8 @@ from symrep.prover.decide import decide
 from symrep.prover.factored import factored
 from symrep.prover.limit_cases import Case, limit_cases
 
-#: Seconds for a question whose answer only decides what is claimed.
-PATIENCE = 1.5
+#: The work, counted and not timed, for a search for values that meet some conditions.
+_EFFORT = 40_000
 
 
 def names_in(theory: Theory, *nodes: Node) -> set[str]:
@@ -39,6 +39,8 @@ def bearing_on(theory: Theory, assumptions: Iterable[Prop], *nodes: Node) -> tup
 class Setting:
     theory: Theory
     assumptions: tuple[Prop, ...]
+    #: The time limit of each question.
+    seconds: float
     #: The constants that have become symbols.
     symbols: Mapping[Expr, Expr] = field(default_factory=dict)
 
@@ -67,7 +69,8 @@ class Setting:
             else:
                 symbols[head.name] = values
         assumptions = tuple(t.substitute(assumption, constants) for assumption in self.assumptions)
-        return Setting(Theory(symbols, functions, definitions), assumptions, {**self.symbols, **constants})
+        theory = Theory(symbols, functions, definitions)
+        return Setting(theory, assumptions, self.seconds, {**self.symbols, **constants})
 
     def problem(self, statement: Prop, *conditions: Prop) -> Problem:
         statement, conditions = self.own(statement), tuple(map(self.own, conditions))
@@ -75,14 +78,14 @@ class Setting:
         return Problem(self.theory.used_by(statement, *known), tuple(dict.fromkeys(known)), statement)
 
     def proves(self, statement: Prop, *conditions: Prop) -> bool:
-        return status(self.problem(statement, *conditions)) == "proved"
+        return status(self.problem(statement, *conditions), self.seconds, True) == "proved"
 
     def unproved(self, *statements: Prop) -> tuple[Prop, ...]:
         return tuple(statement for statement in statements if not self.proves(statement))
 
     def allows(self, *conditions: Prop) -> bool:
         """Whether some values are shown to meet all the `conditions`."""
-        return status(self.problem(t.Compare("=", ONE, ZERO), *conditions)) == "refuted"
+        return status(self.problem(t.Compare("=", ONE, ZERO), *conditions), self.seconds, False) == "refuted"
 
     def plain(self, node: N) -> N:
         return self.theory.expand(self.own(node))
@@ -96,7 +99,7 @@ class Setting:
         """Conjectures on the limit of `sequence`, by cases."""
         problem = self.problem(t.Compare("=", sequence, sequence))
         try:
-            return limit_cases(self.own(sequence), N, problem.theory, problem.assumptions, 2 * PATIENCE)
+            return limit_cases(self.own(sequence), N, problem.theory, problem.assumptions, self.seconds)
         except Exception:  # as with a claim whose search fails, the rest of the derivation stands
             return []
 
@@ -134,12 +137,15 @@ def against_zero(op: str, value: Expr) -> t.Compare:
     return t.Compare(op, left, right)
 
 
-def status(problem: Problem) -> Status:
+def status(problem: Problem, seconds: float, quick: bool) -> Status:
     tables = (problem.theory.symbols, problem.theory.functions, problem.theory.definitions)
-    return _status(tuple(tuple(table.items()) for table in tables), problem.assumptions, problem.statement)
+    frozen = tuple(tuple(table.items()) for table in tables)
+    return _status(frozen, problem.assumptions, problem.statement, seconds, quick)
 
 
 @lru_cache(maxsize=4096)
-def _status(tables: tuple[Any, ...], assumptions: tuple[Prop, ...], statement: Prop) -> Status:
+def _status(
+    tables: tuple[Any, ...], assumptions: tuple[Prop, ...], statement: Prop, seconds: float, quick: bool
+) -> Status:
     problem = Problem(Theory(*map(dict, tables)), assumptions, statement)
-    return decide(problem, PATIENCE, narrate=False).status
+    return decide(problem, seconds, narrate=False, quick=quick, effort=_EFFORT).status

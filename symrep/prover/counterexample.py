@@ -37,7 +37,7 @@ _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000, 10**4, 10**6, 10**9)
 class Hunt:
     """Candidate points, from the cheapest sources to the dearest. `refutes` tests one."""
 
-    def __init__(self, meaning: Meaning, tick: Callable[[], None]) -> None:
+    def __init__(self, meaning: Meaning, tick: Callable[..., None]) -> None:
         self.meaning, self.theory, self.tick = meaning, meaning.theory, tick
         self.statement, self.witnesses = opened(meaning.statement)
         ranges = (x for s in self.witnesses for x in self.theory.symbols.get(s.name, Domain()).conditions(s))
@@ -183,7 +183,7 @@ class Hunt:
                 for x in (*self.space.constraints, *defined, negation(self.statement))
             ]
             with suppress(TooLarge, ZeroDivisionError):
-                values = solver.solution(Facts(self.theory).assuming(claims[:-1]), claims)
+                values = solver.solution(Facts(self.theory).assuming(claims[:-1]), claims, self.tick)
                 point: Point = {x: choices[0] for x, choices in self.space.choices.items() if choices}
                 point |= (bases[0] if bases else {}) | setting
                 point |= {

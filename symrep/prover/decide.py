@@ -31,13 +31,16 @@ _BRIEF, _SHORT, _LONG = 1500, 8000, 25_000  # the effort that a stage may spend
 _HASTE = 2.5  # how much less when a quick answer is wanted
 
 
-def decide(problem: Problem, seconds: float = 10.0, *, narrate: bool = True, quick: bool = False) -> Verdict:
+def decide(
+    problem: Problem, seconds: float = 10.0, *, narrate: bool = True, quick: bool = False, effort: float = inf
+) -> Verdict:
     """Prove or refute `problem`, giving up after about `seconds` of processor time.
 
     Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
-    If `quick`, only the cheap methods are tried, for a fixed amount of work.
+    If `quick`, only the cheap methods are tried, for a fixed amount of work. `effort` limits the work of all.
     """
     attempt = _Attempt(problem, seconds, quick)
+    attempt.search.allowance = effort
     reason = "no method applied"
     try:
         for certificate in attempt.certificates():
@@ -115,7 +118,7 @@ class _Attempt:
     def verdict(self, certificate: Certificate, narrate: bool) -> Verdict:
         verified = verify(certificate, solver.confirms)
         verdict = Verdict(verified.status, certificate, verified.trusts)
-        self.search.effort = inf
+        self.search.effort = self.search.allowance = inf
         self.search.deadline = max(self.search.deadline, self.search.now() + evidence.SECONDS)
         if verified.status == "conditional":
             verdict = replace(

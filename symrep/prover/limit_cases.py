@@ -18,6 +18,7 @@ from symrep.prover.search import FAILURES, OPS, OutOfTime, Search, Undetermined,
 from symrep.prover.strategy import strategy
 
 Case = tuple[tuple[Prop, ...], Expr]
+_EFFORT = 40_000
 
 
 def limit_cases(
@@ -29,7 +30,7 @@ def limit_cases(
     """
     marker = t.Compare("=", t.Limit(plain(formula, theory), var, t.OO), t.ZERO)
     meaning = Meaning(Problem(theory, tuple(assumptions), t.Defined(t.Limit(formula, var, t.OO))))
-    work = Work(Search(strategy, seconds), Goal.of(theory, meaning.hypotheses, marker), 1)
+    work = Work(Search(strategy, seconds, _EFFORT), Goal.of(theory, meaning.hypotheses, marker), 1)
     display, found = Display(theory, formula), []
     with suppress(OutOfTime):
         for claims, value in _cases(work, ()):

@@ -60,7 +60,7 @@ class Undetermined(Exception):
 
 
 class OutOfTime(Exception):
-    pass
+    """The whole search is over: it has reached its deadline, or spent its allowance."""
 
 
 class OutOfEffort(Exception):
@@ -68,8 +68,9 @@ class OutOfEffort(Exception):
 
 
 class Search:
-    def __init__(self, strategy: Tactic, seconds: float) -> None:
+    def __init__(self, strategy: Tactic, seconds: float, allowance: float = inf) -> None:
         self.strategy, self.deadline = strategy, process_time() + seconds
+        self.allowance = allowance  # the effort that all stages together may still spend
         self.tried: dict[str, None] = {}  # the methods, in order
         self.left: list[Goal] = []  # goals that had to be proved, and were not
         self.effort = inf  # what the present stage may still spend
@@ -90,7 +91,8 @@ class Search:
     def spend(self, effort: int = 1) -> None:
         """Count work, in units of very roughly 0.1 ms."""
         self.effort -= effort
-        if process_time() > self.deadline:
+        self.allowance -= effort
+        if self.allowance < 0 or process_time() > self.deadline:
             raise OutOfTime
         if self.effort < 0:
             raise OutOfEffort

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import Any
 
@@ -21,8 +22,10 @@ from symrep.prover.comparison import Comparison
 from symrep.prover.search import OPS, Stuck, Work, gap
 
 _EFFORT = 400_000  # Z3's own count of its work, which unlike a time limit gives the same answer every run
-_MILLISECONDS = 3000
 _MOST_TERMS = 400
+
+#: `Search.spend`, which raises an exception when the time is up.
+Spend = Callable[[int], None]
 
 
 def by_solver(work: Work) -> Step:
@@ -30,24 +33,24 @@ def by_solver(work: Work) -> Step:
     if not isinstance(claim, t.Compare):
         raise Stuck
     work.search.tried["Z3"] = None
-    if not confirms(work.goal):
+    if not confirms(work.goal, work.search.spend):
         before = work.goal
         for fact in Comparison(work).with_lemmas(work, bold=True)[1] if claim is not FALSE else ():
             for move in fact.establish:
                 work.succeeds(move)
-        if work.goal is before or not confirms(work.goal):
+        if work.goal is before or not confirms(work.goal, work.search.spend):
             raise Stuck
     return work.closed(Step(SOLVER))
 
 
-def confirms(goal: Goal) -> bool:
+def confirms(goal: Goal, spend: Spend = lambda _: None) -> bool:
     """Whether Z3 finds that the hypotheses contradict the negation of the conclusion."""
-    return _Query(goal.facts, (*goal.hypotheses, negation(goal.conclusion))).model() == "unsat"
+    return _Query(goal.facts, (*goal.hypotheses, negation(goal.conclusion))).model(spend) == "unsat"
 
 
-def solution(facts: Facts, claims: Iterable[Prop]) -> dict[Expr, Fraction]:
+def solution(facts: Facts, claims: Iterable[Prop], spend: Spend) -> dict[Expr, Fraction]:
     """Values of the atoms that Z3 offers for `claims`, rounded if they are irrational. Nothing is checked."""
-    found = _Query(facts, claims).model()
+    found = _Query(facts, claims).model(spend)
     return found if isinstance(found, dict) else {}
 
 
@@ -74,7 +77,7 @@ class _Query:
             map(self._is_usable, parts)
         )
 
-    def model(self) -> dict[Expr, Fraction] | str:
+    def model(self, spend: Spend) -> dict[Expr, Fraction] | str:
         import z3
 
         context = z3.Context()
@@ -89,10 +92,12 @@ class _Query:
         answer: Any = z3.unknown
         for integers in (False, True) if any(map(is_integer, atoms.values())) else (False,):
             sorts = {i: "Int" if integers and is_integer(atom) else "Real" for i, atom in atoms.items()}
-            solver = z3.Solver(ctx=context) if integers else z3.SolverFor("QF_NRA", ctx=context)
-            solver.set(rlimit=_EFFORT, timeout=_MILLISECONDS)
+            # Z3's default solvers go from one method to the next by the clock.
+            methods = ("simplify", "solve-eqs", "smt") if integers else ("simplify", "qfnra-nlsat")
+            solver = z3.Then(*methods, ctx=context).solver()
+            solver.set(rlimit=_EFFORT)
             solver.from_string("".join(f"(declare-const x{i} {sort})" for i, sort in sorts.items()) + body)
-            if (answer := solver.check()) == z3.unsat:
+            if (answer := _answer(solver, spend)) == z3.unsat:
                 return "unsat"
         if answer != z3.sat:
             return "unknown"
@@ -109,6 +114,21 @@ class _Query:
             return _compared(claim.op, f"(* {_polynomial(form.above)} {_polynomial(form.below)})")
         word = {t.And: "and", t.Or: "or", t.Not: "not", t.Implies: "=>", t.Iff: "="}[type(claim)]
         return f"({word} {' '.join(map(self._statement, claim.children))})"
+
+
+def _answer(solver: Any, spend: Spend) -> Any:
+    """Z3's own time limit is by the clock, so it has none, and is interrupted at the search's."""
+    spend(0)
+    with ThreadPoolExecutor(1) as pool:
+        answer = pool.submit(solver.check)
+        try:
+            while not wait([answer], 0.05).done:
+                spend(0)
+        finally:
+            while not answer.done():
+                solver.ctx.interrupt()
+                wait([answer], 0.05)
+    return answer.result()
 
 
 def _compared(op: str, term: str) -> str:

@@ -43,7 +43,7 @@ def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None 
     `verdict` is the prover's on `problem`, if it is known. A claim that is not refuted has no repairs.
     """
     deadline = process_time() + seconds
-    verdict = decide(problem, seconds / 2) if verdict is None else verdict
+    verdict = decide(problem, seconds) if verdict is None else verdict
     if verdict.status != "refuted":
         return ()
     found: list[Repair] = []
