@@ -1,4 +1,4 @@
-"""Replaying saved certificates with the kernel alone. Nothing here imports the prover or a solver."""
+"""Replaying saved certificates with the kernel alone. Nothing here imports the search or a solver."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from symrep.audit.decoding import read_text
 from symrep.audit.files import File, resolve
 from symrep.audit.workers import Job, run_jobs
 from symrep.formula import limits
+from symrep.formula.display import stated
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Problem
 from symrep.kernel.certificate import loads
+from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Refused, Status
 from symrep.kernel.verify import NeedsSolver, Verified, verify
 
@@ -31,6 +33,10 @@ class Rechecked:
     trusts: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
     reason: str = ""
+    #: For `refuted`: each symbol or unknown function, with its value.
+    point: tuple[tuple[str, str], ...] = ()
+    #: For monotonicity: the range of each variable.
+    over: tuple[str, ...] = ()
 
     @property
     def confirmed(self) -> bool:
@@ -49,6 +55,8 @@ class Rechecked:
             "assume": [str(assumption) for assumption in self.problem.assumptions],
             **self.problem.theory.tables(),
             "conditions": list(self.conditions),
+            "point": dict(self.point),
+            "over": list(self.over),
             "reason": self.reason,
         }
         return {key: value for key, value in data.items() if value} | {"seconds": round(self.seconds, 4)}
@@ -68,8 +76,18 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
     for path, (certificate, about), outcome in zip(paths, read, finished, strict=True):
         subject, found = (str(path), about.get("id", path.stem), certificate.problem), outcome.value
         if isinstance(found, Verified):
-            conditions = tuple(map(str, found.conditions))
-            results.append(Rechecked(*subject, found.status, outcome.seconds, found.trusts, conditions))
+            meaning = Meaning(certificate.problem)
+            results.append(
+                Rechecked(
+                    *subject,
+                    found.status,
+                    outcome.seconds,
+                    found.trusts,
+                    tuple(str(stated(x, meaning.theory, meaning.statement)) for x in found.conditions),
+                    point=tuple((str(name), str(value)) for name, value in certificate.point),
+                    over=meaning.over,
+                )
+            )
         elif found is None or isinstance(found, NeedsSolver):
             results.append(
                 Rechecked(*subject, "undecided", outcome.seconds, reason=outcome.failure or str(found))

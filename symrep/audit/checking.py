@@ -80,7 +80,10 @@ def _links(entry: Checked) -> list[Problem]:
 def _with_links(
     results: list[Result], seconds: float, steps: bool, progress: Progress | None
 ) -> list[Result]:
-    """The links of a proved chain are proved with it. Those of any other are decided one by one."""
+    """The links of a proved chain are proved with it. Those of any other are decided one by one.
+
+    A link that is refuted refutes the chain, which then has that link's evidence.
+    """
     settled = ("proved", "vacuous")
     open_links = [link for result in results if result.status not in settled for link in _links(result.entry)]
     finished = iter(run_jobs([_deciding(link, seconds, steps) for link in open_links], progress))
@@ -89,7 +92,14 @@ def _with_links(
         inherited = Verdict(result.status, trusts=result.verdict.trusts)
         return Link(problem.statement, inherited if result.status in settled else _verdict(next(finished)))
 
-    return [replace(x, links=tuple(link(x, problem) for problem in _links(x.entry))) for x in results]
+    def linked(result: Result) -> Result:
+        links = tuple(link(result, problem) for problem in _links(result.entry))
+        verdicts = (result.verdict, *(x.verdict for x in links))
+        return replace(
+            result, links=links, verdict=next((x for x in verdicts if x.status == "refuted"), verdicts[0])
+        )
+
+    return list(map(linked, results))
 
 
 def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:

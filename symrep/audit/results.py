@@ -139,6 +139,7 @@ def _evidence(verdict: Verdict) -> dict[str, Any]:
         "counterexample": dict(verdict.values),
         "sides": [{"formula": str(side), "value": value} for side, value in verdict.sides],
         "conditions": [str(condition) for condition in verdict.conditions],
+        "over": list(verdict.over),
         "weakest": "" if verdict.weakest is None else str(verdict.weakest),
         "reason": verdict.reason,
     }

@@ -13,6 +13,7 @@ import typer
 from symrep.audit.derivation import Claim
 from symrep.audit.results import Result
 from symrep.cli.terminal import headline, printable, totals
+from symrep.kernel.logic import conjunction
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -93,7 +94,8 @@ def _evidence(verdict: Verdict) -> Iterator[str]:
         if str(side) != value:
             yield f"{side} is {value.replace('~', 'about ')}"
     if verdict.conditions:
-        yield "wherever " + " and ".join(map(str, verdict.conditions))
+        yield "wherever " + str(conjunction(verdict.conditions))
+    yield from (f"over every {text}" for text in verdict.over)
     if verdict.weakest is not None:
         yield f"weakest condition: {verdict.weakest}"
     if verdict.status == "vacuous":

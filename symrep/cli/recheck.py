@@ -1,12 +1,16 @@
 """`symrep recheck`."""
 
 import json
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from symrep.cli import options
 from symrep.cli.terminal import headline, printable, totals
+
+if TYPE_CHECKING:
+    from symrep.audit.certificates import Rechecked
 
 
 def command(
@@ -31,10 +35,24 @@ def command(
     else:
         for result in results:
             typer.echo(headline(result.status, result.file, result.seconds, result.trusts))
-            lines = [f"assume: {x}" for x in result.problem.assumptions] + [
-                f"statement: {result.problem.statement}"
-            ]
-            for line in filter(None, (*lines, *(f"wherever {x}" for x in result.conditions), result.reason)):
+            for line in _lines(result):
                 typer.echo("    " + printable(line))
         typer.echo(totals(result.status for result in results))
     raise typer.Exit(0 if all(result.confirmed for result in results) else 1)
+
+
+def _lines(result: "Rechecked") -> Iterator[str]:
+    """All that the certificate takes for granted, then what it claims."""
+    tables = result.problem.theory.tables()
+    yield from (
+        f"let: {name}: {domain}" for name, domain in (tables["symbols"] | tables["functions"]).items()
+    )
+    yield from (f"define: {name} = {formula}" for name, formula in tables["define"].items())
+    yield from (f"assume: {assumption}" for assumption in result.problem.assumptions)
+    yield f"statement: {result.problem.statement}"
+    yield from (f"over every {text}" for text in result.over)
+    yield from (f"wherever {condition}" for condition in result.conditions)
+    if result.point:
+        yield "at " + ", ".join(map(" = ".join, result.point))
+    if result.reason:
+        yield result.reason

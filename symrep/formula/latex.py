@@ -305,9 +305,10 @@ class _Printer:
             case t.Monotone(_, var, kind):
                 strict = "" if kind.startswith("non") else "strictly "
                 return phrase(part(0), f"is {strict}{kind} in", self.name(var))
-            case t.Quantified(_, var, kind, limits):
+            case t.Quantified(_, var, kind, limits, everywhere):
                 span = rf" = {part(1)}, \dots, {part(2)}" if limits else ""
                 words = "for all" if kind == "forall" else "for some"
+                words += (" integer" if var.integer else " real") * everywhere
                 return phrase(part(0), words, self.name(var) + span, _WORDS)
             case t.All(_, var):
                 words = "for all integers" if var.integer else "for all real"

@@ -257,6 +257,8 @@ class _Reader:
             if var.name in scope.symbols and _is_name(variable.children[0]):
                 var = scope.symbols[var.name]
             return t.Quantified(self.statement(body, scope.binding(var)), var, name, (lo, hi))
+        if name in ("forall", "exists") and (new := _new_variable(variable)):
+            return t.Quantified(self.statement(body, scope.binding(new)), new, name, (), True)
         var = self.variable(variable, scope)
         if name in MONOTONE:
             return t.Monotone(self.formula(body, scope), var, name)
@@ -289,6 +291,14 @@ class _Reader:
 
 def _is_name(syntax: Syntax | Token) -> bool:
     return isinstance(syntax, Tree) and syntax.data == "name"
+
+
+def _new_variable(syntax: Syntax) -> Sym | None:
+    """The s of `real(s)` or `integer(s)`."""
+    match syntax.data, syntax.children:
+        case "call", ["real" | "integer" as kind, Tree(data="name", children=[Token() as name])]:
+            return None if name.startswith("_") else Sym(str(name), kind == "integer")
+    return None
 
 
 def _joined(kind: str, operands: list[Expr], ops: list[str]) -> Node:

@@ -118,6 +118,9 @@ class _Writer:
             case t.Quantified(_, var, kind, (_, _)):
                 declared = self.scope.symbols.get(var.name) if self.scope else var
                 return self.ranged(kind, node, declared or t.Sym(var.name, True))
+            case t.Quantified(body, var, kind, _, True):
+                new = f"{'integer' if var.integer else 'real'}({var.name})"
+                return self.form(kind, self.within(node).written(body)[0], new)
             case t.Monotone(_, var, kind) | t.Quantified(_, var, kind):
                 return self.form(kind, node.body, var)
             case t.First(_, var, at) | t.Minimum(_, var, at):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, TypeGuard
 
 from symrep.formula import limits
 from symrep.formula import tree as t
@@ -264,6 +264,13 @@ def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
         raise InputError(message, where=(f"definition '{cycle[0]}'",)) from None
 
 
+def _binds_a_new_name(node: Node) -> TypeGuard[t.Binder]:
+    """Other binders vary a declared symbol, and so also where a definition mentions it."""
+    return isinstance(node, t.Sum | t.Product | t.Integral) or (
+        isinstance(node, t.Quantified) and node.everywhere
+    )
+
+
 def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
     done: dict[Node, Any] = {}
     written = 0
@@ -276,9 +283,9 @@ def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
         nonlocal written
         if node not in done:
             own = node
-            if isinstance(node, t.Sum | t.Product | t.Integral) and mentions(node.body, node.var.name):
+            if _binds_a_new_name(node) and mentions(node.body, node.var.name):
                 index = t.fresh(node.var.integer, node.body)
-                own = node.rebuild((t.instance(node, index), node.lo, node.hi), index)
+                own = node.rebuild((t.instance(node, index), *node.children[1:]), index)
             parts = [visit(child) for child in own.children]
             if isinstance(node, t.Apply) and node.name in definitions:
                 entry = definitions[node.name]

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from threading import RLock
 from typing import Any, ClassVar, TypeVar
@@ -333,12 +333,16 @@ class Monotone(Prop, Binder):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Quantified(Prop, Binder):
-    """`kind` is forall or exists: between two `limits`, or with none over the declared range of `var`."""
+    """`kind` is forall or exists: between two `limits`, or with none over the declared range of `var`.
+
+    With `everywhere` the variable is a new one, over all integers or all reals.
+    """
 
     body: Prop
     var: Sym
     kind: str
     limits: tuple[Expr, ...] = ()
+    everywhere: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -473,3 +477,12 @@ def transform(node: N, change: Callable[[Any], Node]) -> N:
 
     result: N = visit(node)
     return result
+
+
+@lru_cache(maxsize=1 << 16)
+def alike(node: Node) -> Node:
+    """A key that is the same for formulas that differ only in the names of bound variables."""
+    if isinstance(node, Binder):
+        var = Sym(f"#{node.body.size}", node.var.integer)
+        return node.rebuild(map(alike, (instance(node, var), *node.children[1:])), var)
+    return node.rebuild(map(alike, node.children)) if node.children else node

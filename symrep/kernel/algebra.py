@@ -1,11 +1,11 @@
 """The normal form that decides identities: a rational function in atoms such as a, a^N, x(N + 1) or a sum.
 
-If a formula is defined and its normal form is 0, then its value is 0. To see why, fix the integers and
-write out every sum. The formula and its normal form then agree as rational functions of the remaining
-atoms, as long as no step here divides by something that has become identically zero. So a step divides
-only by what the formula itself divides by, by what is obviously not zero, or by a `generic` polynomial,
-which no integer affects. That is how Sum(a^k) can become a fraction over a - 1 and still hold at a = 1.
-The arguments of atoms are normalised `strictly`, with no generic divisors, so they keep their values.
+Every law here, in powers.py and in ranges.py keeps one promise. At a point where the facts hold and a
+formula is defined, each atom of its normal form is defined, the denominator is not 0, and the quotient is
+the formula's value. So only defined formulas are normalised, and a law divides only by what the formula
+itself divides by or what `may_divide_by` allows. Unless the algebra is `strict`, that includes the divisors
+of generic.py, and the promise is then kept at points as near as one likes. The arguments of atoms are
+always normalised strictly.
 
 A normal form that is not 0 shows nothing, since atoms may be related.
 """
@@ -19,14 +19,15 @@ from functools import lru_cache
 from math import floor
 
 from symrep.formula import tree as t
+from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.linear import constant, is_integer, scaled
-from symrep.formula.tree import Expr, Prop, Sym
-from symrep.kernel import powers, ranges
+from symrep.formula.tree import Expr, Prop, Sym, alike
+from symrep.kernel import generic, powers, ranges
 from symrep.kernel.defined import conditions
 from symrep.kernel.derivative import NoDerivative, Partial, by_absolute_value, carried_out
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, Facts
-from symrep.kernel.logic import alike, between
-from symrep.kernel.ratio import Ratio
+from symrep.kernel.logic import between
+from symrep.kernel.ratio import Ratio, TooLarge
 
 _PASSES = 4
 
@@ -40,6 +41,9 @@ class Atoms:
     anchors: dict[object, tuple[int, int]] = field(default_factory=dict)  # the range that like sums share
     roots: dict[object, int] = field(default_factory=dict)  # the root of a power that like powers share
     revisions: int = 0
+    nudged: set[generic.Handle] = field(default_factory=set)  # for the sake of a divisor
+    pinned: set[generic.Handle] = field(default_factory=set)
+    retractions: int = 0  # how often a nudged handle turned out to be pinned
     #: For the search: each geometric ratio with its sum, and facts that would have helped.
     geometric: list[tuple[Ratio, t.Sum]] = field(default_factory=list)
     wanted: list[Prop] = field(default_factory=list)
@@ -52,21 +56,28 @@ class Algebra:
         self.facts, self.atoms, self.strict = facts, atoms or Atoms(), strict
         self.strictly = self if strict else Algebra(facts, self.atoms, strict=True)
         self._values: dict[Expr, Ratio] = {}
+        self._defined: dict[Expr, bool] = {}
         self._scopes: dict[Facts, Algebra] = {}
         self.pieces: dict[t.Node, Ratio] = {}  # the closed forms found so far
         self._revision = self.atoms.revisions
 
     def forms(self, nodes: Iterable[Expr]) -> list[Ratio]:
-        """Normal forms that share their atoms. A pass that revises a choice is right, but is done again."""
+        """Normal forms that share their atoms.
+
+        A pass that revises a choice is right, but is done again. One that retracts a divisor is never used.
+        """
         nodes = list(nodes)
         for _ in range(_PASSES):
             if self._revision != self.atoms.revisions:
                 for algebra in (self, self.strictly):
                     algebra._values, algebra._scopes, algebra.pieces = {}, {}, {}
                 self._revision = self.atoms.revisions
+            retractions = self.atoms.retractions
             found = [self._lowered(self.value(node)) for node in nodes]
             if self._revision == self.atoms.revisions:
                 break
+        if retractions != self.atoms.retractions:
+            raise TooLarge
         return found
 
     def form(self, node: Expr) -> Ratio:
@@ -120,22 +131,45 @@ class Algebra:
         """The sign of a strict normal form."""
         return self.facts.sign(self.written(value))
 
-    def generic(self, value: Ratio) -> bool:
-        """Whether `value` stays the same nonzero rational function whatever the integers are."""
-        atoms = (self.atoms.formulas[index] for index in value.variables)
-        return not self.strict and value != 0 and all(map(_is_generic, atoms))
+    def is_defined(self, node: Expr) -> bool:
+        """Whether `node` is obviously defined."""
+        if node not in self._defined:
+            self._defined[node] = all(map(self.facts.holds, conditions(node, self.facts.theory)))
+        return self._defined[node]
 
     def may_divide_by(self, value: Ratio) -> bool:
+        """Whether each factor is obviously defined, and is not 0, generic or a power of such."""
+
         def safe(factor: Ratio) -> bool:
-            atom = self.written(factor)
-            if isinstance(atom, t.Pow) and is_integer(atom.exp) and self.generic(self.value(atom.base)):
+            written = self.written(factor)
+            if not self.facts.sign(written) & NIL and self.is_defined(written):
                 return True
-            return self.generic(factor) or (
-                not self.facts.sign(atom) & NIL
-                and all(map(self.facts.holds, conditions(atom, self.facts.theory)))
-            )
+            if isinstance(written, t.Pow) and is_integer(written.exp):
+                defined = self.is_defined(written.base) and self.is_defined(written.exp)
+                return defined and self.may_divide_by(self.strictly.value(written.base))
+            return not self.strict and self.is_defined(written) and self._nudges(factor)
 
         return value != 0 and all(safe(factor) for factor, _ in value.factors[1])
+
+    def _nudges(self, divisor: Ratio) -> bool:
+        """Whether the polynomial `divisor` is generic. If so, its handles must stay free from now on."""
+        atoms, moved = [self.atoms.formulas[index] for index in divisor.variables], self._handles(divisor)
+        if not moved.isdisjoint(self.atoms.pinned) or not generic.independent(atoms, self.facts):
+            return False
+        self.atoms.nudged |= moved
+        return True
+
+    def _opened(self, value: Ratio) -> Ratio:
+        """`value`, which came out of a frozen part, with its handles pinned."""
+        atoms, held = self.atoms, self._handles(value)
+        atoms.pinned |= held
+        if not held.isdisjoint(atoms.nudged):
+            atoms.nudged -= held
+            atoms.revisions, atoms.retractions = atoms.revisions + 1, atoms.retractions + 1
+        return value
+
+    def _handles(self, value: Ratio) -> frozenset[generic.Handle]:
+        return frozenset().union(*(generic.handles(self.atoms.formulas[i]) for i in value.variables))
 
     def known_power(self, index: int) -> tuple[int, Ratio] | None:
         """A power of an atom that is simpler than it: sqrt(x)^2 = x, Abs(x)^2 = x^2, ((-1)^n)^2 = 1."""
@@ -152,6 +186,10 @@ class Algebra:
     def _lowered(self, value: Ratio) -> Ratio:
         for index in sorted(value.variables, reverse=True):
             if (known := self.known_power(index)) is not None:
+                if max(*value.above.by_power(index), *value.below.by_power(index), 0) < known[0]:
+                    continue
+                if not self._is_positive_root(self.atoms.formulas[index]):
+                    self._opened(known[1])
                 sides = []
                 for side in (value.above, value.below):
                     sides.append(Ratio.of(0))
@@ -163,6 +201,9 @@ class Algebra:
                         )
                 value = sides[0] / sides[1]
         return value
+
+    def _is_positive_root(self, atom: Expr) -> bool:
+        return isinstance(atom, t.Pow) and self.facts.sign(atom.base) == POSITIVE
 
     def _computed(self, node: Expr) -> Ratio:
         match node:
@@ -179,33 +220,49 @@ class Algebra:
                 return self.value(num) / self.value(den)
             case t.Pow(base, exp):
                 return powers.power(self, base, self.strictly.value(exp))
+            case t.Call("exp", (arg,)):
+                return powers.exponential(self, self.strictly.value(arg))
+            case t.Call("sqrt", (arg,)):
+                return powers.power(self, arg, Ratio.of(Fraction(1, 2)))
+            case t.Call("log", (arg,)):
+                return powers.logarithm(self, self.strictly.value(arg))
+            case t.Call(name, args) if name in PROCESS_LAWS:
+                return self.atom(t.Call(name, tuple(map(self.tidied, args))))
             case t.Call(name, args):
-                return self._function(name, args)
+                return self._opened(self._function(name, args))
             case t.Apply(name, args):
                 return self.atom(t.Apply(name, tuple(map(self.tidied, args))))
             case Partial(name, orders, args):
                 return self.atom(Partial(name, orders, tuple(map(self.tidied, args))).written())
-            case t.Diff():
-                try:
-                    return self.value(carried_out(node))
-                except NoDerivative:
-                    pass
+            case t.Diff() if (slope := self._slope(node)) is not None:
+                return self.value(slope)
             case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if is_integer(lo) and is_integer(hi):
                 return ranges.accumulated(self, node)
             case t.Integral():
-                return ranges.integral(self, node)
+                return self._opened(ranges.integral(self, node))
         return self.atom(node)
+
+    def _slope(self, node: t.Diff) -> Expr | None:
+        """The derivative, if its formula is defined: that of x^n, n x^(n - 1), is not at x = n = 0."""
+        try:
+            slope = carried_out(node)
+        except NoDerivative:
+            return None
+        powers = (x for x in t.walk(slope) if isinstance(x, t.Pow) and constant(x.exp) is None)
+        bases = [x.base for x in powers if is_integer(x.exp) and not all(y.integer for y in x.base.free)]
+        if not bases:
+            return slope
+        safe = [x for x in bases if self.is_defined(x) and self.may_divide_by(self.strictly.value(x))]
+        given = (*conditions(node, self.facts.theory), *(t.Compare("!=", x, t.ZERO) for x in safe))
+        needed = conditions(slope, self.facts.theory)
+        return (
+            slope if len(safe) == len(bases) or all(map(self.facts.assuming(given).holds, needed)) else None
+        )
 
     def _function(self, name: str, args: tuple[Expr, ...]) -> Ratio:
         arg, value = args[0], self.strictly.value(args[0])
         index = t.fresh(True, *args)
         match name:
-            case "exp":
-                return powers.exponential(self, value)
-            case "sqrt":
-                return powers.power(self, arg, Ratio.of(Fraction(1, 2)))
-            case "log":
-                return powers.logarithm(self, value)
             case "Min" | "Max":
                 return self.value(by_absolute_value(name, args))
             case "Abs":
@@ -252,11 +309,3 @@ def _gamma(arg: Expr) -> Expr:
 @lru_cache(maxsize=1 << 16)
 def _order(node: Expr) -> tuple[bool, str]:
     return any(isinstance(part, t.Binder) for part in t.walk(node)), str(node)
-
-
-@lru_cache(maxsize=1 << 16)
-def _is_generic(atom: Expr) -> bool:
-    """No integer is in it, and it is not a sum, or a root, whose square is another atom."""
-    if isinstance(atom, t.Pow) and not atom.exp.free:
-        return False
-    return not any(symbol.integer for symbol in atom.free) and not isinstance(atom, t.Sum | t.Product)

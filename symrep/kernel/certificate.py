@@ -12,6 +12,7 @@ from symrep.formula.parse import parse
 from symrep.formula.text import to_text
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Node, Prop
+from symrep.kernel.migration import migrated
 from symrep.kernel.proof import Certificate, Status, Step
 
 KIND, FORMAT = "symrep certificate", 1
@@ -85,4 +86,4 @@ def _certificate(data: dict[str, Any]) -> Certificate:
             Step(str(rule), tuple(terms[i] for i in places), tuple(built.pop() for _ in range(count)))
         )
     (proof,) = built
-    return Certificate(problem, data["verdict"], proof, point)
+    return Certificate(problem, data["verdict"], migrated(proof), point)

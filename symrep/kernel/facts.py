@@ -14,8 +14,8 @@ from math import ceil, floor
 from symrep.formula import tree as t
 from symrep.formula.linear import Linear, constant, is_integer, linear
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, Prop, Sym
-from symrep.kernel.logic import alike, between, conjuncts, negation, unbound
+from symrep.formula.tree import Expr, Prop, Sym, alike
+from symrep.kernel.logic import between, conjuncts, negation, unbound
 
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
 ANY = NEGATIVE | NIL | POSITIVE

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, N, Prop, Sym
 
 TRUE, FALSE = t.Compare("=", t.ZERO, t.ZERO), t.Compare("!=", t.ZERO, t.ZERO)
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
 def conjunction(parts: Iterable[Prop]) -> Prop:
     found = tuple(dict.fromkeys(part for part in parts if part is not TRUE))
     return t.And(found) if len(found) > 1 else found[0] if found else TRUE
+
+
+def disjunction(parts: Iterable[Prop]) -> Prop:
+    found = tuple(dict.fromkeys(part for part in parts if part is not FALSE))
+    return t.Or(found) if len(found) > 1 else found[0] if found else FALSE
 
 
 def conjuncts(claim: Prop) -> Iterator[Prop]:
@@ -70,12 +75,3 @@ def unbound(node: N, taken: frozenset[Sym]) -> N:
         return node
     var = t.fresh(node.var.integer, node, *taken)
     return node.rebuild((t.instance(node, var), *node.children[1:]), var)
-
-
-@lru_cache(maxsize=1 << 16)
-def alike(node: t.Node) -> t.Node:
-    """A key that is the same for formulas that differ only in the names of bound variables."""
-    if isinstance(node, t.Binder):
-        var = Sym(f"#{node.body.size}", node.var.integer)
-        return node.rebuild(map(alike, (t.instance(node, var), *node.children[1:])), var)
-    return node.rebuild(map(alike, node.children)) if node.children else node

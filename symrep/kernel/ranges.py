@@ -2,6 +2,8 @@
 
 A sum is split by linearity into pieces that depend only on the index. A polynomial times a geometric
 piece has a closed form. Sums of any other piece are written as one shared sum, plus or minus some terms.
+
+A range that may be empty says nothing of its terms, so a part leaves it only if it is defined `_outside`.
 """
 
 from __future__ import annotations
@@ -11,10 +13,10 @@ from typing import TYPE_CHECKING
 
 from symrep.formula import tree as t
 from symrep.formula.linear import Linear, is_integer, linear
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE
-from symrep.kernel.logic import alike, between, unbound
+from symrep.kernel.logic import between, unbound
 from symrep.kernel.ratio import Ratio
 
 if TYPE_CHECKING:
@@ -38,7 +40,8 @@ def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS
     inner = algebra.under(facts)
     value = inner.value(body)
     if adding:
-        for weight, piece in _linear_parts(inner, value, index, algebra.may_divide_by):
+        kept = [i for i in value.variables if not _outside(algebra, node, algebra.atoms.formulas[i], index)]
+        for weight, piece in _linear_parts(inner, value, frozenset(kept), algebra.may_divide_by):
             result += weight * _of_a_piece(algebra, t.Sum(piece, index, node.lo, node.hi), inner, shifts)
         return result
     unit, factors = value.factors if value != 0 else (0, ())
@@ -60,9 +63,9 @@ def integral(algebra: Algebra, node: t.Integral) -> Ratio:
     facts = algebra.facts.assuming(between(node.var, lo, hi) if ordered else ())
     inner = algebra.under(facts).strictly
     result = Ratio.of(0)
-    for weight, piece in _linear_parts(
-        inner, inner.value(node.body), node.var, algebra.strictly.may_divide_by
-    ):
+    value = inner.value(node.body)
+    varying = inner.involving(node.var, value)
+    for weight, piece in _linear_parts(inner, value, varying, algebra.strictly.may_divide_by):
         if not all(map(inner.facts.holds, conditions(piece, inner.facts.theory, continuous=node.var.free))):
             return algebra.atom(t.Integral(node.body, node.var, lo, hi))
         whole = t.Integral(piece, node.var, lo, hi)
@@ -70,11 +73,18 @@ def integral(algebra: Algebra, node: t.Integral) -> Ratio:
     return result
 
 
+def _outside(algebra: Algebra, node: t.Sum | t.Product, part: Expr, index: Sym) -> bool:
+    """Whether `part`, which is defined for each term of `node`, has a value of its own outside the range."""
+    return index not in part.free and (
+        algebra.is_defined(part) or algebra.knows(t.Compare("<=", node.lo, node.hi))
+    )
+
+
 def _linear_parts(
-    inner: Algebra, value: Ratio, var: Sym, may_pull: Callable[[Ratio], bool]
+    inner: Algebra, value: Ratio, varying: frozenset[int], may_pull: Callable[[Ratio], bool]
 ) -> Iterator[tuple[Ratio, Expr]]:
-    """`value` as a sum of weights that are free of `var`, times pieces."""
-    varying, kept = inner.involving(var, value), Ratio.of(1)
+    """`value` as a sum of weights that are free of the `varying` atoms, times pieces."""
+    kept = Ratio.of(1)
     for factor, times in value.below.factors[1]:
         if factor.variables & varying or not may_pull(factor):
             kept *= factor**times
@@ -93,17 +103,20 @@ def _of_a_piece(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra, shift
         algebra.pieces[key] = closed
     if key in algebra.pieces:
         return algebra.pieces[key]
-    if shifts and (moved := _recentred(node)) is not None:
+    if shifts and (moved := _recentred(algebra, node)) is not None:
         return accumulated(algebra, moved, shifts - 1)
     return _anchored(algebra, node)
 
 
 def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> Ratio | None:
+    """For a range that is not reversed. Each form is right for an empty one too."""
     index, length = node.var, node.hi - node.lo + 1
     if isinstance(node, t.Product):
-        if index not in node.body.free:
+        if _outside(algebra, node, node.body, index):
             return algebra.value(node.body**length)
         match node.body:
+            case t.Pow(base, _) if not _outside(algebra, node, base, index):
+                pass
             case t.Pow(_, exp) | t.Call(_, (exp,)) if _is_exponential(inner, node.body, index):
                 exponent = t.Sum(exp, index, node.lo, node.hi)
                 return algebra.value(node.body.rebuild((*node.body.children[:-1], exponent)))
@@ -115,10 +128,12 @@ def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> R
         return None
     if not all(_is_exponential(inner, inner.atoms.formulas[i], index) for i in rest.variables):
         return None
+    if not algebra.may_divide_by(rest):  # outside, the index is any integer: so also at both ends
+        return None
     growth = inner.written(rest)
     before, after = inner.forms([growth, t.substitute(growth, {index: index + 1})])
     ratio = after / before
-    if inner.involving(index, ratio) or not algebra.may_divide_by(before):
+    if inner.involving(index, ratio):
         return None
     if ratio != 1 and not algebra.may_divide_by(ratio - 1):
         algebra.atoms.wanted.append(t.Compare("!=", algebra.written(ratio), t.ONE))
@@ -148,7 +163,7 @@ def _is_exponential(inner: Algebra, atom: Expr, index: Sym) -> bool:
     return isinstance(atom, t.Call) and atom.name == "exp"
 
 
-def _recentred(node: t.Sum | t.Product) -> t.Sum | t.Product | None:
+def _recentred(algebra: Algebra, node: t.Sum | t.Product) -> t.Sum | t.Product | None:
     """The same terms, indexed so that x(k + 1) or 1/(N - k) becomes x(k) or 1/k."""
     index, body = node.var, node.body
     places = [("~", body)] if isinstance(node, t.Product) else []
@@ -166,7 +181,8 @@ def _recentred(node: t.Sum | t.Product) -> t.Sum | t.Product | None:
     for name, place in places:
         form = linear(place)
         alone = abs(form.terms.get(index, 0)) == 1 and sum(index in term.free for term in form.terms) == 1
-        if alone and place.free <= body.free and is_integer(place):
+        shift = (_outside(algebra, node, term, index) for term in form.terms if term is not index)
+        if alone and place.free <= body.free and is_integer(place) and all(shift):
             options.append(((name, len(form.terms), -form.terms[index], form.constant), form))
     best = min(options, key=lambda option: option[0], default=(None, None))[1]
     if best is None or best == linear(index):

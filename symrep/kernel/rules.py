@@ -9,13 +9,13 @@ from typing import Any
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, linear
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, Node, Prop, Sym
-from symrep.kernel import theorems
+from symrep.formula.tree import Expr, Node, Prop, Sym, alike
+from symrep.kernel import theorems, wellformed
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.evaluate import Undefined, truth
 from symrep.kernel.facts import Facts
-from symrep.kernel.logic import FALSE, alike, conjuncts, negation
+from symrep.kernel.logic import FALSE, conjuncts, negation
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import TooLarge
 
@@ -111,7 +111,7 @@ def fix(goal: Goal, symbol: Sym) -> list[Goal]:
     claim = goal.conclusion
     if not isinstance(claim, t.All):
         raise Refused("the conclusion is not a 'for all'")
-    _require(symbol not in goal.free and symbol.integer == claim.var.integer, "the symbol is not new")
+    _require(_is_new(symbol, claim.var, goal, claim), "the symbol is not new")
     return [goal.showing(t.instance(claim, symbol))]
 
 
@@ -136,7 +136,7 @@ def use(goal: Goal, hypothesis: Prop, term: Expr | None = None) -> list[Goal]:
     match hypothesis, term:
         case t.All(_, var), Expr() if is_integer(term) or not var.integer:
             return [goal.assuming(t.instance(hypothesis, term))]
-        case t.Not(t.All(_, var) as never), Sym() if term not in goal.free and term.integer == var.integer:
+        case t.Not(t.All(_, var) as never), Sym() if _is_new(term, var, goal, never):
             return [goal.assuming(negation(t.instance(never, term)))]
         case t.Or(parts), None:
             return [goal.assuming(part) for part in parts]
@@ -148,13 +148,19 @@ def use(goal: Goal, hypothesis: Prop, term: Expr | None = None) -> list[Goal]:
 
 
 def substitute(goal: Goal, equation: Prop) -> list[Goal]:
-    """Replace the left side of a hypothesis l = r by its right side, everywhere else."""
-    if not isinstance(equation, t.Compare) or equation.op != "=" or t.OO in equation.children:
+    """Replace the left side of a hypothesis l = r by its right side, wherever only its value counts.
+
+    That is everywhere but as the subject of "is defined". No variable is captured (see `tree.substitute`).
+    """
+    if not isinstance(equation, t.Compare) or equation.op != "=":
         raise Refused("that is not an equation")
     _require(goal.facts.holds(equation), "that is not a hypothesis")
     old, new = equation.lhs, equation.rhs
-    parts = t.walk(goal.conclusion, *goal.hypotheses)
-    change = {x: new for x in parts if type(x) is type(old) and alike(x) is alike(old)}
+    parts = list(t.walk(goal.conclusion, *goal.hypotheses))
+    change: dict[Node, Any] = {x: new for x in parts if type(x) is type(old) and alike(x) is alike(old)}
+    for part in parts:
+        if isinstance(part, t.Defined) and (part.arg in change or wellformed.is_textual(part)):
+            change[part] = part
     hypotheses = (t.substitute(x, change) for x in goal.hypotheses if alike(x) is not alike(equation))
     return [Goal.of(goal.theory, (*hypotheses, equation), t.substitute(goal.conclusion, change))]
 
@@ -210,15 +216,11 @@ RULES: dict[str, tuple[Callable[..., list[Goal]], tuple[Any, ...]]] = {
     "induction": (induction, ()),
     "continuity": (continuity, (Sym, Expr, Expr, ...)),
 }
-_SHORTHAND = (t.Chain, t.Monotone, t.Quantified, t.First, t.Minimum)
 
 
 def apply(goal: Goal, rule: str, args: tuple[Node, ...] = ()) -> list[Goal]:
     """The goals that `rule` leaves."""
-    _require(t.OO not in args, "infinity is not a term")
-    for part in t.walk(*args):
-        known = not isinstance(part, t.Apply) or part.name in goal.theory.functions
-        _require(known and not isinstance(part, _SHORTHAND), "a term is not written out")
+    wellformed.check(goal.theory, *args)
     if rule not in RULES:
         return theorem(goal, rule, args)
     function, kinds = RULES[rule]
@@ -226,6 +228,10 @@ def apply(goal: Goal, rule: str, args: tuple[Node, ...] = ()) -> list[Goal]:
         kinds = kinds[:-2] + kinds[-2:-1] * (len(args) - len(kinds) + 2)
     _require(len(args) == len(kinds) and all(map(isinstance, args, kinds)), "the arguments do not fit")
     return function(goal, *args)
+
+
+def _is_new(symbol: Sym, var: Sym, goal: Goal, claim: Prop) -> bool:
+    return symbol not in goal.free | claim.free and symbol.integer == var.integer
 
 
 def _require(condition: bool, complaint: str) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer
 from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel import wellformed
 from symrep.kernel.defined import conditions, whole
 from symrep.kernel.evaluate import Point, Undefined, interpreted, truth
 from symrep.kernel.logic import FALSE, conjunction, for_all, negation
@@ -69,17 +70,22 @@ class NeedsSolver(Refused):
 def obligation(meaning: Meaning, status: Status, point: Point) -> Goal:
     """What must be proved to earn `status`."""
     theory, statement = meaning.theory, meaning.statement
+    wellformed.check(theory, statement, *meaning.assumptions, *point.values())
     defined = conditions(statement, theory)
     match status:
         case "proved":
             return Goal.of(theory, meaning.hypotheses, conjunction((*defined, statement)))
         case "conditional":
-            return Goal.of(theory, (*meaning.hypotheses, *defined), statement)
+            goal = Goal.of(theory, (*meaning.hypotheses, *defined), statement)
+            if any(goal.facts.holds(negation(claim)) for claim in defined):
+                raise Refused("the statement is defined at no allowed point")
+            return goal
         case "vacuous":
             return Goal.of(theory, meaning.hypotheses, FALSE)
         case "refuted":
             allowed = list(_allowed(meaning, point))
-            claims = [x for claim in meaning.hypotheses for x in (*conditions(claim, theory), claim)]
+            given = (*meaning.bounds, *meaning.assumptions)
+            claims = [x for claim in given for x in (*conditions(claim, theory), claim)]
             with suppress(Undefined):
                 if truth(statement, theory, point) is not False:
                     claims += (*defined, negation(statement))

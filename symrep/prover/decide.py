@@ -11,12 +11,14 @@ from math import inf
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
+from symrep.kernel import wellformed
 from symrep.kernel.defined import conditions
 from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Refused, Status, Step
 from symrep.kernel.verify import obligation, verify
 from symrep.prover import evidence, solver
+from symrep.prover.conditions import can_hold, unsettled
 from symrep.prover.counterexample import Hunt
 from symrep.prover.narrate import narrated
 from symrep.prover.sampling import Point, functions_in, quick_truth
@@ -39,8 +41,17 @@ def decide(
     Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
     If `quick`, only the cheap methods are tried, for a fixed amount of work. `effort` limits the work of all.
     """
-    attempt = _Attempt(problem, seconds, quick)
+    meaning = Meaning(problem)
+    try:
+        wellformed.check(problem.theory, meaning.statement, *meaning.assumptions)
+    except Refused as refusal:
+        return Verdict("undecided", reason=str(refusal))
+    attempt = _Attempt(meaning, seconds, quick)
     attempt.search.allowance = effort
+    return replace(_decided(attempt, seconds, narrate), over=meaning.over)
+
+
+def _decided(attempt: _Attempt, seconds: float, narrate: bool) -> Verdict:
     reason = "no method applied"
     try:
         for certificate in attempt.certificates():
@@ -62,11 +73,12 @@ def _is_a_rule(claim: Prop) -> bool:
 
 
 class _Attempt:
-    def __init__(self, problem: Problem, seconds: float, quick: bool) -> None:
-        self.problem, self.meaning, self.quick = problem, Meaning(problem), quick
+    def __init__(self, meaning: Meaning, seconds: float, quick: bool) -> None:
+        self.problem, self.meaning, self.quick = meaning.problem, meaning, quick
         self.search = Search(strategy, seconds)
         self.hunt = Hunt(self.meaning, self.search.spend)
         self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
+        self._sometimes_defined: bool | None = None
         self._tried: set[tuple[t.Expr, ...]] = set()
 
     def certificates(self) -> Iterator[Certificate]:
@@ -121,9 +133,7 @@ class _Attempt:
         self.search.effort = self.search.allowance = inf
         self.search.deadline = max(self.search.deadline, self.search.now() + evidence.SECONDS)
         if verified.status == "conditional":
-            verdict = replace(
-                verdict, conditions=evidence.unsettled(verified.conditions, self.meaning, self.search)
-            )
+            verdict = replace(verdict, conditions=unsettled(verified.conditions, self.meaning, self.search))
         elif verified.status == "refuted":
             values, sides = evidence.counterexample(self.hunt, dict(certificate.point), self.search)
             verdict = replace(verdict, counterexample=values, sides=sides)
@@ -159,8 +169,11 @@ class _Attempt:
         if FALSE in needed or all(work.succeeds(Work.have, claim) for claim in needed):
             return
         answers = [quick_truth(needed, meaning.theory, point) for point in self.hunt.space.points(100)]
-        if self.fallback is None and any(answer is not False for answer in answers):
-            self.fallback = next(self._proofs("conditional", depth), None)
+        if self.fallback is None and self._sometimes_defined is not False:
+            found = next(self._proofs("conditional", depth), None)
+            if found is not None:
+                self._sometimes_defined = can_hold(needed, meaning, self.search)
+                self.fallback = found if self._sometimes_defined else None
         if self.fallback is not None and False in answers:
             yield self.fallback
 

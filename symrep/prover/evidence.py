@@ -1,4 +1,4 @@
-"""What goes with a verdict: the counterexample's values, the open conditions, or why there is no verdict."""
+"""What goes with a verdict: the counterexample's values, or why there is no verdict."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from functools import partial
 from flint import arb, ctx, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.tree import Expr, Prop, Sym
+from symrep.formula.display import Display, stated
+from symrep.formula.tree import Expr, Sym
 from symrep.kernel.evaluate import (
     PRECISIONS,
     Evaluation,
@@ -19,14 +20,11 @@ from symrep.kernel.evaluate import (
     interpreted,
     precisely,
 )
-from symrep.kernel.logic import FALSE
-from symrep.kernel.meaning import Meaning, plain
-from symrep.kernel.rules import Goal
+from symrep.kernel.meaning import plain
 from symrep.prover.counterexample import Hunt
-from symrep.prover.display import Display, readable
 from symrep.prover.limits import is_infinite
 from symrep.prover.sampling import Point, quick_truth, rational
-from symrep.prover.search import OutOfTime, Search, Work
+from symrep.prover.search import OutOfTime, Search
 from symrep.prover.worked import worked_out
 
 SECONDS = 2.0  # more time, once there is a verdict, for what goes with it
@@ -90,8 +88,12 @@ def _sides(hunt: Hunt) -> list[Expr]:
 
     def visit(claim: t.Node) -> Iterator[Expr]:
         match claim:
-            case t.Monotone(body, var):
-                yield from (body, t.instance(claim, var + 1 if var.integer else next(later, var)))
+            case t.Monotone(_, var):
+                first = var if var in hunt.witnesses else next(later, var)
+                by_steps = var.integer and all(x.op != "!=" for x in hunt.meaning.ranges.get(var, ()))
+                yield from (
+                    t.instance(claim, x) for x in (first, first + 1 if by_steps else next(later, var))
+                )
             case t.Minimum(body, var):
                 yield from (body, t.instance(claim, next(later, var)))
             case t.Defined(arg):
@@ -134,18 +136,6 @@ def _number(at: Evaluation, formula: Expr, digits: int) -> str:
     return "~" + str(ball.str(digits, radius=False))
 
 
-def unsettled(needed: tuple[Prop, ...], meaning: Meaning, search: Search) -> tuple[Prop, ...]:
-    """The conditions that a quick search cannot prove, in the user's terms."""
-    work = Work(search, Goal.of(meaning.theory, meaning.hypotheses, FALSE), 0)
-    display, left = Display(meaning.theory, meaning.statement), []
-    for claim in needed:
-        with suppress(OutOfTime):
-            if work.can_show(claim):
-                continue
-        left.append(display(readable(claim)))
-    return tuple(left)
-
-
 def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:
     theory = hunt.theory
     points = list(hunt.space.points(40))
@@ -164,7 +154,7 @@ def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:
     )
     if search.left:
         goal = next((x for x in search.left if isinstance(x.conclusion, t.Compare)), search.left[0])
-        shown = Display(theory, hunt.statement)(readable(goal.conclusion))
+        shown = stated(goal.conclusion, theory, hunt.statement)
         text = str(shown) if shown.size < 10 * _LONGEST_GOAL else "a very long formula"
         parts.append(f"left to show: {text if len(text) <= _LONGEST_GOAL else text[:_LONGEST_GOAL] + '...'}")
     return "; ".join(parts)

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from symrep.formula import tree as t
+from symrep.formula.display import Display
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, tidy
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import Expr, Prop
+from symrep.formula.tree import Expr, Prop, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import Facts
-from symrep.kernel.logic import alike
 from symrep.kernel.meaning import Meaning, plain
 from symrep.kernel.ratio import TooLarge
-from symrep.prover.display import Display
 from symrep.prover.factoring import Factoring
 from symrep.prover.search import outermost
 

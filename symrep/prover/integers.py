@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from symrep.formula import tree as t
+from symrep.formula.display import Display
 from symrep.formula.linear import constant, is_integer, linear, tidy
-from symrep.formula.tree import Expr, Prop, Sym
+from symrep.formula.tree import Expr, Prop, Sym, alike
 from symrep.kernel.facts import MASKS, NIL, flipped
-from symrep.kernel.logic import alike, conjunction, provided
+from symrep.kernel.logic import conjunction, provided
 from symrep.kernel.proof import Step
 from symrep.kernel.rules import Goal, apply
-from symrep.prover.display import Display
 from symrep.prover.lemmas import least
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap

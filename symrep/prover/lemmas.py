@@ -22,8 +22,7 @@ from symrep.kernel import theorems
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.evaluate import Evaluation, Undefined, Unknown
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, times
-from symrep.kernel.logic import conjuncts, negation
-from symrep.kernel.meaning import MIRRORED
+from symrep.kernel.logic import MIRRORED, conjuncts, negation
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import ASIDE, OPS, PLAIN, Work, by_name, gap

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from symrep.formula import tree as t
+from symrep.formula.display import Display
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.meaning import Meaning, plain
 from symrep.kernel.rules import Goal
-from symrep.prover.display import Display
 from symrep.prover.hypotheses import prepare, solve_one
 from symrep.prover.limits import limit
 from symrep.prover.search import FAILURES, OPS, OutOfTime, Search, Undetermined, Work, gap

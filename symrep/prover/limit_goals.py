@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from symrep.formula import tree as t
-from symrep.formula.tree import OO, Expr, Sym
-from symrep.kernel.logic import alike
-from symrep.kernel.meaning import MIRRORED
+from symrep.formula.tree import OO, Expr, Sym, alike
+from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.prover.hypotheses import absurd
 from symrep.prover.limits import is_infinite, limit
@@ -82,7 +81,10 @@ def _by_subsequences(work: Work) -> Step:
     work.step("split")
     supposed = limit(work, body, var)
     for odd, half, value in zip((t.ZERO, t.ONE), halves, values, strict=True):
-        work.step("subsequence", var, body, supposed, t.number(2), odd)
+        if supposed is OO:
+            work.step("subsequence-infinite", var, body, t.number(2), odd)
+        else:
+            work.step("subsequence", var, body, supposed, t.number(2), odd)
         _clash(work, half, var, supposed, value)
     return absurd(work)
 
@@ -151,13 +153,31 @@ def with_known_limits(work: Work) -> Step:
     before = work.goal
     for node in outermost(before.conclusion, t.Limit):
         if isinstance(node, t.Limit) and node.to is OO and not work.goal.facts.holds(t.Not(t.Defined(node))):
-            value = limit(work, node.body, node.var)
-            _record(work, node.body, node.var, value)
-            if not is_infinite(value) and alike(value) is not alike(node):
+            value = _value(work, node)
+            if not work.goal.facts.holds(t.Compare("=", node, value)):
+                _record(work, node.body, node.var, value)
+            if (
+                not is_infinite(value)
+                and alike(value) is not alike(node)
+                and _is_used(node, work.goal.conclusion)
+            ):
                 work.step("substitute", t.Compare("=", node, value))
-    if work.goal is before or (work.goal.hypotheses, work.goal.conclusion) == (
-        before.hypotheses,
-        before.conclusion,
-    ):
+    if (work.goal.hypotheses, work.goal.conclusion) == (before.hypotheses, before.conclusion):
         raise Stuck
     return work.finish()
+
+
+def _value(work: Work, node: t.Limit) -> Expr:
+    """The limit, worked out even if it is known to exist, unless that was only assumed."""
+    found: list[Expr] = []
+    if t.Defined(node) in work.search.derived and not any(
+        isinstance(x, t.Tends) and alike(t.Limit(x.body, x.var, OO)) is alike(node)
+        for x in work.goal.hypotheses
+    ):
+        work.succeeds(lambda branch: found.append(limit(branch, node.body, node.var, afresh=True)))
+    return found[0] if found else limit(work, node.body, node.var)
+
+
+def _is_used(node: t.Limit, claim: t.Prop) -> bool:
+    """Whether `claim` needs the value of a limit, and not only that it exists."""
+    return any(node in part.children and not isinstance(part, t.Defined) for part in t.walk(claim))

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, linear, tidy
-from symrep.formula.tree import OO, ZERO, Expr, Sym
+from symrep.formula.tree import OO, ZERO, Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
-from symrep.kernel.logic import alike, conjunction, for_all, negation
+from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover import calculus, sums
 from symrep.prover.factoring import as_product

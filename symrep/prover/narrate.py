@@ -7,19 +7,19 @@ from contextlib import suppress
 from itertools import groupby, islice
 
 from symrep.formula import tree as t
+from symrep.formula.display import Display, readable
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, is_integer
-from symrep.formula.tree import Expr, Node, Prop
+from symrep.formula.tree import Expr, Node, Prop, alike
 from symrep.kernel import theorems
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE
-from symrep.kernel.logic import alike, negation
+from symrep.kernel.logic import negation
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Step
 from symrep.kernel.rules import RULES, Goal, apply
 from symrep.kernel.verify import SOLVER, obligation
-from symrep.prover.display import Display, readable
 from symrep.prover.factored import longer_by, product_form, with_opaque_sums
 from symrep.prover.factoring import as_product
 from symrep.prover.search import gap, outermost

@@ -14,7 +14,8 @@ from symrep.formula.linear import constant, linear
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown
-from symrep.kernel.meaning import MIRRORED, Meaning
+from symrep.kernel.logic import MIRRORED
+from symrep.kernel.meaning import Meaning
 
 Point = dict[Expr, Expr]
 SAMPLE_TERMS = 3000

@@ -130,10 +130,10 @@ def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
         branch.step("have", others, proof=inner.by("split"))
         return branch.by("obvious") if others is claim else branch.by("use", others, depth=PLAIN)
 
-    if any(isinstance(x, t.Tends) for x in claim.parts):
+    if outermost(claim, t.Limit):
         yield splits.by_cases(limit_goals.with_known_limits)
     for part in claim.parts:
-        if work.plausible(part):
+        if not work.goal.facts.holds(negation(part)) and work.plausible(part):
             yield partial(one, part=part)
     for part in reversed(claim.parts) if work.depth > PLAIN and work.plausible() else ():
         yield partial(unless_the_others, part=part)

@@ -8,10 +8,10 @@ from itertools import combinations, permutations
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
-from symrep.kernel.logic import alike, between
+from symrep.kernel.logic import between
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.comparison import Comparison

@@ -38,6 +38,9 @@ class Verdict:
     reason: str = ""
     derivation: tuple[Line, ...] = field(default=(), repr=False)
 
+    #: For monotonicity: the range of each variable, such as "integer N with N >= 1 and N <= 5".
+    over: tuple[str, ...] = ()
+
     @property
     def values(self) -> Mapping[str, str]:
         """The counterexample as text."""

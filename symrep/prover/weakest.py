@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
+from symrep.formula.display import Display
 from symrep.formula.linear import Linear, linear
 from symrep.formula.tree import Expr, Prop
 from symrep.kernel.facts import MASKS, NEGATIVE, POSITIVE, flipped, times
@@ -12,7 +13,6 @@ from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
 from symrep.prover.comparison import Comparison
-from symrep.prover.display import Display
 from symrep.prover.factoring import Factors
 from symrep.prover.search import OPS, Search, Work
 

@@ -10,8 +10,7 @@ from symrep.audit.repair.variants import FALSE, TRUE, Probe
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import Node, Prop
-from symrep.kernel.logic import alike
+from symrep.formula.tree import Node, Prop, alike
 from symrep.models.terms import fraction
 
 

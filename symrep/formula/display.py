@@ -8,8 +8,7 @@ from typing import Any
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, N, Node, Sym
-from symrep.kernel.logic import alike
+from symrep.formula.tree import Expr, N, Node, Prop, Sym, alike
 
 _LETTERS = {True: "njkimlq", False: "stuxyzw"}
 _SMALLEST_FOLDED, _SMALLEST_BORROWED = 6, 22  # for a definition that the claim uses, and for any other
@@ -48,6 +47,10 @@ class Display:
             node = self._folded(node, {})
         else:
             node = node.rebuild(self._folded(child, {}) for child in node.children)
+        return self.lettered(node)
+
+    def lettered(self, node: N) -> N:
+        """`node`, tidied, with letters for its generated names."""
         for symbol in sorted(node.free, key=lambda symbol: symbol.name):
             if symbol.name.startswith("_"):
                 self._name(symbol)
@@ -62,7 +65,7 @@ class Display:
         )
         self._patterns = [*self._patterns, *changed]
 
-    def named(self, node: Expr) -> Expr:
+    def named(self, node: N) -> N:
         """`node` with its parts under their defined names, and no other change."""
         return self._folded(node, {})
 
@@ -73,10 +76,17 @@ class Display:
 
     def _letter(self, symbol: Sym, busy: set[str]) -> Sym:
         letters = _LETTERS[symbol.integer]
-        names = (*letters, *(f"{letters[0]}_{i}" for i in range(1, len(busy) + len(self._taken) + 2)))
-        return Sym(
-            next(name for name in names if name not in busy and name not in self._taken), symbol.integer
+        names = (
+            *letters,
+            *(
+                f"{letters[0]}_{i}"
+                for i in range(1, len(busy) + len(self._taken) + len(self.theory.symbols) + 2)
+            ),
         )
+        other_kind = {
+            name for name, domain in self.theory.symbols.items() if domain.integer != symbol.integer
+        }
+        return Sym(next(x for x in names if x not in busy | self._taken | other_kind), symbol.integer)
 
     def _renamed(self, node: N) -> N:
         if (
@@ -168,21 +178,56 @@ def _joined(factors: list[Expr]) -> Expr:
     return -t.product(parts) if negative else t.product(parts)
 
 
-def readable(claim: N) -> N:
-    """The kernel's quantifiers in the words of the formula language."""
+def readable(claim: N, theory: Theory | None = None) -> N:
+    """The kernel's quantifiers in the words of the formula language.
+
+    With a `theory` they keep their exact meaning when read under it. Without, their ranges are left unsaid.
+    """
 
     def plainer(node: Node) -> Node:
         match node:
             case t.All(
                 t.Implies(t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))), body), var
-            ) if low is high is var:
+            ) if (
+                low is high is var
+                and var not in lo.free | hi.free
+                and (not theory or _ranged_as(var, theory))
+            ):
                 return t.Quantified(body, var, "forall", (lo, hi))
             case t.All(body, var):
-                return t.Quantified(body, var, "forall")
-            case t.Not(t.Quantified(t.Not(body), var, "forall", limits)):
-                return t.Quantified(body, var, "exists", limits)
+                return t.Quantified(body, var, "forall", (), theory is not None)
+            case t.Not(t.Quantified(t.Not(body), var, "forall", limits, everywhere)):
+                return t.Quantified(body, var, "exists", limits, everywhere)
+            case t.Tends(t.Neg(sequence), var, t.Const("oo")) if theory:
+                return t.Compare("=", t.Limit(sequence, var, t.OO), -t.OO)
             case t.Tends(sequence, var, value):
                 return t.Compare("=", t.Limit(sequence, var, t.OO), value)
         return node
 
     return t.transform(claim, plainer)
+
+
+def _ranged_as(var: Sym, theory: Theory) -> bool:
+    """Whether (var, lo, hi) is read with a variable of this kind: as declared, or else as an integer."""
+    return var.integer == (var.name not in theory.symbols or theory.symbols[var.name].integer)
+
+
+def stated(claim: Prop, theory: Theory, *context: Node) -> Prop:
+    """A statement of the kernel's, as one whose text means the same under the same declarations."""
+
+    def declared(part: Node) -> Node:
+        match part:
+            case t.Limit(t.Sum() | t.Product() | t.Integral() as whole, var, t.Const("oo")) if (
+                whole.hi is var and var not in whole.body.free | whole.lo.free
+            ):
+                return whole.rebuild((whole.body, whole.lo, t.OO))
+            case t.Limit(_, var, t.Const("oo")) if theory.scope.symbols.get(var.name) is not var:
+                spare = (x for x in theory.scope.symbols.values() if x.integer == var.integer)
+                name = next((x for x in spare if x not in part.free), var)
+                return t.Limit(t.instance(part, name), name, t.OO)
+        return part
+
+    worded = t.transform(readable(claim, theory), declared)
+    display = Display(theory, *context, worded)
+    folded = display.named(worded)
+    return display.lettered(folded if alike(theory.expand(folded)) is alike(worded) else worded)
