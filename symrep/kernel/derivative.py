@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,6 +10,9 @@ from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.tree import ONE, ZERO, Expr, Sym
 from symrep.kernel.logic import unbound
+
+#: A rule that is tried before those here, and gives None to leave a node to them. The kernel passes none.
+Rule = Callable[[Expr, Sym], Expr | None]
 
 
 class NoDerivative(Exception):
@@ -37,8 +41,8 @@ class Partial(Expr):
         return result
 
 
-def carried_out(node: t.Diff) -> Expr:
-    return t.substitute(derivative(node.body, node.var), {node.var: node.at})
+def carried_out(node: t.Diff, first: Rule | None = None) -> Expr:
+    return t.substitute(derivative(node.body, node.var, first), {node.var: node.at})
 
 
 def by_absolute_value(name: str, args: tuple[Expr, ...]) -> Expr:
@@ -51,17 +55,21 @@ def by_absolute_value(name: str, args: tuple[Expr, ...]) -> Expr:
 
 
 @lru_cache(maxsize=1 << 12)
-def derivative(node: Expr, var: Sym) -> Expr:
+def derivative(node: Expr, var: Sym, first: Rule | None = None) -> Expr:
     if var not in node.free:
         return ZERO
     if isinstance(node, t.Binder):
         node = unbound(node, var.free)
+    if first and (found := first(node, var)):
+        return found
 
     def d(part: Expr) -> Expr:
-        return derivative(part, var)
+        return derivative(part, var, first)
 
     def chained(*pairs: tuple[Expr, Expr]) -> Expr:
-        return t.total(outer * d(inner) for outer, inner in pairs if var in inner.free)
+        return t.total(
+            outer if inner is var else outer * d(inner) for outer, inner in pairs if var in inner.free
+        )
 
     match node:
         case Sym():
@@ -73,7 +81,7 @@ def derivative(node: Expr, var: Sym) -> Expr:
         case t.Mul(factors):
             return chained(*((t.product(factors[:i] + factors[i + 1 :]), x) for i, x in enumerate(factors)))
         case t.Div(num, den):
-            return chained((1 / den, num), (-(num / den**2), den))
+            return chained((ONE, num), (-node, den)) / den
         case t.Pow(base, exp):
             slope = ZERO if constant(exp) == 0 else exp * base ** (exp - 1)
             return chained((slope, base), (node * t.Call("log", (base,)), exp))
@@ -102,5 +110,5 @@ def derivative(node: Expr, var: Sym) -> Expr:
         case t.Integral(body, _, lo, hi) if var not in body.free:
             return chained((t.instance(node, hi), hi), (-t.instance(node, lo), lo))
         case t.Diff():
-            return d(carried_out(node))
+            return d(carried_out(node, first))
     raise NoDerivative(type(node).__name__)

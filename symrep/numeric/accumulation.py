@@ -6,7 +6,7 @@ from flint import fmpq
 
 from symrep.numeric import arithmetic, scale
 from symrep.numeric.arithmetic import ONE, ZERO, Number, between
-from symrep.numeric.errors import Imprecise
+from symrep.numeric.errors import Imprecise, OutOfReach
 from symrep.numeric.expansion import Expansion, Tail, bounded, term
 from symrep.numeric.scale import LINEAR, LOG, LOG_LOG, LOG_X, UNIT, Monomial, X
 
@@ -82,3 +82,31 @@ def accumulate(tail: Tail, f: Expansion, discrete: bool, later: Tail) -> tuple[N
         else:
             constant += at_start
     return constant, later.add(*found)
+
+
+def alternating(tail: Tail, f: Expansion) -> Number:
+    """The sum of (-1)^k f(k) over k > start, for an f that tends to zero.
+
+    The sum of (-1)^k (g(k) + g(k - 1)) telescopes. Leading terms are matched with that one by one, and what
+    remains is bounded by the sum of its sizes.
+    """
+    total = ZERO
+    for _ in range(tail.order):
+        if not f.terms or not scale.is_simple(f.terms[0][0]):
+            break
+        g, c = f.terms[0]
+        if tail.growth(g) >= 0:
+            raise OutOfReach("the terms of the series could not be shown to tend to zero")
+        pair = tail.add(term(2 * ONE, g), _change(tail, g, True).scaled(-ONE))
+        if not pair.terms or pair.terms[0][0] != g:
+            break
+        c = arithmetic.divide(c, pair.terms[0][1])
+        total -= c * (-1) ** int(tail.start) * scale.value_at(g, tail.start, tail.budget)
+        f = tail.add(f.without_first(), pair.without_first().scaled(-c))
+    if not f.parts:
+        return total
+    monomial = f.parts[0][0]
+    if not summable(tail, monomial):
+        raise (Imprecise if tail.growth(monomial) < 0 else OutOfReach)("the terms fall too slowly")
+    size = arithmetic.ball(tail.range(f, monomial)).abs_upper()
+    return total + accumulate(tail, bounded(between(-size, size), monomial), True, tail)[0]

@@ -211,6 +211,13 @@ def _flat(x: Number, budget: int) -> Number:
     return ZERO
 
 
+def _sign(x: Number, budget: int) -> Number:
+    """The slope of `Abs`, and at the corner all slopes between those of its sides."""
+    if type(x) is acb:
+        return fmpq(sign(x.real))
+    return ONE if x > 0 else -ONE if x < 0 else arb(0, 1)
+
+
 def _off_poles(x: Number, subject: str) -> int | None:
     n = integer(x)
     if n is not None and n <= 0:
@@ -273,7 +280,7 @@ def _binomial(n: Number, k: Number, budget: int) -> Number:
     return finite(ball(n - count + 1).rising(count) / arb(count).fac())
 
 
-#: The built-in functions but for the laws, and two that derivatives bring in. `budget` is passed by name.
+#: The built-in functions but for the laws, and three that derivatives bring in. `budget` is passed by name.
 FUNCTIONS: dict[str, Callable[..., Number]] = {
     "exp": exp,
     "log": log,
@@ -288,5 +295,6 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "gamma": gamma,
     "erf": lambda x, budget: ZERO if x == 0 else finite(ball(x).erf()),
     "_flat": _flat,
+    "_sign": _sign,
     "_polygamma": _polygamma,
 }

@@ -14,11 +14,12 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.arithmetic import ball
+from symrep.numeric.arithmetic import ZERO, Number, ball
 from symrep.numeric.certified import Evaluator
 from symrep.numeric.errors import Infinite, NoValue
 from symrep.numeric.functions import accurate
@@ -28,16 +29,19 @@ Array = NDArray[np.float64]
 #: Values, and the size of their errors.
 Rounded = tuple[Any, Any]
 _EPSILON, _TINY, _TOLERANCE = 2.0**-52, 1e-290, 5e-14
+#: The first precision. Doubled three times, it tells a difference of ordinary numbers from the least float.
+_BITS = 144
 
 
 def evaluate(f: Evaluator, args: Mapping[Sym, Any]) -> Any:
-    arrays = {symbol: np.asarray(value, dtype=float) for symbol, value in args.items()}
+    arrays = {symbol: _floats(value) for symbol, value in args.items()}
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
 
     @cache
     def rounded(node: Expr) -> Rounded:
         if isinstance(node, Sym):
-            return arrays[node], 0.0
+            x = arrays[node]  # it stands for the decimal that it prints as
+            return x, np.where((x == np.rint(x)) & (np.abs(x) < 2.0**53), 0.0, np.spacing(np.abs(x)) / 2)
         found = _elementary(node, rounded) if node.free else None
         if found is None:
             own = f if node is f.formula else Evaluator(node)
@@ -52,6 +56,22 @@ def evaluate(f: Evaluator, args: Mapping[Sym, Any]) -> Any:
     if lost.any():
         result[lost] = _in_balls(f, {x: np.broadcast_to(array, shape)[lost] for x, array in arrays.items()})
     return result[()]
+
+
+def _floats(value: Any) -> Array:
+    """Shorter floats keep the decimals that they print as."""
+    array = np.asarray(value)
+    return np.asarray(array.astype(str) if array.dtype in (np.float16, np.float32) else value, dtype=float)
+
+
+def _decimal(x: float) -> Fraction:
+    return Fraction(int(x)) if x.is_integer() and abs(x) < 2.0**53 else Fraction(repr(x))
+
+
+def _as_a_float(x: Number, estimates: set[str]) -> Number | None:
+    """A judge. What is certainly too small for a float is zero, although none of its digits is known."""
+    found = accurate(56)(x, estimates)
+    return ZERO if found is None and x.abs_upper() < arb(2) ** -1075 else found
 
 
 def _times(x: Rounded, y: Rounded) -> Rounded:
@@ -101,7 +121,7 @@ def _elementary(node: Expr, rounded: Callable[[Expr], Rounded]) -> Rounded | Non
 def _in_balls(f: Evaluator, arrays: Mapping[Sym, Array]) -> Any:
     """Once for each distinct point, in the order in which sums are carried."""
     if not arrays:
-        return np.float64(_float(f.settle({}, accurate(56), 128)))
+        return np.float64(_float(f.settle({}, _as_a_float, _BITS)))
     inner = innermost(f.formula, {symbol: array.size for symbol, array in arrays.items()})
     outer = [symbol for symbol in arrays if symbol is not inner]
     columns = np.broadcast_arrays(*(arrays[symbol] for symbol in (*outer, inner)))
@@ -109,8 +129,8 @@ def _in_balls(f: Evaluator, arrays: Mapping[Sym, Array]) -> Any:
     found: list[float] = []
     for (finite, *start), run in groupby(points.tolist(), lambda p: (all(map(math.isfinite, p)), *p[:-1])):
         if finite:
-            at, line = dict(zip(outer, map(Fraction, start), strict=True)), [Fraction(p[-1]) for p in run]
-            found += map(_float, f.settle_each(at, inner, line, accurate(56), 128))
+            at, line = dict(zip(outer, map(_decimal, start), strict=True)), [_decimal(p[-1]) for p in run]
+            found += map(_float, f.settle_each(at, inner, line, _as_a_float, _BITS))
         else:
             found += (_at_infinity(f, dict(zip((*outer, inner), point, strict=True))) for point in run)
     return np.array(found)[places].reshape(columns[0].shape)
@@ -120,11 +140,12 @@ def _at_infinity(f: Evaluator, at: Mapping[Sym, float]) -> float:
     if any(map(math.isnan, at.values())):
         return math.nan
     ends = {math.inf: t.OO, -math.inf: -t.OO}
-    values = {symbol: ends.get(x) or Fraction(x) for symbol, x in at.items()}
-    return _float(Evaluator(f.formula, values=values).settle({}, accurate(56), 128))
+    values = {symbol: ends.get(x) or _decimal(x) for symbol, x in at.items()}
+    return _float(Evaluator(f.formula, values=values).settle({}, _as_a_float, _BITS))
 
 
 def _float(x: Any) -> float:
     if isinstance(x, NoValue):
         return x.sign * math.inf if isinstance(x, Infinite) else math.nan
-    return float(ball(x))
+    near = float(ball(x))  # rounded down
+    return near + float(ball(x) - near) if math.isfinite(near) else near

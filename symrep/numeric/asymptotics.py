@@ -32,6 +32,12 @@ def calls(node: Expr) -> set[str]:
     return {part.name for part in t.walk(node) if isinstance(part, t.Call)}
 
 
+def _slope(body: Expr, x: Sym) -> Expr:
+    if any(isinstance(part, t.Integral) and x in part.body.free for part in t.walk(body)):
+        raise OutOfReach(_UNHANDLED)  # nothing here shows that it may be differentiated under the sign
+    return derivative(body, x)
+
+
 class Asymptotics:
     """Expansions for `var` >= `start`. `frame` gives the other symbols their values."""
 
@@ -44,6 +50,13 @@ class Asymptotics:
         if node not in self._known:
             self._known[node] = self._expand(node) if self.var in node.free else term(self._constant(node))
         return self._known[node]
+
+    def _rewritten(self, node: Expr) -> Expansion:
+        """For a formula that stands for another, and may be undefined where that one is not."""
+        try:
+            return self.of(node)
+        except Undefined:
+            raise OutOfReach(_UNHANDLED) from None
 
     def _constant(self, node: Expr) -> Number:
         if self.var in node.free:
@@ -75,7 +88,7 @@ class Asymptotics:
                 return self._law(node) if node.name in PROCESS_LAWS else self._call(node)
             case t.Diff(body, var, at):
                 self.of(t.instance(node, at))
-                return self.of(t.substitute(derivative(body, var), {var: at}))
+                return self._rewritten(t.substitute(_slope(body, var), {var: at}))
             case t.Sum() | t.Product() | t.Integral():
                 try:
                     return self._ranged(node)
@@ -97,14 +110,14 @@ class Asymptotics:
             return Expansion()
         if arithmetic.sign(value) > 0:
             return tail.exp(f, value)
-        slope, shift = self._linear(f)
+        slope, shift = self.linear(f)
         if not self.var.integer or value == 0:
             raise OutOfReach(_UNHANDLED)
         if slope % 2:
             raise Alternating("the sign alternates")
         return tail.exp(f, -value).scaled(fmpq(-1) ** shift)
 
-    def _linear(self, f: Expansion) -> tuple[int, int]:
+    def linear(self, f: Expansion) -> tuple[int, int]:
         """The integers a and b of a function that is a x + b."""
         terms = dict(f.terms)
         slope, shift = (arithmetic.integer(terms.pop(monomial, ZERO)) for monomial in (X, UNIT))
@@ -123,6 +136,8 @@ class Asymptotics:
                 return tail.power(f, HALF)
             case "Abs":
                 return f.scaled(fmpq(tail.sign(f)))
+            case "_sign" if f.parts:
+                return term(fmpq(tail.sign(f)))
             case "Min" | "Max":
                 side = 1 if node.name == "Min" else -1
                 return self.of(
@@ -150,9 +165,11 @@ class Asymptotics:
                 return tail.add(tail.log(f), term(arb.const_euler()), tail.power(f, -ONE).scaled(HALF), steps)
             case "binomial" if self.var not in node.args[1].free:
                 count = arithmetic.integer(self._constant(node.args[1]))
-                if count is not None and count >= 0:
+                if count is not None:
+                    if count < 0:
+                        return Expansion()
                     node = t.Call("binomial", (node.args[0], t.number(count)))
-        return self.of(in_simpler_functions(node))
+        return self._rewritten(in_simpler_functions(node))
 
     def _of_bounded(self, node: t.Call, args: list[Expansion]) -> Expansion:
         """By the mean value theorem where the argument has a limit, and else by its range."""
@@ -160,11 +177,19 @@ class Asymptotics:
         function = arithmetic.FUNCTIONS[node.name]
         ranges = [tail.range(arg) for arg in args]
         f = args[0]
-        if len(args) > 1 or node.name in ("floor", "_flat") or (f.error and f.error[0] == UNIT):
-            return bounded(function(*ranges, budget=0))
         end, x = dict(f.terms).get(UNIT, ZERO), Sym("_x")
-        slope = self.frame.bind(x, between(end, ranges[0])).get(derivative(t.Call(node.name, (x,)), x))
         rest = Expansion(tuple(entry for entry in f.terms if entry[0] != UNIT), f.error)
+        vague = f.error and f.error[0] == UNIT
+        if node.name in ("floor", "_flat") and not vague and rest.parts:
+            if arithmetic.integer(end) is not None and abs(tail.range(rest)) < 1:  # beside a jump
+                ranges = [end + HALF * tail.sign(rest)]
+            if arithmetic.integer(level := function(*ranges, budget=0)) is not None:
+                return term(level)
+        if len(args) > 1 or node.name in ("floor", "_flat", "_sign") or vague:
+            return bounded(function(*ranges, budget=0))
+        if not rest.parts:
+            return term(function(end, budget=tail.budget))
+        slope = self.frame.bind(x, between(end, ranges[0])).get(derivative(t.Call(node.name, (x,)), x))
         return tail.add(term(function(end, budget=tail.budget)), tail.multiply(bounded(slope), rest))
 
     def _bernoulli(self, f: Expansion, weight: Callable[[int], fmpq]) -> Expansion:
@@ -194,7 +219,7 @@ class Asymptotics:
         process = Process(kind, self._constant(a), lifetime, tuple(map(self._constant, parameters)))
         uptime, estimates = quantity == "uptime", self.frame.run.estimates
         if self.var in count.free:
-            slope, shift = self._linear(self.of(count))
+            slope, shift = self.linear(self.of(count))
             if slope != 1 or not self.var.integer:
                 raise OutOfReach(_UNHANDLED)
             if time is t.OO:
@@ -206,6 +231,8 @@ class Asymptotics:
         if n < 0:
             raise OutOfReach(_UNHANDLED)
         if all(self.tail.growth(monomial) <= 0 for monomial, _ in f.parts):
+            if self.tail.range(f) < 0:
+                return f if uptime else Expansion()
             return bounded(values(process, uptime, [n], self.tail.range(f), estimates)[0])
         return in_time(self.tail, process, uptime, n, f)
 
@@ -252,7 +279,7 @@ class Asymptotics:
             endless = 1 if end is t.OO else -1 if end is t.Neg(t.OO) else 0
             limits.append((ZERO, endless) if endless else limit_of(earlier.tail, earlier.of(h)))
             if h is not end:
-                f = earlier.of(t.instance(node, h) * derivative(h, s))
+                f = earlier.tail.multiply(earlier.of(t.instance(node, h)), earlier._rewritten(_slope(h, s)))
                 constant, rest = accumulate(earlier.tail, f, False, self.tail)
                 constants += side * constant
                 yield rest.scaled(side * ONE)
@@ -269,7 +296,7 @@ class Asymptotics:
 
     def _shifted(self, node: t.Sum | t.Product) -> tuple[Asymptotics, Expr, Expr]:
         """For an upper limit x + b: an earlier tail, the body moved by b, and the part before that tail."""
-        slope, shift = self._linear(self.of(node.hi))
+        slope, shift = self.linear(self.of(node.hi))
         if slope != 1 or not self.var.integer:
             raise OutOfReach(_UNHANDLED)
         start = min(3 * self.start // 4, LONGEST_HEAD)

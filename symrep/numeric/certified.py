@@ -164,7 +164,7 @@ class Evaluator:
         """Precisions to try in turn, and whether to keep rationals exact."""
         yield from ((bits, False), (2 * bits, False), (4 * bits, False), (4 * bits, True))
         bits *= 8
-        while bits <= (1024 if self.costly else _MOST_BITS):
+        while bits <= (1200 if self.costly else _MOST_BITS):
             yield bits, False
             bits *= 2
 

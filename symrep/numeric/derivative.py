@@ -1,106 +1,94 @@
-"""The derivative of a formula in a real symbol, as a formula for the interpreter."""
+"""The kernel's differentiation, with rules for what can be evaluated but is not smooth to the kernel."""
 
 from __future__ import annotations
 
-from functools import lru_cache
-
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.formula.tree import ONE, ZERO, Expr, Sym
-from symrep.kernel.derivative import by_absolute_value
+from symrep.formula.linear import constant
+from symrep.formula.tree import OO, ZERO, Expr, Sym
+from symrep.kernel import derivative as kernel
 from symrep.numeric.errors import OutOfReach
 from symrep.numeric.laws import slope
 
 
-def _product(*factors: Expr) -> Expr:
-    return ZERO if ZERO in factors else t.product(factor for factor in factors if factor is not ONE)
-
-
-def _total(*terms: Expr) -> Expr:
-    return t.total(term for term in terms if term is not ZERO)
-
-
-def _minus(term: Expr) -> Expr:
-    return ZERO if term is ZERO else t.Neg(term)
+def derivative(node: Expr, x: Sym) -> Expr:
+    """Where both `node` and the result are defined, the result is the derivative. If `x` is in an integrand,
+    the result has to have a bound for all `x` in a neighbourhood. Where it is undefined, nothing follows."""
+    try:
+        return kernel.derivative(node, x, _further)
+    except kernel.NoDerivative:
+        raise OutOfReach("a limit, or a sum whose length varies, cannot be differentiated") from None
 
 
 def _call(name: str, *args: t.Operand) -> Expr:
     return t.Call(name, tuple(map(t.expression, args)))
 
 
-@lru_cache(maxsize=4096)
-def derivative(node: Expr, x: Sym) -> Expr:
-    """Where both `node` and the result are defined, the result is the derivative."""
-    if x not in node.free:
-        return ZERO
-
-    def d(part: Expr) -> Expr:
-        return derivative(part, x)
-
+def _further(node: Expr, x: Sym) -> Expr | None:
     match node:
-        case t.Sym():
-            return ONE
-        case t.Neg(arg):
-            return _minus(d(arg))
-        case t.Add(terms):
-            return _total(*map(d, terms))
-        case t.Mul(factors):
-            return _total(*(_product(*factors[:i], d(f), *factors[i + 1 :]) for i, f in enumerate(factors)))
-        case t.Div(num, den):
-            return _total(d(num), _minus(_product(node, d(den)))) / den
-        case t.Pow(base, exponent) if x not in exponent.free:
-            lowered = t.number(exponent.value - 1) if isinstance(exponent, t.Num) else exponent - 1
-            return ZERO if exponent is ZERO else _product(exponent, base**lowered, d(base))
-        case t.Pow(base, exponent):
-            return node * d(exponent * _call("log", base))
         case t.Call():
             return _of_call(node, x)
-        case t.Diff(body, var, at) if x is var or x not in body.free:
-            return _product(t.Diff(derivative(body, var), var, at), d(at))
-        case t.Diff(body, var, at):
-            return d(t.substitute(derivative(body, var), {var: at}))
-        case t.Sum(body, var, lo, hi) if t.OO not in (hi, *lo.children) and x not in (lo + hi).free:
-            return t.Sum(d(body), var, lo, hi)
-        case t.Product(body, var, lo, hi) if t.OO not in (hi, *lo.children) and x not in (lo + hi).free:
+        case t.Pow(base, n) if x not in n.free and constant(base) is None and any(k.integer for k in n.free):
+            return n * base ** (n - 1 + ZERO ** _call("Abs", n)) * derivative(base, x)  # also for 0^0
+        case t.Sum() | t.Product() if OO in (node.hi, *node.lo.children):
+            raise OutOfReach("an infinite series or product cannot be differentiated")
+        case t.Product(body, var, lo, hi) if x not in (lo + hi).free:  # a factor may be zero
             k = t.fresh(True, node, body)
             others = t.Product(body, var, lo, k - 1) * t.Product(body, var, k + 1, hi)
-            return t.Sum(t.substitute(d(body), {var: k}) * others, k, lo, hi)
+            return t.Sum(t.substitute(derivative(body, x), {var: k}) * others, k, lo, hi)
         case t.Integral():
             return _of_integral(node, x)
-    raise OutOfReach("an infinite series or a limit cannot be differentiated")
+    return None
 
 
-def _of_integral(node: t.Integral, x: Sym) -> Expr:
-    """Leibniz's rule. Under the sign it is used only on a finite range, for an integrand without jumps."""
-    ends = [_product(t.instance(node, end), derivative(end, x)) for end in (node.hi, node.lo)]
-    inside: Expr = ZERO
-    if x is not node.var and x in node.body.free:
-        jumps = any(isinstance(part, t.Call) and part.name in ("floor", "Abs") for part in t.walk(node.body))
-        if jumps or t.OO in t.walk(node.lo, node.hi):
-            raise OutOfReach("this integral cannot be differentiated under the sign")
-        inside = t.Integral(derivative(node.body, x), node.var, node.lo, node.hi)
-    return _total(ends[0], _minus(ends[1]), inside)
+def _jumps_in(body: Expr, x: Sym) -> bool:
+    names = ("floor", "_flat", "_sign")
+    return any(isinstance(part, t.Call) and part.name in names and x in part.free for part in t.walk(body))
 
 
-def _of_call(node: t.Call, x: Sym) -> Expr:
+def _of_integral(node: t.Integral, x: Sym) -> Expr | None:
+    """Leibniz's rule."""
+    body, var, lo, hi = node.body, node.var, node.lo, node.hi
+    if x not in body.free and not _jumps_in(body, var):
+        return None
+    if _jumps_in(body, x):
+        raise OutOfReach("an integrand with jumps cannot be differentiated under the sign")
+    for end, other, way in ((hi, lo, -1), (lo, hi, 1)):
+        gap = t.Add((hi, -var) if way < 0 else (var, -lo))
+        if x in end.free and gap in t.walk(body):  # in the distance from this end, a pole there stands still
+            s = t.fresh(False, node, body)
+            middle = end + way if OO in t.walk(other) else (lo + hi) / 2
+            moved = t.substitute(body, {gap: s, var: end + way * s})
+            near = t.Integral(moved, s, ZERO, way * (middle - end))
+            return derivative(near + node.rebuild((body, *((lo, middle) if way < 0 else (middle, hi)))), x)
+    parts: list[Expr] = []
+    for end, side in ((hi, 1), (lo, -1)):
+        if x in end.free:
+            parts.append(side * t.instance(node, end) * derivative(end, x))
+            if _jumps_in(body, var):  # undefined at a jump
+                parts.append(0 * t.substitute(derivative(body, var), {var: end}))
+    if x in body.free:
+        parts.append(t.Integral(t.transform(derivative(body, x), _bounded_at_corners), var, lo, hi))
+    return t.total(parts)
+
+
+def _bounded_at_corners(node: t.Node) -> t.Node:
+    """A corner, at which the slope stays bounded, does not matter under an integral."""
+    match node:
+        case t.Div(t.Call("Abs", (u,)), below) if below is u:
+            return _call("_sign", u)
+    return node
+
+
+def _of_call(node: t.Call, x: Sym) -> Expr | None:
     u = node.args[0]
     if node.name in PROCESS_LAWS:
         if any(x in arg.free for arg in (u, *node.args[2:])):
             raise OutOfReach("a law can be differentiated only in its time")
-        return _product(slope(node), derivative(node.args[1], x))
+        return slope(node) * derivative(node.args[1], x)
     match node.name:
-        case "exp":
-            outer: Expr = node
-        case "log":
-            outer = 1 / u
-        case "sqrt":
-            outer = 1 / (2 * node)
-        case "Abs":
-            outer = u / node
         case "floor" | "_flat":
             outer = _call("_flat", u)
-        case "erf":
-            outer = 2 * _call("exp", -(u**2)) / _call("sqrt", t.PI)
         case "gamma":
             outer = node * _call("_polygamma", 0, u)
         case "factorial":
@@ -108,17 +96,17 @@ def _of_call(node: t.Call, x: Sym) -> Expr:
         case "harmonic":
             outer = _call("_polygamma", 1, u + 1)
         case "_polygamma":
-            return _product(_call("_polygamma", u + 1, node.args[1]), derivative(node.args[1], x))
-        case _:
+            return _call("_polygamma", u + 1, node.args[1]) * derivative(node.args[1], x)
+        case "binomial":
             return derivative(in_simpler_functions(node), x)
-    return _product(outer, derivative(u, x))
+        case _:
+            return None
+    return outer * derivative(u, x)
 
 
 def in_simpler_functions(node: t.Call) -> Expr:
-    """`Min` and `Max` through `Abs`, and `binomial` through a product or factorials."""
+    """`binomial` through a product or factorials. The result may be undefined where `node` is not."""
     match node.name, node.args:
-        case "Min" | "Max", args:
-            return by_absolute_value(node.name, args)
         case "binomial", (n, t.Num() as k) if k.value in range(30):
             return t.product(n - i for i in range(int(k.value))) / _call("factorial", k)
         case "binomial", (n, k):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from symrep.formula.tree import Expr, Limit, Sum
+from symrep.formula.tree import Diff, Expr, Limit, Sum
 
 
 def noun(node: Expr) -> str:
-    return "series" if isinstance(node, Sum) else type(node).__name__.lower()
+    return {Sum: "series", Diff: "derivative"}.get(type(node), type(node).__name__.lower())
 
 
 class NoValue(ArithmeticError):

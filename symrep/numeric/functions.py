@@ -62,16 +62,18 @@ def _argument(x: Any) -> Fraction | Expr:
 def to_mpmath(
     formula: Expr, theory: Theory, variables: Sequence[Sym], values: Values | None = None, digits: int = 15
 ) -> Callable[..., Any]:
-    """The result is an `mpf` that is right to `digits` digits, whatever mpmath's own precision is.
+    """The result is an `mpf` that is right to `digits` digits, or to mpmath's precision if that is more.
 
     Where there is no value, the function raises an `ArithmeticError` that says why.
     """
     from mpmath import mp
 
-    f, start = _prepared(formula, theory, variables, values), bits_for(digits)
-    bits = math.ceil(digits * math.log2(10)) + 8
+    f = _prepared(formula, theory, variables, values)
+    bits_for(digits)
 
     def function(*args: Any) -> Any:
+        wanted = max(digits, mp.dps)
+        start, bits = bits_for(wanted), math.ceil(wanted * math.log2(10)) + 8
         given = {symbol: _argument(x) for symbol, x in _paired(variables, args).items()}
         ends = {symbol: x for symbol, x in given.items() if isinstance(x, Expr)}
         at = {x: given[x] for x in sorted(given, key=lambda symbol: symbol.integer) if x not in ends}

@@ -13,9 +13,8 @@ from flint import arb, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.numeric import arithmetic, laws, quadrature, series, sums
+from symrep.numeric import arithmetic, laws, quadrature, series, slopes, sums
 from symrep.numeric.arithmetic import Number
-from symrep.numeric.derivative import derivative
 from symrep.numeric.errors import OutOfReach, Undefined
 from symrep.numeric.frames import Frame, Run, combine, each
 
@@ -42,13 +41,39 @@ def _symbol(node: t.Sym, frame: Frame) -> Any:
 
 
 def _add(node: t.Add, frame: Frame) -> Any:
-    total = frame.get(node.terms[0])
-    for term in node.terms[1:]:
+    first, second = node.terms[:2]
+    if first is t.ONE and type(second) is t.Neg and type(second.arg) is t.Call:
+        total, rest = _complement(second.arg, frame), node.terms[2:]
+    else:
+        total, rest = frame.get(first), node.terms[1:]
+    for term in rest:
         if type(term) is t.Neg:
             total = combine(sub, total, frame.get(term.arg))
         else:
             total = combine(add, total, frame.get(term))
     return total
+
+
+def _complement(node: t.Call, frame: Frame) -> Any:
+    """One less a function. Far in the tail of a law every digit would cancel, so it is taken directly."""
+    plain = combine(sub, arithmetic.ONE, frame.get(node))
+    if node.name == "erf":
+        direct: Callable[..., Number] = arb.erfc
+    elif node.name.startswith("cdf_") and t.OO not in node.args:
+        direct = partial(laws.survival, node.name)
+    else:
+        return plain
+
+    def closer(value: Number, *args: Number) -> Number:
+        if (
+            type(value) is not arb
+            or not value < 2.0**-16
+            or (other := direct(*map(arithmetic.ball, args))) is None
+        ):
+            return value
+        return other if other.rad() < value.rad() else value
+
+    return each(closer, plain, *map(frame.get, node.args))
 
 
 def _multiply(node: t.Mul, frame: Frame) -> Any:
@@ -107,12 +132,6 @@ def _call(node: t.Call, frame: Frame) -> Any:
     return each(function, *map(frame.get, node.args))
 
 
-def _derivative(node: t.Diff, frame: Frame) -> Number:
-    there = frame.bind(node.var, frame.get(node.at))
-    there.get(node.body)  # where a function is undefined, so is its derivative
-    return there.get(derivative(node.body, node.var))
-
-
 def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:
     if node.hi is t.OO or node.lo is t.Neg(t.OO):
         return _singly(series.infinite)(node, frame)
@@ -138,5 +157,5 @@ _RULES: dict[type, Callable[[Any, Frame], Any]] = {
     t.Product: _sum_or_product,
     t.Integral: _singly(quadrature.integrate),
     t.Limit: _singly(series.limit),
-    t.Diff: _singly(_derivative),
+    t.Diff: _singly(slopes.at_a_point),
 }

@@ -25,7 +25,7 @@ def switch(body: Expr, x: Sym) -> t.Call | None:
         for i, child in enumerate(node.children):
             if found := search(child, bound | {node.var} if isinstance(node, t.Binder) and not i else bound):
                 return found
-        named = isinstance(node, t.Call) and node.name in ("floor", "Abs", "Min", "Max")
+        named = isinstance(node, t.Call) and node.name in ("floor", "Abs", "Min", "Max", "_sign")
         return node if named and isinstance(node, t.Call) and not node.free & bound else None
 
     return search(body, frozenset())
@@ -56,6 +56,8 @@ def resolve(node: t.Call, x: Sym, frame: Frame, a: fmpq, b: fmpq) -> Expr | tupl
         if high < level + 1 or (monotone and high <= level + 1 and low < high):
             return t.number(fraction(level))
         level = max(level + 1, _floor(ball((low + high) / 2).mid()))
+    elif node.name == "_sign" and low == 0 and high == 0:
+        return t.Call("_sign", (t.ZERO,))
     elif low >= 0 or high <= 0:
         return _branch(node, bool(low >= 0))
     else:
@@ -71,8 +73,9 @@ def _floor(x: Number) -> fmpq:
 
 
 def _branch(node: t.Call, above: bool) -> Expr:
-    if node.name == "Abs":
-        return node.args[0] if above else -node.args[0]
+    if len(node.args) == 1:
+        size = node.args[0] if node.name == "Abs" else t.ONE
+        return size if above else -size
     kept = node.args[above != (node.name == "Max")]
     return t.Call(node.name, (kept, *node.args[2:])) if node.args[2:] else kept
 

@@ -115,6 +115,22 @@ def evaluate(name: str, estimates: set[str], n: Any, time: Any, a: Any, *paramet
     return column if type(n) is list else column[0]
 
 
+def survival(name: str, n: arb, time: arb, a: arb, *parameters: arb) -> arb | None:
+    """P(S > T) without cancellation, where it has a closed form."""
+    _, kind, lifetime = PROCESS_LAWS[name]
+    first, last = parameters[0], parameters[-1]
+    renewal = Process(kind, a, lifetime, parameters).is_renewal
+    if not (time > 0 and (n == 1 or (n > 1 and renewal and lifetime in ("exponential", "gamma")))):
+        return None
+    if lifetime == "lognormal":
+        found: arb = _normal((first - time.log()) / last)
+    elif lifetime == "weibull":
+        found = ball(exp(-power(time / last, first, 0)))
+    else:
+        found = (time / last).gamma_upper(n * (first if lifetime == "gamma" else 1), regularized=1)
+    return found if found.is_finite() else None
+
+
 def values(process: Process, uptime: bool, counts: list[int], time: Any, estimates: set[str]) -> list[Number]:
     """The cdf or the uptime for each of `counts`."""
     if time is None:

@@ -6,6 +6,7 @@ from functools import lru_cache, reduce
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, Expr, Sym
+from symrep.numeric.errors import OutOfReach
 
 _MOST_TERMS = 32
 #: A sum of products, each of a factor without the index and a factor without the outer symbol.
@@ -24,6 +25,13 @@ def separated(node: t.Sum | t.Integral, outer: Sym) -> Expr | None:
     except _Entangled:
         return None
     return t.total(_times(out, type(node)(inner, node.var, node.lo, node.hi)) for out, inner in pairs)
+
+
+def products(node: Expr, index: Sym, outer: Sym) -> Pairs:
+    try:
+        return _pairs(node, index, outer)
+    except _Entangled:
+        raise OutOfReach("the terms of the series could not be taken apart") from None
 
 
 def _times(x: Expr, y: Expr) -> Expr:

@@ -7,16 +7,19 @@ from itertools import chain
 
 from flint import acb, arb, ctx, fmpq
 
+from symrep.formula import approach
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.numeric import arithmetic
+from symrep.numeric.accumulation import alternating
 from symrep.numeric.arithmetic import ZERO, Number, ball, whole
 from symrep.numeric.asymptotics import LONGEST_HEAD, Asymptotics, calls, limit_of, remainder
 from symrep.numeric.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined, noun
 from symrep.numeric.expansion import Alternating
 from symrep.numeric.frames import Frame
 from symrep.numeric.scale import UNIT
+from symrep.numeric.separation import products
 
 TRUNCATION = "truncating a series whose convergence is not proved"
 
@@ -87,15 +90,27 @@ def infinite(node: t.Sum | t.Product, frame: Frame) -> Number:
         try:
             return _series(node, node.body, first, frame)
         except Alternating:
-            return _paired(node, first, frame)
+            try:
+                return _alternating(node, first, frame)
+            except Infinite:
+                raise
+            except (OutOfReach, Undefined):  # perhaps only as it was rewritten
+                return _paired(node, first, frame)
     except OutOfReach as reason:
         return _truncated(node, first, frame, reason)
 
 
-def _series(node: t.Sum, body: Expr, first: int, frame: Frame) -> Number:
+def _series(
+    node: t.Sum, body: Expr, first: int, frame: Frame, parts: tuple[Expr, Expr] | None = None
+) -> Number:
+    """`parts` are A and B, if the body is A + (-1)^k B."""
+    steady, swinging = parts or (body, t.ZERO)
+
     def attempt(start: int, order: int) -> tuple[Number, bool]:
         far = Asymptotics(frame, node.var, start, order)
-        beyond, sign = remainder(far.tail, far.of(body), True)
+        swing = alternating(far.tail, far.of(swinging))
+        beyond, sign = remainder(far.tail, far.of(steady), True)
+        beyond += swing
         head = frame.get(t.Sum(body, node.var, t.number(first), t.number(start)))
         if sign:
             raise Infinite(node, sign)
@@ -107,7 +122,9 @@ def _series(node: t.Sum, body: Expr, first: int, frame: Frame) -> Number:
     except Alternating:
         raise
     except OutOfReach:
-        for start, order in far_stages():  # terms may turn, and rise for ever, only very far out
+        for start, order in (
+            far_stages() if parts is None else ()
+        ):  # terms may turn, and rise for ever, only very far out
             try:
                 far = Asymptotics(frame, node.var, start, order)
                 sign = remainder(far.tail, far.of(body), True)[1]
@@ -118,14 +135,31 @@ def _series(node: t.Sum, body: Expr, first: int, frame: Frame) -> Number:
         raise
 
 
+def _alternating(node: t.Sum, first: int, frame: Frame) -> Number:
+    """With the body written as A + (-1)^k B, so that no two balls have to cancel."""
+    k, sigma = node.var, t.fresh(False, node, node.body)
+    far, signs = Asymptotics(frame, k, 16, 3), {}
+    for part in t.walk(node.body):
+        if not (isinstance(part, t.Pow) and k in part.exp.free and part.free - {k} <= node.free):
+            continue
+        if k not in part.base.free and frame.get(part.base) < 0:
+            slope, shift = far.linear(far.of(part.exp))
+            size = t.Neg(part.base) ** part.exp * (-1) ** (shift % 2)
+            signs[part] = sigma * size if slope % 2 else size
+    steady, swinging = [], []
+    for outer, inner in products(t.substitute(node.body, signs), k, sigma):
+        even, odd = (t.substitute(outer, {sigma: t.number(sign)}) for sign in (1, -1))
+        steady.append((even + odd) / 2 * inner)
+        swinging.append((even - odd) / 2 * inner)
+    return _series(node, node.body, first, frame, (t.total(steady), t.total(swinging)))
+
+
 def _paired(node: t.Sum, first: int, frame: Frame) -> Number:
     """An alternating series converges if its terms tend to zero and their sums in pairs converge."""
     k = node.var
     even, odd = (t.instance(node, 2 * k + (first + i)) for i in (0, 1))
-    try:
-        size = ball(_limit(node, even, k, frame, False))
-    except Infinite:
-        size = arb(1)
+    size, endless = tending(node, even, k, frame)
+    size = ball(size + endless)
     if not size.contains(0):
         raise Undefined("the series diverges: its terms do not tend to zero")
     if not size.is_zero():
@@ -158,8 +192,16 @@ def limit(node: t.Limit, frame: Frame) -> Number:
         return frame.bind(x, frame.get(node.to)).get(node.body)
     if (value := by_continuity(node.body, x, frame.get(node.to), frame)) is not None:
         return value
-    u = t.fresh(False, node, node.body)
-    return _agreed(node, [approaching(node.body, x, node.to, side, u) for side in (1, -1)], u, frame, True)
+    u, found = t.fresh(False, node, node.body), []
+    for side, end in approach.sides(node).items():
+        if end is None or arithmetic.sign(frame.get(node.to) - arithmetic.rational(end)):
+            try:
+                found.append(tending(node, approaching(node.body, x, node.to, side, u), u, frame))
+            except Undefined as reason:  # this side lies outside the formula's domain
+                outside = reason
+    if not found:
+        raise outside
+    return agreed(node, found, frame)
 
 
 def by_continuity(body: Expr, x: Sym, end: Number, frame: Frame) -> Number | None:
@@ -199,23 +241,25 @@ def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> 
     except Alternating:
         if not split:
             raise
-        return _agreed(node, [t.substitute(body, {x: 2 * x + i}) for i in (0, 1)], x, frame, False)
+        halves = [tending(node, t.substitute(body, {x: 2 * x + i}), x, frame) for i in (0, 1)]
+        return agreed(node, halves, frame)
 
 
-def _agreed(node: Expr, bodies: list[Expr], x: Sym, frame: Frame, sides: bool) -> Number:
-    """The common limit along two ways to the end. Of two `sides`, one may lie outside the domain."""
-    found: list[tuple[Number, int]] = []
-    for body in bodies:
-        try:
-            found.append((_limit(node, body, x, frame, False), 0))
-        except Infinite as endless:
-            found.append((ZERO, endless.sign))
-        except Undefined:
-            if not sides or (body is bodies[-1] and not found):
-                raise
+def tending(node: Expr, body: Expr, x: Sym, frame: Frame) -> tuple[Number, int]:
+    """The limit of `body` as x tends to oo, and 0; or else 0, and the sign of an infinite limit."""
+    try:
+        return _limit(node, body, x, frame, False), 0
+    except Infinite as endless:
+        if endless.node is not node:
+            raise
+        return ZERO, endless.sign
+
+
+def agreed(node: Expr, found: list[tuple[Number, int]], frame: Frame) -> Number:
+    """The common limit along one or two ways to the end."""
     (one, sign), (two, other) = found[0], found[-1]
     if sign != other or not ball(one).overlaps(ball(two)):
-        raise Undefined("the limit does not exist")
+        raise Undefined(f"the {noun(node)} does not exist")
     if sign:
         raise Infinite(node, sign)
     if len(found) > 1 and not one == two:  # noqa: SIM201

@@ -68,6 +68,10 @@ def test_ratios_at_and_near_one(value, ratio):
     assert closed.kind == "undefined" if a == 1 else closed.text == found.text
 
 
+def test_an_estimate_proves_nothing_undefined(value):
+    assert value("log(cdf_geometric_weibull(2, 1, 1.1, 2, 2) - 0.5)").kind == "unknown"
+
+
 def test_a_thousand_digits(value, mp):
     mp.dps = 1010
     assert value("erf(1)*log(3)", 1000).text == mp.nstr(mp.erf(1) * mp.log(3), 1000, strip_zeros=False)

@@ -60,3 +60,43 @@ def test_shapes(compiled):
 def test_an_estimate_warns(compiled):
     with pytest.warns(EstimateWarning, match="convolution"):
         compiled(to_numpy, "cdf_geometric_weibull(2, T, 1.1, 2, 2)", "T")([3.0])
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_a_float_is_the_decimal_that_it_prints_as(compiled, dtype):
+    tenths = (np.arange(-30, 31) / 10).astype(dtype)
+    assert compiled(to_numpy, "floor(10*x)", "x")(tenths).tolist() == list(range(-30, 31))
+    assert compiled(to_numpy, "Sum(1, (k, 1, 10*x))", "x")(dtype(0.3)) == 3
+    assert np.isnan(compiled(to_numpy, "1/(10*x - 3)", "x")(dtype(0.3)))
+
+
+def test_a_difference_is_that_of_the_decimals(compiled):
+    assert compiled(to_numpy, "x - 1", "x")(1.000000001) == 1e-9
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "1 - cdf_geometric_weibull(1, T, 1, 2.5, 1000)",
+        "1 - cdf_geometric_exponential(3, T, 1.1, 1)",
+        "cdf_alpha_gamma(1, T, 1, 2.5, 1) - 1",
+        "1 - erf(T)",
+        "1 - Integral(exp(-t), (t, 0, T))",
+        "log(1 + exp(-T))",
+    ],
+)
+def test_a_tail_too_small_for_a_float_is_zero(compiled, formula):
+    assert compiled(to_numpy, formula, "T")([1e5, 1e9]).tolist() == [0, 0]
+
+
+def test_the_tail_of_a_law_keeps_its_digits(compiled):
+    hazard = compiled(to_numpy, "-log(1 - cdf_geometric_weibull(1, T, 1, 2.5, 1000))", "T")
+    np.testing.assert_allclose(hazard([10, 1e5, 1e9]), [1e-5, 1e5, 1e15], rtol=1e-13)
+
+
+def test_mpmath_may_raise_its_precision(compiled, mp):
+    f = compiled(to_mpmath, "exp(x)", "x")
+    assert mpmath.diff(f, 1) == pytest.approx(math.e, rel=1e-14)
+    assert mpmath.diff(f, 1, 4) == pytest.approx(math.e, rel=1e-14)
+    with mpmath.workdps(50):
+        assert abs(mp.mpf(f(1)) - mp.e) < 1e-50

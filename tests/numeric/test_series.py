@@ -7,6 +7,17 @@ SERIES = [
     ("Sum(1/(k^2 + 1), (k, -oo, oo))", lambda mp: mp.pi * mp.coth(mp.pi)),
     ("Sum(1/k - log(1 + 1/k), (k, 1, oo))", lambda mp: mp.euler),
     ("Sum((-1)^(k+1)/k, (k, 1, oo))", lambda mp: mp.log(2)),
+    ("Sum((-1)^k/sqrt(k), (k, 1, oo))", lambda mp: -mp.altzeta(0.5)),
+    ("Sum(pi*(-1)^k/sqrt(2*k + 1), (k, 0, oo))", lambda mp: mp.pi * mp.dirichlet(0.5, [0, 1, 0, -1])),
+    ("Sum((-1)^(3*k + 1)/k^0.01 + 1/k^2, (k, 1, oo))", lambda mp: mp.altzeta("0.01") + mp.zeta(2)),
+    ("Sum((-1)^k*log(k)/k, (k, 1, oo))", lambda mp: mp.log(2) * (mp.euler - mp.log(2) / 2)),
+    ("Sum(binomial(2*k, k)/(-4)^k, (k, 0, oo))", lambda mp: 1 / mp.sqrt(2)),
+    ("Sum(1/(k + 2 + (-1)^k)^2, (k, 0, oo))", lambda mp: mp.zeta(2) - 1),
+    ('Limit(floor(x), x, 1, "+")', lambda mp: 1),
+    ('Limit(floor(x), x, 1, "-")', lambda mp: 0),
+    ('Limit(Abs(x)/x, x, 0, "-")', lambda mp: -1),
+    ("Limit(Abs(T)/T, T, 0)", lambda mp: 1),
+    ("Limit(binomial(N, -1), N, oo)", lambda mp: 0),
     ("Sum((-30)^k/factorial(k), (k, 0, oo))", lambda mp: mp.exp(-30)),
     ("Sum(0.999^k/k, (k, 1, oo))", lambda mp: mp.log(1000)),
     ("Sum(k*(1 - 1e-30)^k, (k, 1, oo))", lambda mp: mp.mpf(10) ** 60 - mp.mpf(10) ** 30),
@@ -44,6 +55,8 @@ def test_known_values(value, encloses, mp, formula, expected):
         ("Sum((1 + 1e-30)^k, (k, 1, oo))", "oo"),
         ("Limit(N - Sum(sqrt(k), (k, 1, N)), N, oo)", "-oo"),
         ("Limit(1/x^2, x, 0)", "oo"),
+        ('Limit(1/x, x, 0, "-")', "-oo"),
+        ("Sum((-1)^k/sqrt(k) + 1/k, (k, 1, oo))", "oo"),
     ],
 )
 def test_infinite_values(value, formula, text):
@@ -60,10 +73,20 @@ def test_infinite_values(value, formula, text):
         "Limit((-1)^N, N, oo)",
         "Limit(1/x, x, 0)",
         "Limit(Abs(x)/x, x, 0)",
+        'Limit(Abs(T)/T, T, 0, "+-")',
+        'Limit(sqrt(x), x, 0, "-")',
+        "Limit(floor(x), x, 1)",
+        "Limit(x - Sum(1/k, (k, 1, oo)), x, 0)",
+        "Sum((-1)^k*k/(k + 1), (k, 1, oo))",
     ],
 )
 def test_what_has_no_value(value, formula):
     assert value(formula).kind == "undefined"
+
+
+@pytest.mark.parametrize(("point", "shown"), [(1, "1.0"), (3, "undefined"), (5, "-1.0")])
+def test_a_limit_is_taken_from_within_its_range(value, point, shown):
+    assert str(value('Limit(Abs(x - a)/(x - a), x, a, "1..5")', 2, a=point)) == shown
 
 
 def test_what_cannot_be_settled_gets_no_digits(value):
