@@ -14,7 +14,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq
 from numpy.typing import NDArray
 
 from symrep.formula import tree as t
@@ -148,4 +148,6 @@ def _float(x: Any) -> float:
     if isinstance(x, NoValue):
         return x.sign * math.inf if isinstance(x, Infinite) else math.nan
     near = float(ball(x))  # rounded down
-    return near + float(ball(x) - near) if math.isfinite(near) else near
+    if not math.isfinite(near):
+        return near
+    return near + float(ball(x - (fmpq(*near.as_integer_ratio()) if type(x) is fmpq else near)))
