@@ -150,7 +150,8 @@ def optimize(
 ) -> Best:
     """The minimum over a symbol, or over a list of them. Each is "N", "T=0..400", N or (T, 0, 400).
 
-    `timeout` limits, in seconds, the attempts to widen the search and to prove that the optimum is global.
+    Whatever a `file` assumes of those symbols is a constraint. After `timeout` seconds of processor time, the
+    result is the best that was found, and its `scope` says how far the search went.
     """
     asked = request(formula, values, over, file, let, define)
     if asked.axes:

@@ -11,6 +11,7 @@ from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.numeric.certified import Evaluator, Values, holds, resolved
+from symrep.numeric.constraints import Constraints
 from symrep.numeric.grids import Progress
 from symrep.numeric.search import Optimum, search
 from symrep.numeric.spans import Span, allowed, within
@@ -27,23 +28,28 @@ def find_optimum(
     seconds: float = 10.0,
     progress: Progress | None = None,
 ) -> Optimum:
-    """The minimum, or the maximum. `seconds` limits the attempts to widen the search and to prove more."""
+    """The minimum, or the maximum. It is the best that is found in `seconds` of processor time."""
     deadline = time.process_time() + seconds
-    found = search(formula, theory, values, over, digits, assumptions, maximize, seconds / 2, progress)
+    found = search(formula, theory, values, over, digits, assumptions, maximize, seconds, progress)
     x = over[0].symbol
     values = {symbol: value for symbol, value in values.items() if symbol is not x}
     if found.certain or not found.compared or len(over) > 1 or not x.integer:
         return found
-    domain, (window,) = allowed(x, theory, assumptions, values), found.searched
+    constraints, (window,) = Constraints([x], theory, assumptions, values), found.searched
+    (domain,) = constraints.ranges
     if domain.lo is None or domain.hi is not None or within(over[0], domain, theory, values) != domain:
         return found
+    endless = found.at[0][1].kind == "infinite"
+    if not endless and not constraints.allow({x: window.hi}):
+        return (
+            found  # the later values are to be compared with the last, which must then have been a candidate
+        )
     if not is_for_the_prover(Evaluator(formula, theory, values).formula):
         return found
     from symrep.prover.decide import decide
 
     last = t.number(window.hi or 0)
     given = (*equations(resolved(theory, values)), t.Compare(">=", x, last))
-    endless = found.at[0][1].kind == "infinite"
     for reason, claims in _arguments(formula, x, last, theory, values, endless, maximize):
         if all(
             (left := deadline - time.process_time()) > 0

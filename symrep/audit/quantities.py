@@ -10,6 +10,7 @@ from time import process_time
 from symrep.audit.derivation import Curve
 from symrep.audit.prose import Number, Values
 from symrep.formula import tree as t
+from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 
 _POINTS = 120
@@ -43,7 +44,10 @@ def least(
     from symrep.numeric.spans import Span
 
     fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
-    found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], digits=6, seconds=seconds)
+    try:
+        found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], 6, seconds=seconds)
+    except InputError as error:
+        return Computed("", error.message)
     best, *ties = (point[0][1].text for point in (found.at, *found.ties))
     notes = [f"tied with {', '.join(ties)}"] * bool(ties) + [found.scope] * (not found.certain)
     return Computed(best, "; ".join(notes), tuple(ties))

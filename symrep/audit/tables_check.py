@@ -16,14 +16,16 @@ from symrep.audit.tables import Goal, Settings, Table, infinity
 from symrep.audit.tables_assumptions import Broken, broken_assumptions
 from symrep.audit.tables_verdict import verdict_on
 from symrep.formula import tree as t
+from symrep.formula.errors import InputError
 from symrep.formula.linear import constant
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.arithmetic import Number, between, rational
 from symrep.numeric.certified import Evaluator, bits_for
 from symrep.numeric.errors import Infinite, NoValue, Undefined
 from symrep.numeric.printed import Printed
-from symrep.numeric.search import Optimum, Point
+from symrep.numeric.search import Optimum
 from symrep.numeric.value import Value, estimated, significant
+from symrep.numeric.winners import Point
 from symrep.prover.verdict import Verdict
 
 _MORE_PLACES = 4
@@ -126,9 +128,12 @@ class _Checker:
             table, share = self.table, self.left / min(len(groups) - done, 3)
             point = table.point(group[0].row, group[0].column)
             digits = max(len(cell.printed) for cell in group) + 20
-            found = find_optimum(
-                goal.formula, table.theory, table.assumptions, point, goal.over, digits, goal.maximize, share
-            )
+            known = goal.formula, table.theory, table.assumptions, point, goal.over
+            try:
+                found = find_optimum(*known, digits, goal.maximize, share)
+            except InputError as error:
+                checked += (replace(cell, note=error.message) for cell in group)
+                continue
             self.scopes["proved global" if found.proved else found.scope] = None
             # Of several tied optima, the printed one is compared with whichever suits it best.
             readings = ([self._at(cell, at, found, goal) for cell in group] for at in (found.at, *found.ties))
@@ -138,14 +143,20 @@ class _Checker:
     def _at(self, cell: Cell, at: Point, found: Optimum, goal: Goal) -> Cell:
         formula = self.table.columns[cell.column].formula
         known: dict[Expr, Value] = {goal.formula: found.value, **dict(at)}
-        if formula in known and (formula is not goal.formula or not all(x.exact is not None for _, x in at)):
+        anew = formula is goal.formula and found.reached and all(x.exact is not None for _, x in at)
+        at_a_border = not found.reached and any(not x.integer and end.kind != "infinite" for x, end in at)
+        if formula in known and not anew:
             checked = _from_value(cell, known[formula], isinstance(formula, Sym) and formula.integer)
+        elif at_a_border:
+            return replace(cell, note="the optimum is a limit, so it gives this formula no value")
         elif all(value.kind in ("certified", "infinite") for _, value in at):
             with ctx.workprec(bits_for(len(cell.printed) + 20)):
                 more = {symbol: _place(value) for symbol, value in at}
             checked = self.plain(cell, more)
         else:
             return replace(cell, note="the place of the optimum is not known well enough")
+        if at_a_border and not checked.note:
+            checked = replace(checked, note="the optimum is a limit, which is approached and not reached")
         if found.ties and not checked.note:
             checked = replace(checked, note="the optimum is not unique")
         if checked.status == "undecided" or self._is_beaten(checked, found, goal):

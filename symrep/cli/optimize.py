@@ -13,7 +13,7 @@ Over = Annotated[
 ]
 Maximize = Annotated[bool, typer.Option("--maximize", help="Find the maximum instead.")]
 Patience = Annotated[
-    float, typer.Option(metavar="S", help="Seconds to spend on widening the search and proving it global.")
+    float, typer.Option(metavar="S", help="Seconds for each optimum; then the best so far is given.")
 ]
 
 

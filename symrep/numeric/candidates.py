@@ -8,12 +8,13 @@ from fractions import Fraction
 
 from flint import arb, ctx, fmpq
 
-from symrep.formula.tree import Sym
+from symrep.formula.tree import Expr, Sym
 from symrep.numeric.arithmetic import Number, ball
 from symrep.numeric.certified import Evaluator
+from symrep.numeric.clock import OutOfTime
 from symrep.numeric.edges import Edge
 from symrep.numeric.errors import NoValue, Undefined
-from symrep.numeric.valleys import Valley
+from symrep.numeric.places import Place
 
 #: The precision of a search, before the best few places are looked at more closely.
 BITS = 128
@@ -23,17 +24,27 @@ _MOST_CONTENDERS = 40_000
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A point. One symbol may be at an `edge`, or in a `valley`, and is then not in `at`."""
+    """A point, or a limit. One symbol may be at an `edge`, or at a real `place`, and is then not in `at`."""
 
     f: Evaluator
     at: Mapping[Sym, Fraction | int]
     edge: Edge | None = None
-    valley: Valley | None = None
+    place: Place | None = None
+    #: The form that the formula takes at `place`, or beside it.
+    formula: Expr | None = None
+    #: 1 if the value is the limit as the symbol rises to `place`, and -1 as it falls to it.
+    side: int = 0
+    #: The ends of an open interval about `place` on which the formula is constant. None is infinite.
+    level: tuple[Place | None, Place | None] | None = None
+
+    @property
+    def is_reached(self) -> bool:
+        return not (self.edge or self.side)
 
     def value(self, exact: bool = False) -> Number:
         """At the current precision. An infinite limit is an infinite ball."""
-        if self.valley:
-            return self.valley.value(exact)
+        if self.place:
+            return self.place.value(self.formula or self.f.formula, exact)
         if self.edge:
             return self.edge.value(self.at, exact)
         return self.f.frame(self.at, exact).get(self.f.formula)
@@ -52,6 +63,8 @@ class Field:
     #: Why some point that was passed over has no value, and why some other could not be evaluated.
     undefined: str = ""
     doubt: str = ""
+    #: The best of the points that were evaluated on the way, and are not put forward as minima.
+    seen: tuple[Candidate, arb] | None = None
 
     def admits(self, value: Number | NoValue) -> bool:
         if isinstance(value, Undefined):
@@ -73,6 +86,11 @@ class Field:
                 self.doubt = "too many are too close to the best"
         self.contenders.append((candidate, value))
 
+    def see(self, candidate: Candidate, value: Number) -> None:
+        """Let a point lower the bound. It wins only if it is certainly better than every contender."""
+        if ball(value).upper() < self.bound:
+            self.seen, self.bound = (candidate, ball(value)), ball(value).upper()
+
     def consider(self, candidate: Candidate) -> bool:
         """Evaluate and enter a candidate. It returns whether there was a value."""
         try:
@@ -83,6 +101,10 @@ class Field:
             self.enter(candidate, value)
         return True
 
+    def first_value(self, candidate: Candidate) -> arb:
+        """As it was entered or seen."""
+        return next(value for c, value in (*self.contenders, *filter(None, [self.seen])) if c is candidate)
+
     @property
     def leaders(self) -> list[Candidate]:
         return [candidate for candidate, value in self.contenders if not value > self.bound]
@@ -92,7 +114,7 @@ class Field:
         left: list[tuple[Candidate, Number]] = [
             (candidate, value) for candidate, value in self.contenders if not value > self.bound
         ]
-        costly = any(c.f.costly or c.valley for c, _ in left)
+        costly = any(c.f.costly or c.place for c, _ in left)
         for bits, exact in ((2 * BITS, False), (2 * BITS, True), (1024, False), (_MOST_BITS, False)):
             if len(left) < 2 or left[0][0].estimates() or (bits > 2 * BITS and (costly or len(left) > 2000)):
                 break
@@ -109,5 +131,5 @@ class Field:
 def _again(candidate: Candidate, exact: bool, before: Number) -> Number:
     try:
         return candidate.value(exact)
-    except NoValue:
+    except (NoValue, OutOfTime):
         return before

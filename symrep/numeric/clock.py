@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
@@ -28,3 +28,15 @@ def until(deadline: float) -> Iterator[None]:
 def check() -> None:
     if (deadline := _deadline.get()) < math.inf and time.process_time() > deadline:
         raise OutOfTime
+
+
+def left() -> float:
+    """Seconds of processor time."""
+    return _deadline.get() - time.process_time()
+
+
+@contextmanager
+def at_most(seconds: float) -> Iterator[None]:
+    """Leave the block quietly after so long, or when the time of an enclosing block is up."""
+    with until(time.process_time() + seconds), suppress(OutOfTime):
+        yield

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,7 @@ from flint import arb
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.arithmetic import Number, ball, rational
-from symrep.numeric.asymptotics import Asymptotics
+from symrep.numeric.asymptotics import Asymptotics, limit_of
 from symrep.numeric.certified import Evaluator, in_the_limit
 from symrep.numeric.errors import Infinite, NoValue
 from symrep.numeric.expansion import Expansion, Tail
@@ -35,6 +35,13 @@ class Edge:
             self.body = approaching(formula, symbol, t.number(end), -side, self.u)
         self.limit = Evaluator(in_the_limit(self.body, self.u))
         self._expansions: dict[tuple[Any, ...], Asymptotics] = {}
+        self._others: dict[Expr, Edge] = {formula: self}
+
+    def of(self, formula: Expr) -> Edge:
+        """The same end, for another formula."""
+        if formula not in self._others:
+            self._others[formula] = Edge(formula, self.symbol, self.side, self.end)
+        return self._others[formula]
 
     def value(self, at: Mapping[Sym, Any], exact: bool) -> Number:
         """The limit, at the current precision. One that is infinite is an infinite ball."""
@@ -60,16 +67,30 @@ class Edge:
     def is_above_limit(self, at: Mapping[Sym, Any], start: int) -> bool:
         return self._shown(at, start, lambda tail, f: _beside_limit(tail, f) > 0)
 
+    def falls_for_ever(self, at: Mapping[Sym, Any], start: int) -> bool:
+        """Whether the limit is proved to be -oo."""
+        return self._shown(at, start, lambda tail, f: limit_of(tail, f)[1] < 0)
+
+    def sign(self, at: Mapping[Sym, Any], start: int) -> int | None:
+        """The sign that the formula is proved to have for all u >= `start`."""
+        return next(self._answers(at, start, Tail.sign), None)
+
     def _shown(self, at: Mapping[Sym, Any], start: int, test: Callable[[Tail, Expansion], bool]) -> bool:
+        return any(self._answers(at, start, test))
+
+    def _answers(
+        self, at: Mapping[Sym, Any], start: int, ask: Callable[[Tail, Expansion], int]
+    ) -> Iterator[int]:
+        """From a short expansion, and then a longer. One that rests on an estimate proves nothing."""
         for order in (3, 8):
             with suppress(NoValue):
                 key = (*at.values(), start, order)
                 if key not in self._expansions:
                     self._expansions[key] = Asymptotics(self.limit.frame(at), self.u, start, order)
                 far = self._expansions[key]
-                if test(far.tail, far.of(self.body)):
-                    return True
-        return False
+                answer = ask(far.tail, far.of(self.body))
+                if not far.frame.run.estimates:
+                    yield answer
 
 
 def _exceeds(tail: Tail, f: Expansion, bound: Number) -> bool:

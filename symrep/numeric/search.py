@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from flint import arb, ctx, fmpq
@@ -15,21 +16,30 @@ from symrep.formula.errors import InputError
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.arithmetic import Number, fraction, rational
+from symrep.numeric import clock
+from symrep.numeric.arithmetic import Number
 from symrep.numeric.candidates import BITS, Candidate, Field
 from symrep.numeric.certified import Evaluator, Values, bits_for
+from symrep.numeric.constraints import Constraints
 from symrep.numeric.edges import Edge
 from symrep.numeric.errors import NoValue
+from symrep.numeric.far_integers import exclude_beyond
 from symrep.numeric.grids import Progress
 from symrep.numeric.search_real import RealSearch
-from symrep.numeric.spans import Range, Span, allowed, within, written
-from symrep.numeric.value import Rounding, Value, failed, significant
+from symrep.numeric.spans import Range, Span, within
+from symrep.numeric.value import Value
+from symrep.numeric.winners import Point, distinct, how_approached, shown, without_its_place
 
-Point = tuple[tuple[Sym, Value], ...]
+_UNBOUNDED = "the formula is unbounded"
+_EXCLUDED = "every other point is excluded by interval arithmetic"
 _MOST_TIES = 20
 _MOST_MEMBERS = 10_000
 #: An endless range is searched this far, and further only while the best point keeps moving out.
 _WIDEST_WINDOW = 16_384
+#: The share of the time that is for searching. The rest is for telling the best apart, and for their digits.
+_SEARCHING = 0.85
+#: The most intervals of a real range that are looked at in all; and where there is no proof to be had.
+_MOST_PIECES, _MOST_PIECES_IN_VAIN = 100_000, 300
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,8 @@ class Optimum:
     compared: bool = False
     #: Whether `at` and `ties` are proved equal, and are all the best points that were found.
     settled: bool = False
+    #: Whether the formula has its value at `at` and `ties`, and does not only tend to it.
+    reached: bool = True
 
     def as_json(self) -> dict[str, object]:
         def texts(point: Point) -> dict[str, str | None]:
@@ -73,40 +85,46 @@ def search(
     seconds: float = 60.0,
     progress: Progress | None = None,
 ) -> Optimum:
-    """The minimum, or the maximum. After `seconds` no wider range is searched, and no proof is pursued."""
-    bits, deadline = bits_for(digits), time.process_time() + seconds
+    """The minimum, or the maximum, of the points that satisfy the assumptions. After `seconds` of processor
+    time it gives the best that it has seen."""
+    bits_for(digits)
+    deadline = time.process_time() + seconds
     symbols = [span.symbol for span in over]
     values = {symbol: value for symbol, value in values.items() if symbol not in symbols}
     f = Evaluator(-formula if maximize else formula, theory, values)
     check_symbols(f, symbols)
-    assumptions = tuple(assumptions)
-    domains = [allowed(symbol, theory, assumptions, values) for symbol in symbols]
+    constraints = Constraints(symbols, theory, assumptions, values)
+    domains = constraints.ranges
     ranges = [within(span, domain, theory, values) for span, domain in zip(over, domains, strict=True)]
-    field = Field()
+    field, covered = Field(), _Coverage(list(ranges))
     with ctx.workprec(BITS):
-        integers = [span for span in ranges if span.symbol.integer]
-        if len(integers) < len(ranges):
-            (real,) = (span for span in ranges if not span.symbol.integer)
-            searched, how = _with_a_real(f, real, integers, field, deadline, progress)
-        else:
-            searched, how = _integers(f, integers, field, deadline, progress)
-        winners, tied = field.winners()
-        estimate = any(winner.estimates() for winner in winners)
-    searched.sort(key=lambda span: symbols.index(span.symbol))
-    compared = not field.doubt and not estimate
-    certain = bool(how and winners) and compared
-    proved = certain and ranges == domains
+        with clock.at_most(_SEARCHING * seconds):
+            method = _integers if all(symbol.integer for symbol in symbols) else _with_a_real
+            method(f, ranges, constraints, field, covered, progress)
+            covered.in_time = True
+        with clock.at_most((deadline - time.process_time()) / 2):
+            winners, tied = field.winners()
+        only_seen = not winners and field.seen is not None
+        winners = [field.seen[0]] if field.seen and only_seen else winners
+        estimates = constraints.estimates.union(*(winner.estimates() for winner in winners))
+    searched = sorted(covered.searched, key=lambda span: symbols.index(span.symbol))
+    compared = not field.doubt and not estimates and covered.in_time
+    late = () if covered.in_time else ("the time ran out",)
     if not winners:
-        nothing = Value("undefined" if not field.doubt else "unknown", note=field.doubt or field.undefined)
-        scope = f"no value in the searched range {', '.join(map(str, searched))}"
-        return Optimum(
-            tuple((x, nothing) for x in symbols), nothing, scope, False, False, notes=(nothing.note,)
-        )
-    winners.sort(key=lambda winner: _order(winner, symbols))
-    results = [_result(winner, symbols, digits, bits, maximize) for winner in winners[: _MOST_TIES + 1]]
+        return _nothing(searched, bool(covered.how) and compared, field, late)
+    certain = bool(covered.how) and compared and not only_seen
+    proved = certain and ranges == domains
+    winners, levels = distinct(winners, symbols)
+    results = [
+        shown(winner, symbols, digits, maximize, field.first_value(winner), estimates, deadline)
+        for winner in winners[: _MOST_TIES + 1]
+    ]
     (at, value), *others = results
     ties = tuple(dict.fromkeys(point for point, _ in others if point != at))
-    notes = _notes(winners, bool(ties), tied, field, value)
+    notes = (*_notes(winners, bool(ties), tied, field, value), *levels, *late)
+    if only_seen:
+        at, note = without_its_place(at)
+        notes += (note,)
     ends = (
         (end, span)
         for span, asked in zip(searched, ranges, strict=True)
@@ -114,9 +132,33 @@ def search(
     )
     if not certain and any(winners[0].at.get(span.symbol) == end for end, span in ends):
         notes += ("the best point is the last that was searched, so better ones may well lie beyond it",)
-    settled = not ties or (tied and len(winners) == len(results))
-    scope = f"proved global: {how}" if proved else _scope(ranges if certain else searched, certain)
-    return Optimum(at, value, scope, proved, certain, ties, notes, tuple(searched), compared, settled)
+    settled = not levels and (not ties or (tied and len(winners) == len(results)))
+    scope = f"proved global: {covered.how}" if proved else _scope(ranges if certain else searched, certain)
+    reached = all(winner.is_reached for winner in winners)
+    return Optimum(
+        at, value, scope, proved, certain, ties, notes, tuple(searched), compared, settled, reached
+    )
+
+
+@dataclass
+class _Coverage:
+    """What has been searched so far and, if nothing else can be better, the reason."""
+
+    searched: list[Range]
+    how: str = ""
+    in_time: bool = False
+
+
+def _nothing(searched: Sequence[Range], certain: bool, field: Field, late: tuple[str, ...]) -> Optimum:
+    reason = (
+        field.doubt
+        or field.undefined
+        or ("no point satisfies" if certain else "no point was seen to satisfy") + " the assumptions"
+    )
+    nothing = Value("undefined" if certain else "unknown", note=late[0] if late else reason)
+    scope = f"no value {'' if certain else 'found '}in the searched range {', '.join(map(str, searched))}"
+    at = tuple((span.symbol, nothing) for span in searched)
+    return Optimum(at, nothing, scope, False, False, notes=(nothing.note,), searched=tuple(searched))
 
 
 def check_symbols(f: Evaluator, symbols: Sequence[Sym]) -> None:
@@ -139,8 +181,8 @@ def _scope(ranges: Sequence[Range], certain: bool) -> str:
 
 def _notes(winners: list[Candidate], ties: bool, tied: bool, field: Field, value: Value) -> tuple[str, ...]:
     notes = [value.note] if value.kind != "infinite" else []
-    if winners[0].edge:
-        notes.append(f"the value is a limit in {winners[0].edge.symbol}, which is approached and not reached")
+    if not winners[0].is_reached:
+        notes.append(how_approached(winners[0]))
     if ties and not tied:
         notes.append("the tied values could not be told apart, but are not proved equal")
     if len(winners) > _MOST_TIES + 1:
@@ -166,14 +208,11 @@ def _new_points(windows: list[Range], before: list[Range]) -> Iterator[tuple[dic
     if math.prod(map(len, now)) > RANGE_LENGTH:
         raise InputError(f"the ranges have more than {RANGE_LENGTH:,} points, which is the limit")
     for outer in product(*now[:-1]):
-        if any(n in window.excluded for n, window in zip(outer, windows, strict=False)):
-            continue
         runs: list[Sequence[int]] = [now[-1]]
         if old and all(n in seen for n, seen in zip(outer, old, strict=False)):
             runs = [range(now[-1].start, old[-1].start), range(old[-1].stop, now[-1].stop)]
         for run in runs:
-            kept = [n for n in run if n not in windows[-1].excluded] if windows[-1].excluded else run
-            yield {window.symbol: n for window, n in zip(windows, outer, strict=False)}, kept
+            yield {window.symbol: n for window, n in zip(windows, outer, strict=False)}, run
 
 
 def _accurate(x: Number, estimates: set[str]) -> Number | None:
@@ -182,53 +221,95 @@ def _accurate(x: Number, estimates: set[str]) -> Number | None:
 
 
 def _integers(
-    f: Evaluator, spans: list[Range], field: Field, deadline: float, progress: Progress | None
-) -> tuple[list[Range], str]:
-    """The windows that were searched and, if nothing in `spans` can be better, the reason."""
+    f: Evaluator,
+    spans: list[Range],
+    constraints: Constraints,
+    field: Field,
+    covered: _Coverage,
+    progress: Progress | None,
+) -> None:
     last = spans[-1].symbol
     ends = [(span, side) for span in spans for side, end in ((-1, span.lo), (1, span.hi)) if end is None]
     edges = [Edge(f.formula, last, side, None) for _, side in ends] if len(spans) == 1 else []
-    counted = [field.consider(Candidate(f, {}, edge=edge)) for edge in edges]
+    counted: set[Edge] = set()
+    for edge in edges:
+        with clock.at_most(clock.left() / 4):
+            if constraints.allow_limit(edge, {}) and field.consider(Candidate(f, {}, edge=edge)):
+                counted.add(edge)
     field.doubt = field.undefined = ""  # a missing limit only leaves the tail to be bounded
+
+    def is_closed(edge: Edge, start: int) -> bool:
+        barred = constraints.allow_near(edge, {}, start) is False
+        return barred or edge.is_above({}, start, field.bound, edge in counted)
+
     windows: list[Range] = []
     for size in (64 * 4**k for k in range(2 if f.costly or len(spans) > 1 else 9)):
         windows, before, began = [_window(span, size) for span in spans], windows, time.process_time()
-        _scan(f, windows, before, field, progress)
+        _scan(f, windows, before, constraints, field, covered, progress)
+        starts = {
+            edge: int(windows[0].hi or 0) if edge.side > 0 else -int(windows[0].lo or 0) for edge in edges
+        }
         if not ends:
-            return windows, "every allowed point was compared"
-        if field.bound == arb.neg_inf():
-            return windows, "the formula is unbounded"
-        starts = [int(windows[0].hi or 0) if edge.side > 0 else -int(windows[0].lo or 0) for edge in edges]
-        tails = zip(edges, starts, counted, strict=True)
-        if edges and all(edge.is_above({}, start, field.bound, counts) for edge, start, counts in tails):
+            covered.how = "every allowed point was compared"
+        elif field.bound == arb.neg_inf():
+            covered.how = _UNBOUNDED
+        elif edges and all(is_closed(edge, start) for edge, start in starts.items()):
             _drop_near_limits(field, last)
-            return windows, f"{windows[0]} compared one by one, and the rest by a bound on the tail"
-        now = time.process_time()
-        falling = _is_far_out(field, spans, size) and len(field.contenders) < 1000
-        if now + 4 * (now - began) > deadline or field.doubt or (size >= _WIDEST_WINDOW and not falling):
-            break
-    return windows, ""
+            covered.how = f"{windows[0]} compared one by one, and the rest by a bound on the tail"
+        elif edges and size == 256 and not f.costly:
+            with clock.at_most(clock.left() / 2):
+                if all(
+                    exclude_beyond(f, last, edge.side, start, constraints, field, partial(is_closed, edge))
+                    for edge, start in starts.items()
+                ):
+                    _drop_near_limits(field, last)
+                    covered.how = _EXCLUDED
+        hopeful = (_is_far_out(field, spans, size) and len(field.contenders) < 1000) or not field.leaders
+        too_slow = 8 * (time.process_time() - began) > clock.left()
+        if covered.how or too_slow or field.doubt or (size >= _WIDEST_WINDOW and not hopeful):
+            return
 
 
 def _scan(
-    f: Evaluator, windows: list[Range], before: list[Range], field: Field, progress: Progress | None
+    f: Evaluator,
+    windows: list[Range],
+    before: list[Range],
+    constraints: Constraints,
+    field: Field,
+    covered: _Coverage,
+    progress: Progress | None,
 ) -> None:
     runs, last = list(_new_points(windows, before)), windows[-1].symbol
     done, total = 0, sum(len(run) for _, run in runs)
+    leading = windows[0]
+    if not before:
+        covered.searched = [replace(leading, hi=leading.lo), *windows[1:]]
     for at, run in runs:
         for n, value in zip(run, f.settle_each(at, last, run, _accurate, BITS), strict=True):
-            if field.admits(value):
-                field.enter(Candidate(f, {**at, last: n}), value)
+            if isinstance(value, NoValue) or not value > field.bound:
+                allowed = constraints.allow({**at, last: n}) if constraints.gaps else True
+                if allowed is None:
+                    field.doubt = field.doubt or f"the assumptions could not be decided at {last} = {n}"
+                elif allowed and field.admits(value):
+                    field.enter(Candidate(f, {**at, last: n}), value)
             done += 1
-            if progress and done % 64 == 0:
-                progress(done, total)
+            if done % 64 == 0 or f.costly:
+                if not before:
+                    reached = at[leading.symbol] - 1 if at else n
+                    covered.searched[0] = replace(
+                        leading, hi=max(Fraction(reached), leading.lo or Fraction(0))
+                    )
+                clock.check()
+                if progress:
+                    progress(done, total)
+    covered.searched = windows
 
 
 def _is_far_out(field: Field, spans: Sequence[Range], size: int) -> bool:
     """Whether the best point is in the outer half of an endless range's window."""
     return any(
         2 * abs(int(best.at.get(span.symbol, span.lo or 0) - (span.lo or 0))) >= size
-        for best in field.leaders[:1]
+        for best in field.leaders[:1] or [seen for seen, _ in filter(None, [field.seen])]
         for span in spans
         if span.lo is None or span.hi is None
     )
@@ -247,74 +328,33 @@ def _drop_near_limits(field: Field, symbol: Sym) -> None:
 
 
 def _with_a_real(
-    f: Evaluator, real: Range, spans: list[Range], field: Field, deadline: float, progress: Progress | None
-) -> tuple[list[Range], str]:
-    lines = RealSearch(f, real, field)
-    endless = [span for span in spans if span.lo is None or span.hi is None]
+    f: Evaluator,
+    ranges: list[Range],
+    constraints: Constraints,
+    field: Field,
+    covered: _Coverage,
+    progress: Progress | None,
+) -> None:
+    (real,) = (span for span in ranges if not span.symbol.integer)
+    spans = [span for span in ranges if span.symbol.integer]
+    lines = RealSearch(f, real, constraints, field)
+    endless = any(span.lo is None or span.hi is None for span in spans)
     windows: list[Range] = []
     for size in (32, 64, 128) if len(spans) == 1 else (16,):
         windows, before = [_window(span, size) for span in spans], windows
         if math.prod(int((w.hi or 0) - (w.lo or 0)) + 1 for w in windows) > _MOST_MEMBERS:
             raise InputError(f"beside a real, the integer ranges can have at most {_MOST_MEMBERS:,} points")
         points = _new_points(windows, before) if spans else ()
-        lines.sample(
-            [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}],
-            deadline,
-            progress,
-        )
-        if not _is_far_out(field, spans, size) or time.process_time() > deadline:
+        members = [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}]
+        if members:
+            lines.sample(members, clock.left() / 3, progress)
+        covered.searched = [lines.searched, *windows]
+        if not _is_far_out(field, spans, size):
             break
+    with clock.at_most(clock.left() * 0.6):
+        if lines.prove(_MOST_PIECES_IN_VAIN if endless else _MOST_PIECES) and not endless:
+            covered.how = _EXCLUDED
+    if not covered.how and field.bound > arb.neg_inf():
+        lines.refine()
     if field.bound == arb.neg_inf():
-        return [lines.searched, *windows], "the formula is unbounded"
-    shown = not endless and lines.prove(deadline)
-    return [lines.searched, *windows], "every other point is excluded by interval arithmetic" if shown else ""
-
-
-def _order(candidate: Candidate, symbols: Sequence[Sym]) -> list[float]:
-    """Points that are reached come first, and smaller ones before larger."""
-    edge, valley = candidate.edge, candidate.valley
-    rest = float(valley.lo) if valley else edge.side if edge else 0
-    return [edge is not None, *(float(candidate.at.get(symbol, rest)) for symbol in symbols)]
-
-
-def _exact(value: Fraction | int, digits: int) -> Value:
-    text = significant(rational(value), digits) if "/" in written(value) else written(value)
-    return Value("certified", text or "", exact=Fraction(value))
-
-
-def _result(
-    candidate: Candidate, symbols: Sequence[Sym], digits: int, bits: int, negate: bool
-) -> tuple[Point, Value]:
-    """A candidate's place and value, to so many digits."""
-    places = {symbol: _exact(value, digits) for symbol, value in candidate.at.items()}
-    if edge := candidate.edge:
-        endless = Value("infinite", "oo" if edge.side > 0 else "-oo")
-        places[edge.symbol] = endless if edge.end is None else _exact(edge.end, digits)
-    value: Value | None = None
-    place: Value | None = None
-    for precision, exact in candidate.f.attempts(max(bits, BITS)):
-        with ctx.workprec(precision):
-            try:
-                number = candidate.value(exact) * (-1 if negate else 1)
-            except NoValue as reason:
-                value = value or failed(reason)
-                continue
-            estimates = candidate.estimates(exact)
-            value = _shown(number, digits, estimates)
-            if candidate.valley:
-                spot = candidate.valley.place
-                place = (
-                    _exact(fraction(spot), digits) if type(spot) is fmpq else _shown(spot, digits, estimates)
-                )
-        if (value and (place or not candidate.valley)) or precision > 16 * max(bits, BITS):
-            break
-    unsure = Value("unknown", note="its digits could not be made certain; it may be exactly zero")
-    if candidate.valley:
-        places[candidate.valley.x] = place or unsure
-    return tuple((symbol, places[symbol]) for symbol in symbols), value or unsure
-
-
-def _shown(x: Number, digits: int, estimates: set[str]) -> Value | None:
-    if type(x) is not fmpq and not x.is_finite():
-        return Value("infinite", "oo" if x > 0 else "-oo")
-    return Rounding(digits)(x, estimates)
+        covered.how, field.doubt = _UNBOUNDED, ""

@@ -1,11 +1,11 @@
-"""The least value over a real symbol: found by sampling, and then proved by branch and bound."""
+"""The least value over a real symbol. Samples give a bound, with which branch and bound finds and proves it.
+Where that does not finish, the samples' dips are refined."""
 
 from __future__ import annotations
 
-import math
 import time
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -13,202 +13,180 @@ from itertools import groupby
 from flint import arb
 
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.formula.tree import Sym
-from symrep.numeric.arithmetic import Number, ball, between, rational
+from symrep.formula.tree import Expr, Sym
+from symrep.numeric import clock
+from symrep.numeric.arithmetic import Number, ball, rational
 from symrep.numeric.asymptotics import calls
 from symrep.numeric.candidates import Candidate, Field
 from symrep.numeric.certified import Evaluator
+from symrep.numeric.constraints import Condition, Constraints, certain_sign
 from symrep.numeric.derivative import derivative
 from symrep.numeric.edges import Edge
-from symrep.numeric.errors import NoValue, OutOfReach
+from symrep.numeric.errors import NoValue, OutOfReach, Undefined
+from symrep.numeric.exclusion import Exclusion
 from symrep.numeric.grids import Progress
+from symrep.numeric.intervals import OO
+from symrep.numeric.pieces import Line
+from symrep.numeric.places import Place
 from symrep.numeric.spans import Range
-from symrep.numeric.valleys import Valley, sample_points
+from symrep.numeric.valleys import Valley, dips, sample_points
 
 Whole = Mapping[Sym, int]
-Box = tuple[Fraction | None, Fraction | None]
-_MOST_BOXES = 4000
-_MOST_TAILS = 8
+#: The most intervals that are looked at for one value of the integers.
+_MOST_PIECES = 3000
 
 
 class RealSearch:
     """One real range, at each of some `members`: the values of the integer symbols, if there are any."""
 
-    def __init__(self, f: Evaluator, span: Range, field: Field) -> None:
-        self.f, self.span, self.x, self.field = f, span, span.symbol, field
-        self.slope = self._derivative(f)
-        self.curvature = self._derivative(self.slope)
-        self.edges = (Edge(f.formula, self.x, -1, span.lo), Edge(f.formula, self.x, 1, span.hi))
-        self.jumps = "floor" in calls(f.formula)
-        convolved = any(
-            PROCESS_LAWS[name][2] != "exponential" for name in calls(f.formula) & PROCESS_LAWS.keys()
-        )
-        self.points = sample_points(span.lo, span.hi, fine=not (f.costly or convolved))
-        self.searched = span
+    def __init__(self, f: Evaluator, span: Range, constraints: Constraints, field: Field) -> None:
+        self.f, self.span, self.x, self.constraints, self.field = f, span, span.symbol, constraints, field
+        # An estimate at some far sample is not to make estimates of the values in the proof.
+        self._sampler = Evaluator(f.formula)
+        formulas = [f.formula, *constraints.gaps]
+        laws = {name for formula in formulas for name in calls(formula) & PROCESS_LAWS.keys()}
+        dear = any(g.costly for g in (f, *constraints.gaps.values()))
+        dear |= any(PROCESS_LAWS[name][2] != "exponential" for name in laws)
+        self.points = sample_points(span.lo, span.hi, formulas, fine=not dear)
+        self.searched, self._reach = span, len(self.points)
         self.members: list[Whole] = []
-        self._valleys: dict[int, list[Valley]] = {}
-        self._ended: set[tuple[int, int]] = set()  # the members and sides whose end is a candidate
+        #: For each member and sample: the value; oo if it is not allowed or has none; nan if unknown.
+        self._heights: list[Sequence[arb]] = []
 
-    def _derivative(self, f: Evaluator | None) -> Evaluator | None:
-        try:
-            return f and Evaluator(derivative(f.formula, self.x))
-        except OutOfReach:
-            return None
-
-    def _across(self, g: Evaluator | None, x: Number, members: Sequence[int]) -> list[arb]:
-        """For each member the value at `x`, or not a number."""
-        found: list[Number] = []
-        if g is None:
-            return [arb.nan()] * len(members)
-        for _, run in groupby((self.members[i] for i in members), lambda at: list(at.items())[:-1]):
+    def _across(self, g: Evaluator, x: Fraction, members: Sequence[Whole]) -> list[Number | NoValue]:
+        found: list[Number | NoValue] = []
+        for _, run in groupby(members, lambda at: list(at.items())[:-1]):
             group = list(run)
             *outer, (inner, _) = list(group[0].items()) or [(Sym("_"), 0)]
-            column = [at.get(inner, 0) for at in group]
-            found += g.numbers(g.frame({self.x: x, **dict(outer)}), inner, column)
-        return [arb.nan() if isinstance(value, NoValue) else ball(value) for value in found]
+            found += g.numbers(g.frame({self.x: x, **dict(outer)}), inner, [at.get(inner, 0) for at in group])
+        return found
 
-    def sample(self, more: Sequence[Whole], deadline: float, progress: Progress | None) -> None:
-        """Enter the ends, and the dips that a grid shows, for more members. Toward oo, the grid stops where
-        the points become too dear."""
-        new = range(len(self.members), len(self.members) + len(more))
+    def _row(self, x: Fraction, members: Sequence[Whole]) -> list[arb]:
+        if (x == self.span.lo and self.span.lo_open) or (x == self.span.hi and self.span.hi_open):
+            return [arb.nan()] * len(members)
+        gaps = {gap: self._across(g, x, members) for gap, g in self.constraints.gaps.items()}
+
+        def height(i: int, value: Number | NoValue) -> arb:
+            def test(part: Condition) -> bool | None:
+                gap = gaps[part.gap][i]
+                sign = None if isinstance(gap, NoValue) else certain_sign(gap)
+                return False if isinstance(gap, Undefined) else None if sign is None else sign in part.signs
+
+            allowed = self.constraints.rule.truth(test)
+            if allowed is False or isinstance(value, Undefined):
+                return OO
+            found: arb = ball(value) if allowed and not isinstance(value, NoValue) else arb.nan()
+            return found
+
+        return [height(i, value) for i, value in enumerate(self._across(self._sampler, x, members))]
+
+    def sample(self, more: Sequence[Whole], seconds: float, progress: Progress | None) -> None:
+        """Add members. Toward oo, the grid stops where the points become too dear."""
+        rows: list[list[arb]] = []
+        with clock.at_most(seconds):
+            for x in self.points[: self._reach]:
+                began = time.process_time()
+                rows.append(self._row(x, more))
+                if self.span.hi is None and x > 1 and 8 * (time.process_time() - began) > clock.left():
+                    break
+                if progress:
+                    progress(len(rows), len(self.points))
+        if len(rows) < self._reach:
+            self._reach = max(1, len(rows))
+            self.searched = replace(self.span, hi=self.points[self._reach - 1])
         self.members += more
-        rows = []
-        for x in self.points:
-            began = time.process_time()
-            rows.append(self._across(self.f, rational(x), new))
-            now = time.process_time()
-            if (
-                self.span.hi is None
-                and x > 1
-                and len(new) == len(self.members)
-                and now + 30 * (now - began) > deadline
-            ):
-                self.points, self.searched = self.points[: len(rows)], replace(self.span, hi=x)
-                break
-            if progress:
-                progress(len(rows), len(self.points))
-        dips = []
-        for member, values in zip(new, zip(*rows, strict=True), strict=True):
-            self._enter_ends(member)
-            dips += [(depth, member, left, right) for depth, left, right in _dips(values)]
-        for depth, member, left, right in sorted(dips, key=lambda dip: dip[0]):
-            if not depth > self.field.bound:
-                self._descend(member, self.points[left], self.points[right])
+        self._heights += zip(*rows, strict=True) if rows else [()] * len(more)
+        self._see_the_lowest(self.f)
 
-    def _enter_ends(self, member: int) -> None:
-        at = self.members[member]
-        for edge, is_open in zip(self.edges, (self.span.lo_open, self.span.hi_open), strict=True):
-            doubt, undefined = self.field.doubt, self.field.undefined
-            reached = edge.end is not None and not is_open
-            reached = reached and self.field.consider(Candidate(self.f, {self.x: edge.end or 0, **at}))
-            if (reached and not self.jumps) or self.field.consider(Candidate(self.f, at, edge=edge)):
-                self._ended.add((member, edge.side))
-            self.field.doubt, self.field.undefined = doubt, undefined  # the proof looks at the end again
+    def _see_the_lowest(self, f: Evaluator) -> None:
+        member = min(range(len(self.members)), key=lambda member: self._lowest(member)[0])
+        height, i = self._lowest(member)
+        if height < self.field.bound:
+            self._see(f, self.members[member], rational(self.points[i]))
 
-    def _descend(self, member: int, lo: Fraction, hi: Fraction) -> None:
-        valley = Valley(self.f, self.slope, self.members[member], self.x, rational(lo), rational(hi))
-        if self.field.consider(Candidate(self.f, self.members[member], valley=valley)):
-            self._valleys.setdefault(member, []).append(valley)
-            return
-        for side in (-1, 1) if (pole := valley.simple_point()) is not None else ():
-            edge = Edge(self.f.formula, self.x, side, pole)
-            self.field.consider(Candidate(self.f, self.members[member], edge=edge))
-        unbounded = self.field.bound == arb.neg_inf()
-        self.field.doubt = (
-            "" if unbounded else f"it may be unbounded near {self.x} = {float(valley.place):.6g}"
-        )
+    def _see(self, f: Evaluator, at: Whole, x: Number) -> None:
+        if self.constraints.allow({**at, self.x: x}):
+            candidate = Candidate(f, at, place=Place(f, at, self.x, x, x))
+            with suppress(NoValue):
+                self.field.see(candidate, candidate.value())
 
-    def prove(self, deadline: float) -> bool:
-        """Whether every point is shown to be no better than the candidates. It may find better ones."""
-        endless = self.span.lo is None or self.span.hi is None
-        if (
-            self.slope is None
-            or self.f.frame({}).run.estimates
-            or (endless and len(self.members) > _MOST_TAILS)
-        ):
+    def _lowest(self, member: int) -> tuple[arb, int]:
+        valued = ((height.upper(), i) for i, height in enumerate(self._heights[member]) if height.is_finite())
+        return min(valued, default=(OO, 0))
+
+    def _in_order(self) -> list[int]:
+        """The members, the most promising first."""
+        return sorted(range(len(self.members)), key=lambda member: self._lowest(member)[0])
+
+    def prove(self, most: int) -> bool:
+        """Whether all points are shown to be no better than the candidates, in so many intervals in all."""
+        formula = self.f.formula
+        if "floor" not in calls(formula) and _slope(formula, self.x) is None:
             return False
-        boxes: deque[tuple[Box, list[int]]] = deque(
-            [((self.span.lo, self.span.hi), [*range(len(self.members))])]
-        )
-        for _ in range(_MOST_BOXES):
-            if not boxes or time.process_time() > deadline:
-                break
-            box, members = boxes.popleft()
-            members = self._near_an_edge(box, self._inside(box, members))
-            if members:
-                middle = _middle(*box)
-                if abs(middle) > 2**80:
-                    return False
-                boxes += (((box[0], middle), members), ((middle, box[1]), members))
-        return not boxes
+        given_up: list[arb] = []
+        for member in self._in_order():
+            if most <= 0:
+                return False
+            line = Line(self.f, self.x, self.members[member])
+            proof, share = Exclusion(line, self.span, self.constraints, self.field), min(most, _MOST_PIECES)
+            most -= share - proof.run(share)
+            given_up += proof.given_up
+            if self.field.bound == -OO:
+                return True
+        return all(floor > self.field.bound for floor in given_up)
 
-    def _inside(self, box: Box, members: list[int]) -> list[int]:
-        """The members that may have a better point in a finite box."""
-        lo, hi = box
-        if lo is None or hi is None:
-            return members
-        whole, bound = between(rational(lo), rational(hi)), self.field.bound
-        values = dict(zip(members, self._across(self.f, whole, members), strict=True))
-        members = [i for i in members if not values[i] > bound]
-        sides = [edge.side for edge, end in zip(self.edges, box, strict=True) if end == edge.end]
-        tame = [i for i in members if values[i].is_finite() and all((i, s) in self._ended for s in sides)]
-        left = [i for i in members if i not in tame]
-        # Where the slope keeps its sign, the least value is at an end of the range or in another box.
-        slopes = dict(zip(tame, self._across(self.slope, whole, tame), strict=True))
-        tame = [i for i in tame if not (slopes[i] > 0 or slopes[i] < 0)]
-        centre, offsets = whole.mid(), arb(0, whole.rad())
-        rows = (self._across(self.f, centre, tame), self._across(self.slope, centre, tame))
-        for i, value, slope, bend in zip(tame, *rows, self._across(self.curvature, whole, tame), strict=True):
-            if value < self.field.bound and not self._holds_a_valley(i, whole, 4):
-                self._descend(i, lo, hi)
-            slopes_here = slope + bend * offsets
-            settled = (
-                value + slopes[i] * offsets > self.field.bound
-                or value + slopes_here * offsets > self.field.bound
-                or slopes_here > 0
-                or slopes_here < 0
-                or bend < 0
-                or (bend > 0 and self._holds_a_valley(i, whole, 1))
-                or (whole.rad() < 2.0**-80 * (1 + abs(centre)) and self._holds_a_valley(i, whole, 4))
-            )
-            left += [] if settled else [i]
-        return sorted(left)
+    def refine(self) -> None:
+        """Enter the samples' dips, and the ends."""
+        if not self.members:
+            return
+        f, order = self._sampler, self._in_order()
+        self._see_the_lowest(f)
+        found = [(depth, member, points) for member in order for depth, points in dips(self._heights[member])]
+        found.sort(key=lambda dip: self._heights[dip[1]][dip[2][1]].upper())
+        ends = ((-1, self.span.lo, self.span.lo_open), (1, self.span.hi, self.span.hi_open))
+        edges = [(Edge(f.formula, self.x, side, end), is_open) for side, end, is_open in ends]
+        for members, share in ((order[:1], found[:1]), (order[1:], found[1:])):
+            for depth, member, points in share:
+                if not depth > self.field.bound:
+                    heights = (self._heights[member][i] for i in points)
+                    size = max(height.abs_upper() for height in heights if height.is_finite())
+                    self._descend(self.members[member], [rational(self.points[i]) for i in points], size)
+            for member in members:
+                for edge, is_open in edges:
+                    with clock.at_most(clock.left() / 2):
+                        self._enter_end(self.members[member], edge, is_open)
 
-    def _holds_a_valley(self, member: int, box: arb, widths: int) -> bool:
-        """Whether a known minimum is in the box, made so many times as wide."""
-        wider = arb(box.mid(), box.rad() * widths) if widths > 1 else box
-        inner = (valley for valley in self._valleys.get(member, ()) if valley.is_level or widths > 1)
-        return any(wider.contains(ball(valley.place)) for valley in inner)
+    def _enter_end(self, at: Whole, edge: Edge, is_open: bool) -> None:
+        f, candidates = self._sampler, []
+        if edge.end is not None and not is_open and self.constraints.allow({**at, self.x: edge.end}):
+            candidates.append(Candidate(f, at, place=Place(f, at, self.x, *[rational(edge.end)] * 2)))
+        if self.constraints.allow_limit(edge, at):
+            candidates.append(Candidate(f, at, edge=edge))
+        for candidate in candidates:
+            with suppress(NoValue):
+                if self.field.admits(value := candidate.value()):
+                    self.field.enter(candidate, value)
+                if "floor" not in calls(f.formula):
+                    return
 
-    def _near_an_edge(self, box: Box, members: list[int]) -> list[int]:
-        for edge, end, other in zip(self.edges, box, reversed(box), strict=True):
-            if end == edge.end and other is not None and other != end and len(members) <= _MOST_TAILS:
-                start = math.floor(other * edge.side if end is None else 1 / abs(other - end))
-                members = [
-                    i
-                    for i in members
-                    if start < 16
-                    or not edge.is_above(
-                        self.members[i], start, self.field.bound, (i, edge.side) in self._ended
-                    )
-                ]
-        return members
+    def _descend(self, at: Whole, points: list[Number], size: arb) -> None:
+        f, allow = self._sampler, self.constraints.allow if self.constraints.gaps else None
+        valley = Valley(f, at, self.x, points, _slope(f.formula, self.x), allow)
+        candidate = Candidate(f, at, place=valley)
+        with clock.at_most(0.8 * clock.left()):
+            try:
+                value = ball(candidate.value())
+                is_sharp = candidate.estimates() or value.rad() < size * 2.0**-32  # as it is not at a jump
+                if is_sharp and self.field.admits(value):
+                    self.field.enter(candidate, value)
+            except NoValue:
+                if valley.height(valley.lowest) < -size * 2**20:
+                    self.field.doubt = f"it may be unbounded near {self.x} = {float(valley.lowest):.6g}"
+        self._see(f, at, valley.lowest)
 
 
-def _middle(lo: Fraction | None, hi: Fraction | None) -> Fraction:
-    if lo is None:
-        return Fraction(0) if hi is None else -_middle(-hi, None)
-    return max(4 * lo, Fraction(16)) if hi is None else (lo + hi) / 2
-
-
-def _dips(values: Sequence[arb]) -> Iterator[tuple[arb, int, int]]:
-    """Stretches between two higher or missing values, each with how low the curve might well go there."""
-    left = None
-    for i in range(1, len(values)):
-        before, value = values[i - 1], values[i]
-        if value.is_finite() and (value < before or not before.is_finite()):
-            left = i - 1
-        elif left is not None and (value > before or not value.is_finite()):
-            rise = (values[left] - before).max(value - before)
-            yield ((before - 4 * rise).lower() if rise.is_finite() else arb.neg_inf()), left, i
-            left = None
+def _slope(formula: Expr, x: Sym) -> Expr | None:
+    try:
+        return derivative(formula, x)
+    except OutOfReach:
+        return None

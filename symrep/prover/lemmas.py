@@ -291,8 +291,11 @@ def _by_parity(exp: Expr, claim: t.Compare) -> Move:
 def _enclosure(work: Work, atom: Expr) -> Iterator[Lemma]:
     """Decimal bounds on a constant such as pi or log(2)."""
     with suppress(Undefined, Unknown), ctx.workprec(96):
-        middle = (arb(Evaluation(work.goal.theory, {}).value(atom)) * 10**_DIGITS).floor().mid().unique_fmpz()
-        for op, step in ((">", -1), ("<", 2)) if middle is not None else ():
+        scaled = arb(Evaluation(work.goal.theory, {}).value(atom)) * 10**_DIGITS
+        if not abs(scaled) < 2**96:  # its last places are not known, and it may be too long to write out
+            return
+        middle = scaled.floor().mid().fmpz()
+        for op, step in ((">", -1), ("<", 2)):
             claim = t.Compare(op, atom, t.number(Fraction(int(middle) + step, 10**_DIGITS)))
             yield Lemma(claim, partial(Work.have, claim=claim, depth=PLAIN))
 

@@ -35,6 +35,22 @@ def test_a_formula_that_improves_for_ever(best):
     assert (found.at[0][1].text, found.proved) == ("oo", True)
 
 
+def test_a_last_point_that_is_not_allowed_vouches_for_nothing(monkeypatch):
+    """From 64 on the formula rises, but 65 is better than any allowed point before it."""
+    monkeypatch.setattr(Edge, "is_above", lambda *_: False)
+    monkeypatch.setattr(search, "_WIDEST_WINDOW", 64)
+    monkeypatch.setattr(search, "_is_far_out", lambda *_: False)
+    formula, assumed = (
+        THEORY.formula("(N - 64)^2"),
+        [THEORY.statement("N != 63"), THEORY.statement("N != 64")],
+    )
+    assert not find_optimum(formula, THEORY, assumed, {}, [Span(THEORY.formula("N"))]).proved
+
+
+def test_a_constant_too_long_to_write_out_does_not_stop_the_prover(best):
+    assert not best("1/N - exp(-(N - 20000)^2/1000)", seconds=2).proved
+
+
 def test_a_later_dip_is_not_proved_away(best):
     found = best("Min(C(N), 5 + (N - 1000)^2)", seconds=1)
     assert found.at[0][1].text == "10" and not found.proved

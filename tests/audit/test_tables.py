@@ -160,6 +160,27 @@ def test_printed_optima():
     assert statuses(endless) == ["match"] * 3
 
 
+def test_an_optimum_at_a_jump():
+    cost = "(1 + 5*(T/1000)^2.5 + 0.2*floor(T/365))/T"
+    local = checked(minimize=cost, over=["T"], printed={"T": "480.45", cost: "0.00416277"})
+    assert statuses(local) == ["differs"] * 2 and local.verdict.status == "refuted"
+    limit = checked(minimize=cost, over=["T"], printed={"T": "365", cost: "0.0038423", "floor(T/365)": "1"})
+    assert statuses(limit) == ["match", "match", "undecided"] and "not reached" in limit.cells[0].note
+
+
+@pytest.mark.parametrize(
+    ("assumed", "printed", "status"),
+    [
+        ("T/(T + 2) >= 0.9", "18.0", "proved"),
+        ("T/(T + 2) >= 0.9", "10.0", "refuted"),
+        ("T < b", "10.0", "undecided"),
+    ],
+)
+def test_a_printed_optimum_is_subject_to_the_assumptions(assumed, printed, status):
+    result = checked(assume=[assumed], minimize="100/T + T", over=["T"], printed={"T": printed})
+    assert result.verdict.status == status
+
+
 def test_an_optimum_that_is_not_proved_proves_nothing():
     cost = "(N - 3)^2/N^2 - 2*exp(-(N - 1e9)^2)*Limit(1 + 1/T, T, oo)"
     assert statuses(checked(minimize=cost, over=["N"], printed={"N": "3"})) == ["undecided"]

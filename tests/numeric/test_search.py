@@ -1,8 +1,15 @@
+import runpy
+import time
+from itertools import count
+from pathlib import Path
+
 import pytest
 
 from symrep.formula.errors import InputError
 from symrep.numeric.search import search
 from symrep.numeric.spans import read_span
+
+RANDOM = runpy.run_path(str(Path(__file__).with_name("random_costs.py")))
 
 
 @pytest.fixture
@@ -24,6 +31,9 @@ def places(found):
         ("(N - 7/2 - 1e-60)^2", "N", ["4"], "0.25000"),
         ("N + 1e8/N", "N", ["10000"], "20000"),
         ("(N - 3)^2/N^2 - 2*exp(-(N - 900)^2)", "N", ["900"], "-1.0067"),
+        ("(N - 3)^2/N^2 - 2*exp(-(N - 1e9)^2)", "N", ["1000000000"], "-1.0000"),
+        ("1/N - exp(-(N - 20000)^2/1000)", "N", ["20000"], "-0.99995"),
+        ("N + 1e18/N", "N", ["1000000000"], "2.0000e+9"),
         ("k^2 + 201*k", "k", ["-101", "-100"], "-10100"),
         ("1 + 1/Sum(exp(1.05^k), (k, 1, N))", "N", ["oo"], "1.0000"),
         ("1/harmonic(N)", "N", ["oo"], "0"),
@@ -36,6 +46,10 @@ def places(found):
         ("(x^2 - 1)^2", "x", ["-1", "1"], "0"),
         ("Abs(x - 1/3) + x^4", "x", ["0.33333"], "0.012346"),
         ("x^2 - 20*exp(-1e5*(x - 3.1234)^2)", "x", ["3.1234"], "-10.244"),
+        ("1e50/T + T", "T", ["1" + "0" * 25], "2.0000e+25"),
+        ("(T^2 - 2)^4", "T", ["1.4142"], "0"),
+        ("x^4 - 4*x^3 + 6*x^2 - 4*x + 1", "x", ["1"], "0"),
+        ("Sum(Abs(T - k^2), (k, 1, 5))", "T", ["9"], "36.000"),
         ("1/(x - 1/7)", "x", ["0.14286"], "-oo"),
     ],
 )
@@ -45,6 +59,125 @@ def test_global_minima(best, formula, over, at, value):
     assert found.proved and found.scope.startswith("proved global")
 
 
+@pytest.mark.parametrize(
+    ("formula", "over", "at", "value", "way"),
+    [
+        ("(1 + 5*(T/1000)^2.5 + 0.2*floor(T/365))/T", "T", "365", "0.0038423", "below"),
+        ("(10 + floor(T)^2)/T", "T=0.5..10", "3", "4.6667", "below"),
+        ("(9 + floor(T^2))/T", "T", "2.8284", "5.6569", "below"),
+        ("T - 2*floor(-T)/T + 9*Min(floor(2/T), 1)", "T=1..3", "2.4495", "4.8990", ""),
+        ("T + 9*floor(2/T)", "T", "2", "2.0000", "above"),
+        ("T - 3*floor(T/2)", "T=1..3", "2", "-1.0000", ""),
+        ("(10 + Sum(k^2, (k, 1, floor(T))))/T", "T=0..20", "3", "5.0000", "below"),
+        ("sqrt(x^2 - 2) + x", "x=0..5", "1.4142", "1.4142", ""),
+    ],
+)
+def test_jumps_and_borders(best, formula, over, at, value, way):
+    found = best(formula, over, digits=5)
+    assert (places(found), found.value.text, found.certain) == ([(at,)], value, True)
+    assert found.reached == (not way) and (not way or f"from {way}" in found.notes[0])
+
+
+@pytest.mark.parametrize(
+    ("formula", "over", "ends", "stretch"),
+    [
+        ("Max(1, Abs(T - 5))", "T=0..10", ["4", "6"], "4 and 6"),
+        ("Max(1, 5 - T)", "T", ["4"], "4 and oo"),
+        ("(Abs(x + 1) + Abs(x - 3))/4", "x", ["-1", "3"], "-1 and 3"),
+        ("1 + Abs(floor(x) - 2)", "x", ["2"], "2 and 3"),
+    ],
+)
+def test_a_level_stretch(best, formula, over, ends, stretch):
+    found = best(formula, over)
+    assert (places(found), found.value.exact, found.certain) == ([(x,) for x in ends], 1, True)
+    assert found.notes[0].endswith(f"between {stretch}") and not found.settled
+
+
+@pytest.mark.parametrize(
+    ("formula", "over", "assumed", "at", "value", "reached"),
+    [
+        ("100/T + T", ["T"], "T/(T + 2) >= 0.9", ("18",), "23.556", True),
+        ("100/T + T", ["T"], "not T/(T + 2) <= 0.9", ("18",), "23.556", False),
+        ("100/T + T", ["T"], "T <= pi", ("3.1416",), "34.973", True),
+        ("100/T + T", ["T"], "T^2 = 2 or T^3 = 5000", ("17.100",), "22.948", True),
+        ("100/T + T", ["T"], "T > 5 => log(T - 5) >= 3", ("5",), "25.000", True),
+        ("(T - 3)^2", ["T"], "T != 3", ("3",), "0", False),
+        ("1/T", ["T"], "exp(-T/7) >= 0.94", ("0.43313",), "2.3088", True),
+        ("100/N + N", ["N"], "N/(N + 2) >= 0.9", ("18",), "23.556", True),
+        ("1/N", ["N"], "N^2 <= 1e9", ("31622",), "0.000031624", True),
+        ("(N - 5000.25)^2", ["N"], "N != 5000", ("5001",), "0.56250", True),
+        ("1/N", ["N"], "N^2 >= 1e9", ("oo",), "0", False),
+        ("N + 2*M", ["N=1..30", "M=1..30"], "N*M >= 50", ("10", "5"), "20.000", True),
+        ("100/T + T + N", ["T", "N=1..30"], "T*N >= 45", ("11.25", "4"), "24.139", True),
+    ],
+)
+def test_assumptions_are_constraints(best, theory, formula, over, assumed, at, value, reached):
+    found = best(formula, *over, assumptions=[theory.statement(assumed)], digits=5)
+    assert (places(found), found.value.text, found.reached, found.certain) == ([at], value, reached, True)
+
+
+def test_an_assumption_that_cannot_be_used_is_refused_by_name(best, theory):
+    with pytest.raises(InputError, match="T < a restricts the optimum, but no value is given for a"):
+        best("T + 1/T", "T", assumptions=[theory.statement("T < a")])
+    with pytest.raises(InputError, match="only comparisons"):
+        best("T + 1/T", "T", assumptions=[theory.statement("forall(N + T > 3, N)")])
+
+
+def test_no_value_is_said_only_when_proved(best, theory):
+    assert best("T", "T", assumptions=[theory.statement("T^2 + 1 < T")]).value.kind == "undefined"
+    assert best("log(harmonic(N) - 99)", "N", seconds=1).value.kind == "unknown"
+
+
+def test_the_cheapest_age_with_enough_availability(best, theory, encloses, mp):
+    up = "Integral(exp(-(t/100)^2), (t, 0, T))"
+    enough = theory.statement(f"{up}/({up} + 4) >= 0.94")
+    found = best(f"(10 - 9*exp(-(T/100)^2))/{up}", "T", assumptions=[enough])
+    mean = mp.mpf(4) * 94 / 6
+    age = 100 * mp.erfinv(mean / (50 * mp.sqrt(mp.pi)))
+    assert encloses(found.at[0][1], age) and found.proved
+    assert encloses(found.value, (10 - 9 * mp.exp(-((age / 100) ** 2))) / mean)
+
+
+@pytest.mark.parametrize(("shape", "extra", "at"), [("1.5", "0.1", "65989.13"), ("1.1", "1", "564278.9")])
+def test_a_minimum_too_shallow_to_see_in_the_values(best, shape, extra, at):
+    """There the survival is below 1e-200, so the hazard is (1 + 1/extra) over the mean life."""
+    cost = f"(1 + {extra}*(1 - exp(-(T/1000)^{shape})))/Integral(exp(-(t/1000)^{shape}), (t, 0, T))"
+    found = best(cost, "T", digits=7)
+    assert places(found) == [(at,)] and found.proved
+
+
+def test_discounted_age_replacement_with_a_falling_hazard(best):
+    failures = "Integral(exp(-0.04*t)*0.9/50*(t/50)^(-0.1)*exp(-(t/50)^0.9), (t, 0, T))"
+    cost = (
+        f"(1000*exp(-0.04*T - (T/50)^0.9) + 5000*{failures})/Integral(exp(-0.04*t - (t/50)^0.9), (t, 0, T))"
+    )
+    found = best(cost, "T", digits=7)
+    assert (places(found), found.value.text, found.proved) == ([("oo",)], "107.3653", True)
+
+
+def test_a_point_that_was_only_seen_keeps_its_value_and_gets_no_digits(best):
+    found = best("1/(T^2 - 2)", "T")
+    assert found.at[0][1].kind == "unknown" and float(found.value) < -1e9 and not found.certain
+    assert "near T = 1.41421" in found.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("formula", "over"),
+    [("(2 - exp(-T^1.5))/Integral(exp(-t^1.5), (t, 0, T))", "T"), ("1/N", "N=1..9000000")],
+)
+def test_the_time_limit_is_kept(best, monkeypatch, formula, over):
+    """By a clock that advances whenever it is read."""
+    ticks = count()
+    monkeypatch.setattr(time, "process_time", lambda: next(ticks))
+    found = best(formula, over, seconds=300)
+    assert next(ticks) < 330 and not found.certain and "9000000" not in found.scope
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_costs_are_proved_and_never_beaten(seed, tmp_path):
+    assert RANDOM["judged"](seed, tmp_path) in ("proved", "no point")
+
+
 def test_a_range_that_was_given_is_the_scope(best):
     found = best("(N - 70)^2", "N=0..50")
     assert (places(found), found.scope) == ([("50",)], "best in the searched range N = 1..50")
@@ -52,7 +185,7 @@ def test_a_range_that_was_given_is_the_scope(best):
 
 
 def test_a_minimum_out_of_sight_is_not_called_global(best):
-    found = best("(N - 3)^2/N^2 - 2*exp(-(N - 1e9)^2)", "N")
+    found = best("Sum(1, (k, 1, N))*(N - 3)^2/N^3 - 2*exp(-(N - 1e9)^2)", "N")
     assert places(found) == [("3",)]
     assert not found.certain and "searched range" in found.scope and "global" not in found.scope
 
