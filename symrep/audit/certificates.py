@@ -1,4 +1,4 @@
-"""Replaying saved certificates with the kernel alone. Nothing here imports the search or a solver."""
+"""Replaying saved certificates with the kernel alone."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ from symrep.audit.decoding import read_text
 from symrep.audit.files import File, resolve
 from symrep.audit.workers import Job, run_jobs
 from symrep.formula import limits
+from symrep.formula import tree as t
 from symrep.formula.display import stated
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Problem
 from symrep.kernel.certificate import loads
 from symrep.kernel.meaning import Meaning
-from symrep.kernel.proof import Refused, Status
+from symrep.kernel.proof import Certificate, Refused, Status
 from symrep.kernel.verify import NeedsSolver, Verified, verify
+
+_RENEWED = "its steps were made for an earlier kernel and no longer pass, so the claim was proved anew"
 
 
 @dataclass(frozen=True)
@@ -71,20 +74,22 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
         with located(str(path)):
             texts.append(read_text(path, limits.CERTIFICATE_BYTES))
             read.append(loads(texts[-1]))
-    finished = run_jobs([Job(_replay, (text,), timeout, __name__) for text in texts])
+    finished = run_jobs([Job(_replay, (text, timeout), timeout, __name__) for text in texts])
     results = []
     for path, (certificate, about), outcome in zip(paths, read, finished, strict=True):
         subject, found = (str(path), about.get("id", path.stem), certificate.problem), outcome.value
-        if isinstance(found, Verified):
+        if isinstance(found, tuple):
+            replayed, verified = found
             meaning = Meaning(certificate.problem)
             results.append(
                 Rechecked(
                     *subject,
-                    found.status,
+                    verified.status,
                     outcome.seconds,
-                    found.trusts,
-                    tuple(str(stated(x, meaning.theory, meaning.statement)) for x in found.conditions),
-                    point=tuple((str(name), str(value)) for name, value in certificate.point),
+                    verified.trusts,
+                    tuple(str(stated(x, meaning.theory, meaning.statement)) for x in verified.conditions),
+                    reason=_RENEWED if replayed.kernel != certificate.kernel else "",
+                    point=tuple((str(name), str(value)) for name, value in replayed.point),
                     over=meaning.over,
                 )
             )
@@ -97,8 +102,24 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
     return results
 
 
-def _replay(text: str) -> Verified | Refused:
+def _replay(text: str, seconds: float) -> tuple[Certificate, Verified] | Refused:
+    certificate = loads(text)[0]
     try:
-        return verify(loads(text)[0])
+        return certificate, verify(certificate)
     except Refused as refusal:
+        if _is_outdated(certificate, refusal):
+            from symrep.prover.decide import decide  # only such a certificate needs the search
+
+            new = decide(certificate.problem, seconds / 2, narrate=False)
+            if new.certificate and (new.status, new.trusts) == (certificate.status, ("kernel",)):
+                return new.certificate, verify(new.certificate)
         return refusal
+
+
+def _is_outdated(certificate: Certificate, refusal: Refused) -> bool:
+    """Whether the proof may fail only because revision 2 withdrew a law or corrected a meaning."""
+    if certificate.kernel != 1 or isinstance(refusal, NeedsSolver):
+        return False
+    problem = certificate.problem
+    parts = t.walk(*map(problem.theory.expand, (problem.statement, *problem.assumptions)))
+    return refusal.rule == "rewrite" or any(x is t.OO or isinstance(x, t.Limit | t.Monotone) for x in parts)

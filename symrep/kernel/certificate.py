@@ -35,6 +35,7 @@ def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> s
     head = {
         "kind": KIND,
         "format": FORMAT,
+        "kernel": certificate.kernel,
         "about": dict(about or {}),
         "verdict": certificate.status,
         "statement": str(problem.statement),
@@ -86,4 +87,5 @@ def _certificate(data: dict[str, Any]) -> Certificate:
             Step(str(rule), tuple(terms[i] for i in places), tuple(built.pop() for _ in range(count)))
         )
     (proof,) = built
-    return Certificate(problem, data["verdict"], migrated(proof), point)
+    revision = int(data.get("kernel", 1))
+    return Certificate(problem, data["verdict"], migrated(proof) if revision == 1 else proof, point, revision)

@@ -1,4 +1,4 @@
-"""Proofs of release 0.1.0 that the present rules would not follow, rewritten so that they do.
+"""Proofs for revision 1 of the kernel that the present rules would not follow, rewritten so that they do.
 
 Nothing here is trusted: the result is replayed like any other proof.
 """

@@ -9,6 +9,8 @@ from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Node
 
 Status = Literal["proved", "conditional", "refuted", "vacuous", "undecided"]
+#: Raised when a proof that was accepted may no longer be. Revision 1 had unsound laws and meanings.
+REVISION = 2
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,13 @@ class Certificate:
     status: Status
     proof: Step
     point: tuple[tuple[Expr, Expr], ...] = ()
+    #: The revision of the kernel that it was made for.
+    kernel: int = REVISION
 
 
 class Refused(Exception):
-    """The kernel does not accept a step."""
+    """The kernel does not accept a step. In a replay, `rule` is that step's."""
+
+    def __init__(self, complaint: str, rule: str = "") -> None:
+        super().__init__(complaint)
+        self.rule = rule

@@ -50,7 +50,7 @@ def verify(certificate: Certificate, solver: Callable[[Goal], bool] | None = Non
             if len(goals) != len(step.then):
                 raise Refused(f"it leaves {len(goals)} goals, and {len(step.then)} are proved")
         except Refused as refusal:
-            raise Refused(f"'{step.rule}' fails on {_brief(goal.conclusion)}: {refusal}") from None
+            raise Refused(f"'{step.rule}' fails on {_brief(goal.conclusion)}: {refusal}", step.rule) from None
         todo += zip(goals, step.then, strict=True)
     if left and solver is None:
         raise NeedsSolver(f"{len(left)} of its steps rest on a solver, which the kernel cannot check")

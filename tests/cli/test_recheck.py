@@ -44,3 +44,10 @@ def test_a_damaged_file_is_bad_input(cli, saved):
     saved.write_text(saved.read_text()[:100])
     run = cli("recheck", saved)
     assert run.code == 2 and str(saved) in run.err
+
+
+def test_all_that_a_certificate_assumes_is_printed(cli, tmp_path):
+    names = ["--let", "a: real > 1", "--let", "u(a): real > 0", "--define", "b = a - 1"]
+    cli("prove", "b*u(a) > 0", *names, "--certificates", tmp_path)
+    lines = [line.strip() for line in cli("recheck", tmp_path).out.splitlines()]
+    assert {"let: a: real > 1", "let: u(a): real > 0", "define: b = a - 1"} <= set(lines)

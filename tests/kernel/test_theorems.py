@@ -84,6 +84,7 @@ def test_a_finite_theorem_holds_on_random_instances(rule, read, theory):
         ("exp-near-zero", "1/k; 1"),
         ("power-near-one", "1/k; 1/3; 1"),
         ("subsequence", "k/(k + 1); 1; 2; 1"),
+        ("subsequence-infinite", "k^2; 2; 1"),
         ("sum-of-geometric-growth", "5*3^k; 3; 0; 0; 5; 1"),
         ("sum-of-power-growth", "6*k^2; 1; 2; 0; 6; 1"),
         ("sum-of-harmonic-growth", "7/k; 1; -1; 0; 7; 1"),
