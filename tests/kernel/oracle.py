@@ -74,10 +74,13 @@ def compared(op, left, right):
 
 
 class Oracle:
-    """Answers within a budget of steps. `met` names the edge cases that it came across."""
+    """Answers within a budget of steps. `met` names the edge cases that it came across.
 
-    def __init__(self, steps=3000):
-        self.steps, self.met = steps, set()
+    With `zeros`, arithmetic, a built-in function or a limit that has no value is 0, as in docs/semantics.md.
+    """
+
+    def __init__(self, zeros=False):
+        self.zeros, self.steps, self.met = zeros, 3000, set()
 
     def truth(self, claim, point):
         match claim:
@@ -140,6 +143,15 @@ class Oracle:
     def _value(self, node, point):
         self.steps -= 1
         require(self.steps > 0)
+        try:
+            return self._computed(node, point)
+        except Undefined:
+            if not self.zeros:
+                raise
+            require(isinstance(node, t.Div | t.Pow | t.Call | t.Limit))
+            return ZERO
+
+    def _computed(self, node, point):
         match node:
             case t.Sym():
                 return point[node]

@@ -155,6 +155,11 @@ def statement(goal, true=()):
     return t.Implies(t.And(tuple(each for each in goal.hypotheses if each not in true)), goal.conclusion)
 
 
+def truth(seed, claim, point):
+    """Every other walk holds the kernel to the value 0 of an undefined term."""
+    return Oracle(zeros=seed % 2 == 1).truth(claim, point)
+
+
 def is_equation(claim):
     return isinstance(claim, t.Compare) and claim.op == "="
 
@@ -163,7 +168,7 @@ def walk(seed, record):
     terms = Terms(seed, wild=True)
     claims = [terms.claim(terms.choice([0, 0, 1, 2])) for _ in range(terms.choice([2, 3, 5]))]
     point = terms.point(free(t.And(tuple(claims))))
-    answers = [(claim, Oracle().truth(claim, point)) for claim in claims]
+    answers = [(claim, truth(seed, claim, point)) for claim in claims]
     true = [claim if answer else t.Not(claim) for claim, answer in answers if answer is not None]
     if terms.chance(0.25):
         true[:0] = (t.Compare("=", key, t.number(point[key])) for key in point if isinstance(key, t.Sym))
@@ -199,12 +204,12 @@ def judged(record, seed, terms, goal, point, rule, args):
     for _ in range(6 if new else 1):
         extended = terms.point(new) | point
         for index, claim in enumerate(claims):
-            if Oracle().truth(claim, extended) is False:
+            if truth(seed, claim, extended) is False:
                 record.tally.update(["judged", f"judged {name}"])
                 record.tally[f"concluded {name}"] += name not in rules.RULES and index == len(left) - 1
                 return left[index], extended
     ordered = sorted(new, key=lambda symbol: (symbol.name, symbol.integer))
-    if all(Oracle().truth(reduce(t.All, [v for v in ordered if v in free(c)], c), point) for c in claims):
+    if all(truth(seed, reduce(t.All, [v for v in ordered if v in free(c)], c), point) for c in claims):
         record.accuse(f"unsound {name}", seed, goal, rule, args, point)
     return None
 

@@ -53,3 +53,9 @@ def test_the_oracle_knows(text):
 @pytest.mark.parametrize("text", UNKNOWN)
 def test_the_oracle_gives_no_answer_on_a_doubt(text):
     assert Oracle().truth(parse(text, SCOPE), POINT) is None
+
+
+def test_an_undefined_term_can_be_taken_as_zero():
+    known = "1/n + 1 = 1 and sqrt(x) = 0 and Limit(k, k, oo) = 0 and not _all(s/s = 1, s)"
+    assert Oracle(zeros=True).truth(parse(known, SCOPE), POINT) is True
+    assert Oracle(zeros=True).truth(parse("f(n) + 1 = 1", SCOPE), POINT) is None

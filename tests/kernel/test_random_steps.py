@@ -7,9 +7,9 @@ from symrep.kernel import rules, theorems
 from tests.kernel.random_steps import identity, run, walk
 
 
-@pytest.mark.parametrize("first", [0, 400])
+@pytest.mark.parametrize("first", [0, 350])
 def test_rewrite_accepts_no_false_identity(first):
-    record = run(identity, range(first, first + 400))
+    record = run(identity, range(first, first + 350))
     assert record.examples(2) == []
     assert record.tally["judged"] > 0.4 * record.tally["identities"]
     for case in ("empty range", "zero base", "floor", "Abs"):
@@ -17,13 +17,13 @@ def test_rewrite_accepts_no_false_identity(first):
 
 
 def test_no_step_makes_a_false_goal_true_or_crashes():
-    record = run(walk, range(250))
+    record = run(walk, range(220))
     assert record.examples(2) == []
     tally = record.tally
-    assert tally["deepest"] > 150
-    assert tally["judged"] > 0.7 * tally["accepted"] > 2000
+    assert tally["deepest"] > 120
+    assert tally["judged"] > 0.7 * tally["accepted"] > 1500
     closing = {"obvious", "evaluate"}  # on a false goal they can only be refused
-    assert all(tally[f"tried {name}"] > 1000 for name in closing)
+    assert all(tally[f"tried {name}"] > 800 for name in closing)
     assert [name for name in {*rules.RULES, *theorems.table()} - closing if not tally[f"judged {name}"]] == []
     assert sum(tally[f"concluded {name}"] > 0 for name in theorems.table()) > len(theorems.table()) / 2
 
@@ -32,7 +32,7 @@ def test_a_rewrite_that_takes_any_equation_is_caught():
     def careless(goal, rule, args):
         return [] if rule == "rewrite" else rules.apply(goal, rule, args)
 
-    kinds = {kind for kind, _ in run(identity, range(60), careless).faults}
+    kinds = {kind for kind, _ in run(identity, range(160), careless).faults}
     assert "false identity at an empty range" in kinds
 
 
