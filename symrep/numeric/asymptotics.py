@@ -70,6 +70,7 @@ class Asymptotics:
 
     def _expand(self, node: Expr) -> Expansion:
         clock.check()
+        self.frame.run.work += 50 * self.tail.order**2
         tail = self.tail
         match node:
             case t.Sym():

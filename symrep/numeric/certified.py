@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -31,8 +30,8 @@ Values = Mapping[Sym, Operand]
 Judge = Callable[[Number, set[str]], Answer | None]
 _NONE = Sym("_")
 _MOST_BITS = 1 << 16
-#: The precision is not raised again after an attempt that took this many seconds for each point.
-_PATIENCE = 5.0
+#: The precision is not raised again after an attempt with this much work for each point: a few seconds.
+_PATIENCE = 12_000_000
 
 
 class MissingValues(InputError):
@@ -144,18 +143,18 @@ class Evaluator:
         answers: list[Any] = [None] * len(points)
         pending: Sequence[int] = range(len(points))
         for precision, exact in self.attempts(bits):
-            began, unsettled = time.process_time(), []
+            unsettled = []
             with ctx.workprec(precision):
                 frame = self.frame(at, exact)
                 chosen = points if len(pending) == len(points) else [points[i] for i in pending]
-                estimates = frame.run.estimates
+                estimates, began = frame.run.estimates, frame.run.work
                 for i, x in zip(pending, self.numbers(frame, symbol, chosen), strict=True):
                     answer = x if isinstance(x, NoValue) else judge(x, estimates)
                     if answer is None or isinstance(answer, Imprecise):
                         answer = answer or _too_wide(x, bits)
                         unsettled.append(i)
                     answers[i] = answer
-            slow = time.process_time() - began > _PATIENCE * len(pending)
+            slow = (frame.run.work - began) * (1 + (precision / 1024) ** 1.6) > _PATIENCE * len(pending)
             if not (pending := unsettled) or estimates or frame.run.exhausted or slow:
                 break
         return answers

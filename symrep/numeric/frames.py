@@ -39,6 +39,8 @@ class Run:
     #: Whether a tail was taken as far as it can be, so that more precision is of no use.
     exhausted: bool = False
     terms_left: int = 0
+    #: The operations done so far, weighted so that one is about an addition within a column.
+    work: int = 0
 
     @property
     def budget(self) -> int:
@@ -85,6 +87,7 @@ class Frame:
             if self.parent is not None and self.var not in node.free:
                 return self.parent.get(node)
             value = self.memo[node] = self.run.rules[type(node)](node, self)
+            self.run.work += len(value) if type(value) is list else 8
         return value
 
     def owner(self, symbols: frozenset[Sym]) -> Frame:

@@ -13,10 +13,13 @@ from flint import arb, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.numeric import arithmetic, laws, quadrature, series, slopes, sums
+from symrep.numeric import arithmetic, clock, laws, quadrature, series, slopes, sums
 from symrep.numeric.arithmetic import Number
 from symrep.numeric.errors import OutOfReach, Undefined
 from symrep.numeric.frames import Frame, Run, combine, each
+
+#: Functions of which one value is as much work as hundreds of additions.
+_SLOW = ("gamma", "factorial", "harmonic", "erf", "_polygamma")
 
 
 def outermost(exact: bool = False) -> Frame:
@@ -129,7 +132,13 @@ def _call(node: t.Call, frame: Frame) -> Any:
     if node.name not in arithmetic.FUNCTIONS:
         raise OutOfReach(f"'{node.name}' cannot be evaluated")
     function = partial(arithmetic.FUNCTIONS[node.name], budget=frame.run.budget)
-    return each(function, *map(frame.get, node.args))
+
+    def counted(*args: Number) -> Number:
+        clock.check()
+        frame.run.work += 256
+        return function(*args)
+
+    return each(counted if node.name in _SLOW else function, *map(frame.get, node.args))
 
 
 def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:

@@ -78,20 +78,19 @@ class Process:
         _within_limit(n)
         return self.mean * sum((1 / self.speed(k) for k in range(1, n + 1)), ZERO)
 
-    def single(self, time: Number, n: int = 1) -> tuple[Number, Number]:
-        """The cdf and the uptime of the first time; for gamma times, of n that are distributed like it."""
+    def single(self, time: Number, uptime: bool, n: int = 1) -> Number:
+        """The cdf or the uptime of the first time; for gamma times, of n that are distributed like it."""
         first, last = ball(self.parameters[0]), ball(self.parameters[-1])
         if self.lifetime == "lognormal":
             z = (ball(time).log() - first) / last
-            below, lost = _normal(z), self.mean * _normal(z - last)
+            below, lost = _normal(z), self.mean * _normal(z - last) if uptime else ZERO
         elif self.lifetime == "weibull":
             x = (time / last) ** first
-            below, lost = -(-x).expm1(), self.mean * gamma_law(1 + 1 / first, x)
+            below, lost = -(-x).expm1(), self.mean * gamma_law(1 + 1 / first, x) if uptime else ZERO
         else:
             x, shape = time / last, n * (arb(1) if self.lifetime == "exponential" else first)
-            below, lost = gamma_law(shape, x), gamma_law(shape + 1, x)
-            lost *= shape * last
-        return finite(below), finite(lost + time * (1 - below))
+            below, lost = gamma_law(shape, x), shape * last * gamma_law(shape + 1, x) if uptime else ZERO
+        return finite(lost + time * (1 - below) if uptime else below)
 
 
 def _normal(z: Number) -> Number:
@@ -159,7 +158,7 @@ def values(process: Process, uptime: bool, counts: list[int], time: Any, estimat
             estimates.add(CONVOLUTION)
             results = convolution.law(process, uptime, hard, time)
         found.update(zip(hard, results, strict=True))
-    return [found[n] if n in found else process.single(time, n)[uptime] for n in counts]
+    return [found[n] if n in found else process.single(time, uptime, n) for n in counts]
 
 
 def _complex_bound(process: Process, uptime: bool, n: int, z: acb) -> acb:
@@ -169,7 +168,7 @@ def _complex_bound(process: Process, uptime: bool, n: int, z: acb) -> acb:
         return acb(0 if uptime else 1) if z.real > 0 else finite(acb(arb.nan()))
     closed = n == 1 or (process.is_renewal and process.lifetime == "gamma")
     if closed and z.real > 0 and process.lifetime != "exponential":
-        return acb(process.single(z, n)[uptime])
+        return acb(process.single(z, uptime, n))
     if process.lifetime != "exponential" or not z.real > 0:
         raise Imprecise("a law is not known to be analytic here")
     _within_limit(n)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from symrep.formula import tree as t
@@ -127,3 +129,21 @@ def test_two_times_against_quadrature(value, mp, law):
 
 def test_an_estimate_stays_one(value):
     assert value("floor(10*cdf_geometric_weibull(2, 3, 1.1, 2, 2))").kind == "estimate"
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("uptime_geometric_lognormal(2, 2.5, 1, 0, 1e-6)", 2 + 1e-12),
+        ("cdf_geometric_lognormal(2, 2.5, 1, 0, 1e-6)", 1),
+        ("cdf_geometric_lognormal(2, 1.5, 1, 0, 1e-4)", 0),
+        ("cdf_geometric_lognormal(2, 2.0001, 1, 0, 1e-6)", 1),
+        ("cdf_geometric_weibull(2, 1.1, 100, 2000, 1)", 1),
+        ("uptime_geometric_weibull(2, 1.1, 100, 500, 1)", 1.01 * math.gamma(1.002)),
+        ("cdf_geometric_weibull(2, 1e200, 1.1, 2, 1)", 1),
+        ("cdf_geometric_weibull(2, 1e-200, 1.1, 2, 1)", 0),
+    ],
+)
+def test_the_stated_error_holds_for_a_law_too_narrow_for_the_lattice(theory, formula, expected):
+    found = Evaluator(theory.formula(formula)).ball(bits=128)
+    assert abs(float(found) - expected) <= float(found.rad()) + 1e-15 < 1e-3
