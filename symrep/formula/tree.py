@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import count
@@ -161,7 +162,7 @@ class Num(Expr):
 
     @cached_property
     def value(self) -> Fraction:
-        return Fraction(self.text)
+        return Fraction(Decimal(self.text))  # `int` and `str` refuse very long numbers, and Decimal does not
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -393,8 +394,8 @@ ZERO, ONE, PI, OO = Num("0"), Num("1"), Const("pi"), Const("oo")
 
 def number(value: int | Fraction) -> Expr:
     """A rational, in the shape that reading its text gives."""
-    top: Expr = Num(str(abs(value.numerator)))
-    size = top if value.denominator == 1 else Div(top, Num(str(value.denominator)))
+    top: Expr = Num(str(Decimal(abs(value.numerator))))
+    size = top if value.denominator == 1 else Div(top, Num(str(Decimal(value.denominator))))
     return Neg(size) if value < 0 else size
 
 

@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from math import floor
+from typing import TypeGuard
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
@@ -240,7 +241,9 @@ class Algebra:
                 return ranges.accumulated(self, node)
             case t.Integral():
                 return self._opened(ranges.integral(self, node))
-        return self.atom(node)
+        return self.atom(
+            t.transform(node, lambda part: part.written() if isinstance(part, Partial) else part)
+        )
 
     def _slope(self, node: t.Diff) -> Expr | None:
         """The derivative, if its formula is defined: that of x^n, n x^(n - 1), is not at x = n = 0."""
@@ -248,15 +251,16 @@ class Algebra:
             slope = carried_out(node)
         except NoDerivative:
             return None
-        powers = (x for x in t.walk(slope) if isinstance(x, t.Pow) and constant(x.exp) is None)
-        bases = [x.base for x in powers if is_integer(x.exp) and not all(y.integer for y in x.base.free)]
-        if not bases:
+        varied = {part.var for part in t.walk(node) if isinstance(part, t.Diff)}
+        if not any(_is_a_whole_power(x) and varied & x.base.free for x in t.walk(node)):
             return slope
+        bases = (x.base for x in t.walk(slope) if _is_a_whole_power(x))
         safe = [x for x in bases if self.is_defined(x) and self.may_divide_by(self.strictly.value(x))]
         given = (*conditions(node, self.facts.theory), *(t.Compare("!=", x, t.ZERO) for x in safe))
-        needed = conditions(slope, self.facts.theory)
         return (
-            slope if len(safe) == len(bases) or all(map(self.facts.assuming(given).holds, needed)) else None
+            slope
+            if all(map(self.facts.assuming(given).holds, conditions(slope, self.facts.theory)))
+            else None
         )
 
     def _function(self, name: str, args: tuple[Expr, ...]) -> Ratio:
@@ -300,6 +304,10 @@ class Algebra:
             if all(map(self.knows, between(k, t.ZERO, n))):
                 return self.value(_gamma(n + 1) / (_gamma(k + 1) * _gamma(n - k + 1)))
         return None
+
+
+def _is_a_whole_power(node: t.Node) -> TypeGuard[t.Pow]:
+    return isinstance(node, t.Pow) and is_integer(node.exp) and constant(node.exp) is None
 
 
 def _gamma(arg: Expr) -> Expr:

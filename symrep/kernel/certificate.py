@@ -62,7 +62,7 @@ def loads(text: str) -> tuple[Certificate, dict[str, str]]:
         return _certificate(data), {str(key): str(value) for key, value in data.get("about", {}).items()}
     except InputError:
         raise
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"the certificate is damaged ({type(error).__name__}: {error})") from None
 
 
@@ -81,11 +81,10 @@ def _certificate(data: dict[str, Any]) -> Certificate:
     problem = Problem(theory, tuple(read(x, Prop) for x in data["assume"]), read(data["statement"], Prop))
     point = tuple((read(unknown, Expr), read(value, Expr)) for unknown, value in data["point"].items())
     terms = [read(term, Node) for term in data["terms"]]
-    built: list[Step] = []
-    for rule, places, count in reversed(data["steps"]):
-        built.append(
-            Step(str(rule), tuple(terms[i] for i in places), tuple(built.pop() for _ in range(count)))
-        )
-    (proof,) = built
     revision = int(data.get("kernel", 1))
-    return Certificate(problem, data["verdict"], migrated(proof) if revision == 1 else proof, point, revision)
+    steps = [(str(rule), tuple(terms[i] for i in places), count) for rule, places, count in data["steps"]]
+    built: list[Step] = []
+    for rule, args, count in reversed(list(migrated(steps)) if revision == 1 else steps):
+        built.append(Step(rule, args, tuple(built.pop() for _ in range(count))))
+    (proof,) = built
+    return Certificate(problem, data["verdict"], proof, point, revision)

@@ -16,6 +16,7 @@ from symrep.kernel.logic import (
     conjuncts,
     eventually,
     for_all,
+    from_some_point,
     negation,
     provided,
     unbound,
@@ -58,7 +59,9 @@ class _Demand:
         if node in seen:
             return
         seen.add(node)
-        if isinstance(node, t.Binder):
+        if (tail := from_some_point(node)) is not None:
+            yield from (eventually(tail[0], x) for x in self.all(tail[1]))
+        elif isinstance(node, t.Binder):
             for limit in node.children[1:]:
                 if not (limit is t.OO and isinstance(node, t.Limit | t.Tends)):
                     yield from self.of(limit, seen)

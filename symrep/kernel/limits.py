@@ -78,7 +78,8 @@ def comparison(claim: Compare, halved: Collection[Expr], theory: Theory) -> Prop
             equal = _tends(left.value, right.value)  # which says that it is finite
             implied = op == "=" and isinstance(left.finite, t.Defined)
             finite = (*finite[implied:2], equal if op == "=" else t.Not(equal))
-        return disjunction([*cases, _both(*finite)])
+        spelt = disjunction([*cases, _both(*finite)])
+        return t.And((left.up, FALSE)) if spelt is FALSE else spelt  # false, but only where it is defined
 
     if is_limit(rhs):
         return _by_sides(lhs, lambda left: _by_sides(rhs, lambda right: compared(left, right)))
@@ -133,6 +134,8 @@ def _sides(node: t.Limit) -> list[tuple[tuple[Compare, ...], t.Limit]]:
 
 def _from(node: t.Limit, way: int) -> t.Limit:
     far = t.fresh(False, node)
+    if node.var not in node.body.free:  # the point must be defined all the same
+        node = node.rebuild((node.body + 0 * node.var, node.to))
     return t.Limit(t.instance(node, node.to + (1 / far if way > 0 else -(1 / far))), far, t.OO)
 
 

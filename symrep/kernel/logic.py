@@ -68,6 +68,14 @@ def eventually(var: Sym, claim: Prop) -> Prop:
     return t.Not(t.All(t.Not(for_all(var, [t.Compare(">=", var, start)], claim)), start))
 
 
+def from_some_point(claim: t.Node) -> tuple[Sym, Prop] | None:
+    """The variable and the statement, if `claim` was made by `eventually`."""
+    match claim:
+        case t.Not(t.All(t.Not(t.All(t.Implies(_, inner), var)))) if claim is eventually(var, inner):
+            return var, inner
+    return None
+
+
 def unbound(node: N, taken: frozenset[Sym]) -> N:
     """The binder `node` with a variable whose name neither `taken` nor its own limits use."""
     assert isinstance(node, t.Binder)

@@ -32,13 +32,13 @@ class Meaning:
 
     @cached_property
     def statement(self) -> Prop:
-        return plain(self.problem.statement, self.theory, self.assumptions)
+        return plain(self.problem.statement, self.theory, self.problem.assumptions)
 
     @cached_property
     def ranges(self) -> dict[Sym, tuple[Compare, ...]]:
         """For each variable in which the statement speaks of monotonicity, the bounds of its range."""
         statement = self.theory.expand(self.problem.statement)
-        spelling = _Spelling(self.theory, self.assumptions, statement)
+        spelling = _Spelling(self.theory, self.problem.assumptions, statement)
         return {x.var: spelling.bounds(x.var) for x in t.walk(statement) if isinstance(x, t.Monotone)}
 
     @property
@@ -69,9 +69,12 @@ class Meaning:
 
 
 def plain(node: t.N, theory: Theory, assumptions: tuple[Prop, ...] = ()) -> t.N:
-    """`node` with no definitions, chains, infinite ranges or named kinds of statement."""
-    node = theory.expand(node)
-    return t.transform(node, _Spelling(theory, assumptions, node).spelt_out)
+    """`node` with no definitions, chains, infinite ranges or named kinds of statement.
+
+    The `assumptions`, as they were written, may narrow the range of a claim of monotonicity.
+    """
+    spelling = _Spelling(theory, assumptions, node := theory.expand(node))
+    return t.substitute(t.transform(node, spelling.spelt_out), spelling.outer)
 
 
 def _exactly_defined(node: Node) -> bool:
@@ -85,6 +88,8 @@ class _Spelling:
     assumptions: tuple[Prop, ...]
     root: Node
     halved: set[Expr] = field(default_factory=set)  # sums and integrals over the whole line
+    #: Stand-ins for the symbols of assumed bounds, which no quantifier around them may capture.
+    outer: dict[Sym, Sym] = field(default_factory=dict)
 
     def spelt_out(self, node: Any) -> Node:
         """One node, whose parts are spelt out already. So a binder still has the name that was declared."""
@@ -122,22 +127,28 @@ class _Spelling:
     def declared(self, var: Sym) -> Domain:
         return self.theory.symbols.get(var.name, Domain(var.integer))
 
+    @cached_property
+    def assumed(self) -> list[Prop]:
+        """The assumptions as written, cut at each "and" and into the links of chains."""
+        parts = (x for claim in self.assumptions for x in conjuncts(self.theory.expand(claim)))
+        return [x for part in parts for x in (part.links if isinstance(part, t.Chain) else (part,))]
+
     def bounds(self, var: Sym) -> tuple[Compare, ...]:
-        """The declared bounds on `var`, and the assumed ones whose symbols no quantifier would capture."""
-        taken = {x.var for x in t.walk(self.root) if isinstance(x, t.Binder) and isinstance(x, Prop)} - {var}
-        explicit = (
-            x for x in self.assumptions if isinstance(x, Compare) and _facing(x, var) not in ("", "=")
-        )
-        return (*self.declared(var).conditions(var), *(x for x in explicit if taken.isdisjoint(x.free)))
+        """The declared bounds on `var`, and those that are assumed explicitly."""
+        explicit = (x for x in self.assumed if isinstance(x, Compare) and _facing(x, var) not in ("", "="))
+        return (*self.declared(var).conditions(var), *explicit)
 
     def monotone(self, node: t.Monotone) -> Prop:
         """Any two points within the bounds. In an unbroken range of integers, neighbours are enough."""
         var, op, bounds = node.var, MONOTONE[node.kind], self.bounds(node.var)
-        if any(var in x.free and x not in bounds for x in self.assumptions):
-            var = t.fresh(var.integer, node, *self.assumptions)  # those are about one particular value
+        if any(var in x.free and x not in bounds for x in self.assumed):
+            var = t.fresh(var.integer, node, *self.assumed)  # those are about one particular value
+        others = {x: Sym(f"#{x.name}", x.integer) for bound in bounds for x in bound.free - {node.var}}
+        self.outer.update({stand_in: symbol for symbol, stand_in in others.items()})
 
-        def within(value: Expr, ops: str = "<>!") -> list[Compare]:
-            return [t.substitute(x, {node.var: value}) for x in bounds if _facing(x, node.var)[0] in ops]
+        def within(value: Expr, ops: str = "<>!") -> list[Prop]:
+            chosen = (plain(x, self.theory) for x in bounds if _facing(x, node.var)[0] in ops)
+            return [t.substitute(x, {**others, node.var: value}) for x in chosen]
 
         later, ordered = var + 1, Compare(op, t.instance(node, var), t.instance(node, var + 1))
         if var.integer and not within(var, "!"):
@@ -152,8 +163,12 @@ class _Spelling:
         var, at, other = node.var, node.at, t.fresh(node.var.integer, node)
         allowed = self.declared(var).conditions(other)
         here, there = t.instance(node, at), t.instance(node, other)
+        ranged = (
+            x.var for x in t.walk(self.root) if isinstance(x, t.Quantified) and (x.limits or x.everywhere)
+        )
+        is_inside = at is var and var not in ranged  # only those take a symbol out of its declared range
         inside = (
-            () if at is var else (*(whole(at) if var.integer else ()), *self.declared(var).conditions(at))
+            () if is_inside else (*(whole(at) if var.integer else ()), *self.declared(var).conditions(at))
         )
         if isinstance(node, t.First):
             return t.And(

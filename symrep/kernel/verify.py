@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer
+from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel import wellformed
 from symrep.kernel.defined import conditions, whole
@@ -77,7 +78,7 @@ def obligation(meaning: Meaning, status: Status, point: Point) -> Goal:
             return Goal.of(theory, meaning.hypotheses, conjunction((*defined, statement)))
         case "conditional":
             goal = Goal.of(theory, (*meaning.hypotheses, *defined), statement)
-            if any(goal.facts.holds(negation(claim)) for claim in defined):
+            if any(goal.facts.holds(negation(claim)) or _is_false(claim, theory) for claim in defined):
                 raise Refused("the statement is defined at no allowed point")
             return goal
         case "vacuous":
@@ -94,6 +95,12 @@ def obligation(meaning: Meaning, status: Status, point: Point) -> Goal:
                 return Goal.of(theory, (), conjunction((*allowed, *claims)))
             raise Refused("the statement is undefined at the point")
     raise Refused(f"'{status}' is not something that a proof can show")
+
+
+def _is_false(claim: Prop, theory: Theory) -> bool:
+    with suppress(Undefined):
+        return not claim.free and truth(claim, theory, {}, terms=1000) is False
+    return False
 
 
 def _allowed(meaning: Meaning, point: Point) -> Iterator[Prop]:

@@ -36,6 +36,8 @@ MUST_REFUSE = [
     ("rewrite", ["0"], "Sum(1/floor(x), (k, 1, floor(x))) = 1", ["floor(x) >= 0"]),
     ("have", ["Sum(x, (_real(x), 0, 1)) = 1"], "x > 0", []),
     ("have", ["Integral(m, (_integer(m), 0, 1)) = 1"], "x > 0", []),
+    ("rewrite", ["0"], "exp(1000^2000*x) = 0", []),
+    ("rewrite", ["0"], "Subs(diff(x^m, x), x, N)*N = m*N^m + 1", ["m >= 0"]),
     ("have", ["oo + 1 > 0"], "x > 0", []),
     ("have", ["_all(defined(x), x)"], "x > 0", []),
     ("rewrite", ["x*(1/x)"], "1 > 0", []),

@@ -115,3 +115,16 @@ def test_a_damaged_certificate_is_bad_input(theory, damage):
     )
     with pytest.raises(InputError):
         loads(json.dumps(json.loads(text) | damage))
+
+
+def test_a_deep_proof_is_read_and_replayed():
+    steps = [["have", [0], 2], ["obvious", [], 0]] * 2000 + [["obvious", [], 0]]
+    data = json.loads(SAVED[0].read_text(encoding="utf-8"))
+    data |= {"verdict": "proved", "statement": "0 = 0", "assume": [], "point": {}, "terms": ["1 > 0"]}
+    assert verify(loads(json.dumps(data | {"steps": steps}))[0]).status == "proved"
+
+
+def test_a_statement_that_is_never_defined_is_not_conditional(theory, read):
+    proof = Step("contradiction", (read("sqrt(4) - 2 = 0"),), (Step("evaluate"), Step("obvious")))
+    with pytest.raises(Refused, match="no allowed point"):
+        verify(Certificate(theory.problem("1/(sqrt(4) - 2) = 17"), "conditional", proof))

@@ -4,6 +4,8 @@ import pytest
 
 import symrep
 from symrep.formula.theory import Theory
+from symrep.formula.tree import All
+from symrep.kernel.meaning import Meaning
 from symrep.prover.decide import decide
 
 THEORY = Theory().declare(
@@ -23,7 +25,13 @@ THEORY = Theory().declare(
 
 @pytest.mark.parametrize(
     "statement",
-    ["Integral(1/x^2, (x, -1, 1)) = -2", "1/(x - x) = 1/(x - x)", "sqrt(-1 - x^2) >= 0", "oo + 1 > 0"],
+    [
+        "Integral(1/x^2, (x, -1, 1)) = -2",
+        "1/(x - x) = 1/(x - x)",
+        "sqrt(-1 - x^2) >= 0",
+        "oo + 1 > 0",
+        "Limit(1, x, 1/0) = 1",
+    ],
 )
 def test_what_is_never_defined_is_undecided(statement):
     assert decide(THEORY.problem(statement), 60, quick=True).status == "undecided"
@@ -54,3 +62,8 @@ def test_a_chain_with_a_refuted_link_is_refuted():
 def test_a_verdict_names_the_range_of_monotonicity():
     problem = THEORY.problem("increasing(N*(10 - N), N)", ["N <= 5", "u(N) > 0"])
     assert decide(problem, 60).over == ("integer N with N >= 1 and N <= 5",)
+
+
+def test_what_is_defined_from_some_point_on_need_not_be_defined_before():
+    meaning = Meaning(THEORY.problem("x > 0", ["defined(2*Limit(1/(1 + 1/(k - 3)), k, oo))"]))
+    assert [x for x in meaning.hypotheses if isinstance(x, All)] == []
