@@ -29,7 +29,7 @@ from symrep.numeric.constraints import Constraints
 from symrep.numeric.derivative import derivative
 from symrep.numeric.edges import Edge
 from symrep.numeric.errors import Imprecise, NoValue, OutOfReach, Undefined
-from symrep.numeric.intervals import OO
+from symrep.numeric.intervals import OO, Interval
 from symrep.numeric.pieces import Cut, Line, Piece
 from symrep.numeric.places import Place
 from symrep.numeric.spans import Range
@@ -140,20 +140,24 @@ class Exclusion:
             self.given_up.append(self._floor(piece))
             return
         candidate = Candidate(line.f, line.at, place=place, formula=smooth)
-        if inside and self._has_better_neighbours(piece, smooth):
+        beaten = inside and self._has_better_neighbours(piece, smooth)
+        if beaten is None:  # as a candidate it would have digits that mean nothing
+            self.given_up.append(Interval.holding(value).lo)
+        if beaten is not False:
             self._passed.add(place)
             self.field.see(candidate, value)
         elif self.field.admits(value):
             self.field.enter(candidate, value)
 
-    def _has_better_neighbours(self, point: Piece, smooth: Expr) -> bool:
+    def _has_better_neighbours(self, point: Piece, smooth: Expr) -> bool | None:
+        """None if nothing marks the point out, and yet its derivative has no known sign."""
         try:
             for condition in self.rule.conditions():
                 if point.satisfies(condition):
                     point.slope(point.smooth(condition.gap))  # so it is continuous
             return bool(point.sign(point.slope(smooth))) and not point.is_on_a_border
         except NoValue:
-            return False
+            return False if point.is_on_a_border else None
 
     def _is_settled(self, piece: Piece) -> bool:
         if self._floor(piece) > self.field.bound or (allowed := self.rule.truth(piece.satisfies)) is False:

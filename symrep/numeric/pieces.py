@@ -16,7 +16,7 @@ from flint import ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.arithmetic import HALF, Number, ball, between, fraction, integer, whole
+from symrep.numeric.arithmetic import HALF, ZERO, Number, ball, between, fraction, integer, whole
 from symrep.numeric.asymptotics import calls
 from symrep.numeric.certified import Evaluator
 from symrep.numeric.common_factors import without_an_exponential
@@ -28,7 +28,8 @@ from symrep.numeric.frames import Frame
 from symrep.numeric.intervals import NOT_NEGATIVE, OO, Interval
 from symrep.numeric.places import Place, Root
 
-_SWITCHES = {"floor", "Abs", "Min", "Max"}
+#: The functions that change their form from one piece to the next.
+SWITCHES = {"floor", "Abs", "Min", "Max"}
 _MOST_TERMS = 64
 _TOO_WIDE = "a sign could not be decided"
 
@@ -161,6 +162,8 @@ class Piece:
                 return {"exp": Interval.exp, "log": Interval.log, "floor": Interval.floor}[name](
                     self.range(arg)
                 )
+            case t.Call("_flat"):
+                return Interval.holding(ZERO)
             case t.Call("Abs", (arg,)):
                 return abs(self.range(arg))
             case t.Call("Max", args):
@@ -244,7 +247,7 @@ class Piece:
             case t.Call("sqrt", (arg,)):
                 if self._decisive(arg) < 0:
                     raise Undefined("the square root of a negative number")
-                return self._power(node, arg, t.number(fraction(HALF)))
+                return self.smooth(t.Pow(arg, t.number(fraction(HALF))))  # whose slope has a sign up to 0
             case t.Call("log", (arg,)):
                 if self._decisive(arg) <= 0:
                     raise Undefined("the logarithm of a number that is not positive")
@@ -255,6 +258,9 @@ class Piece:
                 return reduce(lambda u, v: u if u is v or way * self._decisive(gap(u, v)) >= 0 else v, args)
             case t.Call("floor", (arg,)):
                 return self._floor(arg)
+            case t.Call("_flat", (arg,)):  # the derivative of `floor`
+                self._floor(arg)
+                return t.ZERO
             case _:
                 self._evaluate(node)
         return node
@@ -272,7 +278,7 @@ class Piece:
         if isinstance(node, t.Integral):
             if self._is_running(node):
                 self.slope(node)
-        elif self.x in node.body.free and calls(node.body) & _SWITCHES and t.OO not in t.walk(*ends):
+        elif self.x in node.body.free and calls(node.body) & SWITCHES and t.OO not in t.walk(*ends):
             first, last = map(self._integer, ends)
             if first is not None and last is not None and last - first < _MOST_TERMS:
                 parts = [t.instance(node, k) for k in range(first, last + 1)]
@@ -352,8 +358,6 @@ class Piece:
                 return self.sign(num, order) * self.sign(den, order)
             case t.Call("exp"):
                 return 1
-            case t.Call("sqrt", (arg,)):
-                return self.sign(arg, order)
             case t.Pow(base, exponent):
                 n = self._integer(exponent)
                 return 1 if n == 0 else self.sign(base, order) ** (1 if n is None else 2 - n % 2)
@@ -361,6 +365,8 @@ class Piece:
             return self.sign(rest, order)
         if self.point or self.x not in node.free:
             return self.line.sign(node, self.point or self.inner)
+        if isinstance(node, t.Add) and (sign := self._by_terms(node, order)):
+            return sign
         if order:
             with suppress(NoValue):
                 return self.centred(node, 1).sign or self._by_slope(node, order)
@@ -368,6 +374,16 @@ class Piece:
         if sign is None:
             raise Imprecise(_TOO_WIDE)
         return sign
+
+    def _by_terms(self, node: t.Add, order: int) -> int | None:
+        """Where no two terms have opposite signs, one that is never zero decides."""
+        ranges = list(map(self.range, node.terms))
+        if all(x.lo >= 0 for x in ranges) or all(x.hi <= 0 for x in ranges):
+            for term in node.terms:
+                with suppress(NoValue):
+                    if sign := self.sign(term, order):
+                        return sign
+        return None
 
     def _by_slope(self, node: Expr, order: int) -> int:
         """A strictly monotone formula has the sign of its ends, or else one root."""

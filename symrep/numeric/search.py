@@ -18,6 +18,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.numeric import clock
 from symrep.numeric.arithmetic import Number
+from symrep.numeric.asymptotics import calls
 from symrep.numeric.candidates import BITS, Candidate, Field
 from symrep.numeric.certified import Evaluator, Values, bits_for
 from symrep.numeric.constraints import Constraints
@@ -25,6 +26,7 @@ from symrep.numeric.edges import Edge
 from symrep.numeric.errors import NoValue
 from symrep.numeric.far_integers import exclude_beyond
 from symrep.numeric.grids import Progress
+from symrep.numeric.pieces import SWITCHES
 from symrep.numeric.search_real import RealSearch
 from symrep.numeric.spans import Range, Span, within
 from symrep.numeric.value import Value
@@ -351,8 +353,12 @@ def _with_a_real(
         covered.searched = [lines.searched, *windows]
         if not _is_far_out(field, spans, size):
             break
+    # With an endless integer there is no proof to be had, but the pieces still find what samples miss.
+    has_borders = constraints.gaps or calls(f.formula) & SWITCHES
     with clock.at_most(clock.left() * 0.6):
-        if lines.prove(_MOST_PIECES_IN_VAIN if endless else _MOST_PIECES) and not endless:
+        if endless and has_borders:
+            lines.prove(_MOST_PIECES_IN_VAIN)
+        elif not endless and lines.prove(_MOST_PIECES):
             covered.how = _EXCLUDED
     if not covered.how and field.bound > arb.neg_inf():
         lines.refine()
