@@ -65,7 +65,7 @@ def _constraint(rng, with_n):
         (f"X/(X + {d}/10) >= {q}", lambda x, n: x / (x + d / 10) >= q),
         (f"exp(-X/(9*{d})) > {q}", lambda x, n: np.exp(-x / (9 * d)) > q),
         (f"X^2 < {d} or X >= {d} + 1", lambda x, n: (x**2 < d) | (x >= d + 1)),
-        (f"Abs(X - {d}) >= {q}", lambda x, n: abs(x - d) >= q),
+        (f"Abs(X - {d}) >= {q}", lambda x, n: abs(x - d) >= q - 1e-14),  # two may leave one point
         (f"X - floor(X) <= {q}", lambda x, n: x - np.floor(x) <= q),
         (f"X != {d}", lambda x, n: x != d),
     ]
