@@ -215,3 +215,12 @@ def test_a_limit_keeps_its_side(side):
     reader, expr = SympyReader(Theory()), sp.Limit(sp.Abs(x) / x, x, 0, side)
     assert reader.read(expr).side == side
     assert reader.back(reader.read(expr)) == expr
+
+
+@pytest.mark.parametrize(("side", "status"), [("+", "proved"), ("-", "refuted")])
+def test_a_verdict_is_on_the_limit_from_that_side(side, status):
+    assert symrep.prove(sp.Eq(sp.Limit(sp.Abs(x) / x, x, 0, side), 1)).status == status
+
+
+def test_an_optimum_over_an_even_symbol_is_even():
+    assert symrep.optimize((even - 3) ** 2 + even / 10, even).at["n"].expr == 2
