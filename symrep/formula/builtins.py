@@ -1,6 +1,15 @@
-"""The built-in functions of the formula language."""
+"""The names that the formula language has built in. functions.toml describes each function."""
+
+import re
+import tomllib
+from importlib.resources import files
+from typing import Any
 
 ANY_NUMBER = -1
+#: The entries of functions.toml, as text. functions.py reads their formulas.
+TABLE: dict[str, dict[str, Any]] = tomllib.loads(
+    files(__package__).joinpath("functions.toml").read_text("utf-8")
+)
 
 #: The parameters of each law of a first working time. Every lifetime is positive.
 LIFETIMES = {
@@ -22,20 +31,18 @@ PROCESS_LAWS = {
 
 #: Each function's number of arguments.
 FUNCTIONS: dict[str, int] = {
-    "exp": 1,
-    "log": 1,
-    "sqrt": 1,
-    "Abs": 1,
-    "Min": ANY_NUMBER,
-    "Max": ANY_NUMBER,
-    "floor": 1,
-    "binomial": 2,
-    "factorial": 1,
-    "harmonic": 1,
-    "gamma": 1,
-    "erf": 1,
+    **{
+        name: ANY_NUMBER if (of := x.get("of", "x")) == "..." else len(of.split())
+        for name, x in TABLE.items()
+    },
     **{name: 3 + len(LIFETIMES[lifetime]) for name, (_, _, lifetime) in PROCESS_LAWS.items()},
 }
+
+#: Each function under its own name, and under that of the LaTeX command or letter that it is written with.
+BUILT_IN = {name: [name] for name in FUNCTIONS}
+for _name, _entry in TABLE.items():
+    if _word := re.fullmatch(r"\\(?:operatorname\{)?([A-Za-z]+)\}?", _entry.get("latex", "")):
+        BUILT_IN.setdefault(_word[1], []).insert(0, _name)
 
 #: The comparison between f(smaller) and f(larger) that each kind of monotonicity asserts.
 MONOTONE = {"increasing": "<", "decreasing": ">", "nondecreasing": "<=", "nonincreasing": ">="}

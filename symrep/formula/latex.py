@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 
 from symrep.formula import tree as t
-from symrep.formula.names import name_latex
+from symrep.formula.builtins import TABLE
+from symrep.formula.names import GREEK, name_latex
 from symrep.formula.scope import mentions
 from symrep.formula.tex.atoms import RELATIONS
 from symrep.formula.theory import Theory
@@ -213,28 +214,19 @@ class _Printer:
         return self.child(node, path, 0, _ATOM if doubtful else _TERM)
 
     def call(self, node: t.Call, path: Path) -> _Box:
-        if node.name == "factorial":
-            return _Box(self.child(node, path, 0, _ATOM) + "!", _FACTOR)
-        args = [self.child(node, path, index) for index in range(len(node.args))]
+        pattern = TABLE.get(node.name, {}).get("latex", "")
+        letter = re.fullmatch(r"\\(?:operatorname\{)?([A-Za-z]+)(?:\}.*)?", pattern)
+        if not pattern or (letter and any(name.split("_")[0] == letter[1] for name in self.taken)):
+            pattern = r"\operatorname{" + node.name.replace("_", r"\_") + "}"
+        level = _ATOM if pattern.startswith("#") else _WORDS
+        args = [self.child(node, path, index, level) for index in range(len(node.args))]
         inside = ", ".join(args)
-        match node.name:
-            case "exp" if "e" not in self.taken and not any(command in inside for command in _TALL):
-                return _Box("e", _ATOM) if inside == "1" else _Box(f"e^{{{inside}}}", _FACTOR)
-            case "sqrt":
-                return _Box(rf"\sqrt{{{inside}}}", _FACTOR)
-            case "Abs":
-                return _Box(rf"\left| {inside} \right|", _ATOM)
-            case "floor":
-                return _Box(rf"\left\lfloor {inside} \right\rfloor", _ATOM)
-            case "binomial":
-                return _Box(rf"\binom{{{args[0]}}}{{{args[1]}}}", _ATOM)
-            case "harmonic" if not any(name.split("_")[0] == "H" for name in self.taken):
-                return _Box(rf"\operatorname{{H}}_{{{inside}}}", _ATOM)
-            case "gamma" if "Gamma" not in self.taken:
-                return _Box(r"\Gamma" + _fenced(inside), _ATOM)
-        commands = {"exp": r"\exp", "log": r"\ln", "Min": r"\min", "Max": r"\max"}
-        word = node.name.replace("_", r"\_")
-        return _Box(commands.get(node.name, rf"\operatorname{{{word}}}") + _fenced(inside), _FACTOR)
+        if node.name == "exp" and "e" not in self.taken and not any(command in inside for command in _TALL):
+            return _Box("e", _ATOM) if inside == "1" else _Box(f"e^{{{inside}}}", _FACTOR)
+        if "#" not in pattern:
+            return _Box(pattern + _fenced(inside), _ATOM if pattern[1:] in GREEK else _FACTOR)
+        loose = pattern.startswith(("#", r"\sqrt"))  # as the base of a power, it needs brackets
+        return _Box(re.sub("#([0-9])", lambda x: args[int(x[1]) - 1], pattern), _FACTOR if loose else _ATOM)
 
     def application(self, node: t.Apply, path: Path, primes: str = "") -> str:
         args = [self.child(node, path, index) for index in range(len(node.args))]

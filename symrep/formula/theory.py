@@ -13,6 +13,7 @@ from typing import Any, TypeGuard
 from symrep.formula import limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
+from symrep.formula.functions import written_out
 from symrep.formula.heads import read_head
 from symrep.formula.linear import linear
 from symrep.formula.parse import parse
@@ -163,12 +164,16 @@ class Theory:
         return Problem(self, tuple(map(self.statement, assume)), self.statement(statement))
 
     def expand(self, node: N) -> N:
-        """Write out every definition. An index never captures a symbol that a definition mentions."""
+        """Write out every definition, and every function that is an abbreviation."""
         if node not in self._expansions:
-            self._write_out(node)
-            self._expansions[node] = _expand(node, self._expanded)
+            self._expansions[node] = written_out(self.unfolded(node))
         result: N = self._expansions[node]
         return result
+
+    def unfolded(self, node: N) -> N:
+        """Write out every definition. An index never captures a symbol that a definition mentions."""
+        self._write_out(node)
+        return _expand(node, self._expanded)
 
     @cached_property
     def _expansions(self) -> dict[Node, Any]:

@@ -19,6 +19,7 @@ from functools import lru_cache
 from math import floor
 from typing import TypeGuard
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.linear import constant, is_integer, scaled
@@ -275,8 +276,6 @@ class Algebra:
                     return self.value(-arg if mask & NEGATIVE else arg)
                 self.atoms.wanted.append(t.Compare(">=", arg, t.ZERO))
                 return self.atom(t.Call(name, (self.written(value / value.leading),))) * abs(value.leading)
-            case "erf" if value == 0:
-                return value
             case "floor" if value.constant is not None or is_integer(self.written(value)):
                 return value if value.constant is None else Ratio.of(floor(value.constant))
             case "harmonic" if is_integer(arg):
@@ -290,6 +289,9 @@ class Algebra:
                     return (value - 1) * self.value(_gamma(self.written(value - 1)))
             case "binomial" if is_integer(args[1]) and (found := self._binomial(*args)) is not None:
                 return found
+        for place, special in functions.values(t.Call(name, args)):
+            if self.strictly.value(args[-1]) == self.strictly.value(place):
+                return self.value(special)
         return self.atom(t.Call(name, tuple(map(self.tidied, args))))
 
     def _binomial(self, n: Expr, k: Expr) -> Ratio | None:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from symrep.formula import functions
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.linear import constant, is_integer
 from symrep.formula.theory import Theory
 from symrep.formula.tree import ZERO, Compare, Expr, Node, Prop, Sym
@@ -21,8 +23,6 @@ from symrep.kernel.logic import (
     provided,
     unbound,
 )
-
-_ENTIRE = ("exp", "erf")
 
 
 def conditions(
@@ -125,17 +125,19 @@ class _Demand:
                 yield Compare("!=", den, ZERO)
             case t.Pow(base, exp):
                 yield from self.power(base, exp)
-            case t.Call("sqrt", (arg,)):
-                yield Compare(">" if self.smooth & arg.free else ">=", arg, ZERO)
-            case t.Call("log", (arg,)):
-                yield Compare(">", arg, ZERO)
-            case t.Call("Abs" | "Min" | "Max" as name, args):
+            case t.Call("Min" | "Max", args):
                 if self.smooth & node.free:
-                    others = (ZERO, *args) if name == "Abs" else args
-                    yield from (Compare("!=", x, y) for i, x in enumerate(others) for y in others[:i])
-            case t.Call(name, args) if name not in _ENTIRE:
-                yield from self.fixed(node)
-                yield from _special(node, name, args)
+                    yield from (Compare("!=", x, y) for i, x in enumerate(args) for y in args[:i])
+            case t.Call(name) if name not in TABLE:
+                yield from (*self.fixed(node), t.Defined(node))
+            case t.Call():
+                yield from self.fixed(*functions.fixed(node))
+                if self.smooth & node.free:
+                    yield from functions.domain(node, "smooth", "defined")
+                elif self.continuous & node.free:
+                    yield from functions.domain(node, "continuous", "smooth", "defined")
+                else:
+                    yield from functions.domain(node, "defined")
             case t.Apply(name, args):
                 for param, arg in zip(self.theory.functions[name].params, args, strict=True):
                     if param.integer:
@@ -158,15 +160,3 @@ class _Demand:
             yield t.Or((positive, at_zero))
         else:
             yield t.Or((positive, at_zero, conjunction((*whole(exp), integral))))
-
-
-def _special(node: Expr, name: str, args: tuple[Expr, ...]) -> Iterator[Prop]:
-    if name in ("gamma", "factorial"):
-        inside = Compare(">", args[0], ZERO if name == "gamma" else t.number(-1))
-        yield t.Or((inside, *map(negation, whole(args[0])))) if whole(args[0]) else inside
-    elif name == "harmonic":
-        yield from (*whole(args[0]), Compare(">=", args[0], ZERO))
-    elif name == "binomial":
-        yield from whole(args[1])
-    elif name != "floor":
-        yield t.Defined(node)

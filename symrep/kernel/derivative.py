@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.tree import ONE, ZERO, Expr, Sym
@@ -85,18 +86,12 @@ def derivative(node: Expr, var: Sym, first: Rule | None = None) -> Expr:
         case t.Pow(base, exp):
             slope = ZERO if constant(exp) == 0 else exp * base ** (exp - 1)
             return chained((slope, base), (node * t.Call("log", (base,)), exp))
-        case t.Call("exp", (arg,)):
-            return chained((node, arg))
-        case t.Call("log", (arg,)):
-            return chained((1 / arg, arg))
-        case t.Call("sqrt", (arg,)):
-            return chained((node / (2 * arg), arg))
-        case t.Call("Abs", (arg,)):
-            return chained((node / arg, arg))
-        case t.Call("erf", (arg,)):
-            return chained((2 * t.Call("exp", (-(arg**2),)) / t.Call("sqrt", (t.PI,)), arg))
         case t.Call("Min" | "Max" as name, args):
             return d(by_absolute_value(name, args))
+        case t.Call(_, args):
+            slopes = [(functions.slope(node, i), arg) for i, arg in enumerate(args) if var in arg.free]
+            if all(slope for slope, _ in slopes):
+                return chained(*((slope, arg) for slope, arg in slopes if slope))
         case t.Apply(name, args) | Partial(name, _, args):
             orders = node.orders if isinstance(node, Partial) else (0,) * len(args)
             raised = [tuple(n + (i == j) for j, n in enumerate(orders)) for i in range(len(args))]

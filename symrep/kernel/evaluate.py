@@ -8,9 +8,11 @@ from math import comb
 from operator import add, mul
 from typing import Any, TypeVar
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import acb, arb, ctx, fmpq, fmpz
 
+from symrep.formula import functions
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.defined import conditions
@@ -286,8 +288,8 @@ def _function(name: str, args: list[Value]) -> Value:
     match name:
         case "sqrt":
             return _power(x, fmpq(1, 2))
-        case "exp" | "erf":
-            return fmpq(int(name == "exp")) if x == 0 else getattr(arb(x), name)()
+        case "exp":
+            return fmpq(1) if x == 0 else arb(x).exp()
         case "log":
             if sign(x) <= 0:
                 raise Undefined
@@ -315,4 +317,30 @@ def _function(name: str, args: list[Value]) -> Value:
             if exact and x.q == 1 and 0 <= x < 10**5:
                 return fmpq(comb(int(x.p), below) if below >= 0 else 0)
             return reduce(lambda part, i: part * (x - i) / (i + 1), range(below), fmpq(int(below >= 0)))
-    raise Unknown
+    return tabulated(name, *args)
+
+
+def tabulated(name: str, *args: Value) -> Value:
+    """A function by its entry's method. On complex balls, as quadrature needs, it must be analytic."""
+    entry = TABLE.get(name, {})
+    if "arb" not in entry:
+        raise Unknown
+    wide = any(isinstance(x, acb) and not x.imag.is_zero() for x in args)
+    reals = [x.real if isinstance(x, acb) else x for x in args]
+    at = Evaluation(Theory(), {})
+    at._bound = dict(zip(functions.parameters(name), reals, strict=True))
+    at._bound[functions.IM] = acb(args[-1]).imag if wide else fmpq(0)
+    inside = at.holds(functions.template(entry["analytic"] if wide else entry.get("defined", "always")))
+    if not inside:
+        raise Undefined if inside is False and not wide else Imprecise
+    for place, value in () if wide else entry.get("values", {}).items():
+        if isinstance(reals[-1], fmpq) and reals[-1] == at.value(functions.template(place)):
+            return at.value(functions.template(value))
+    *others, last = map(acb, args) if wide else map(arb, reals)
+    if hasattr(last, entry["arb"]):
+        result = getattr(last, entry["arb"])(*others)
+    else:
+        result = getattr(acb(last), entry["arb"])(*map(acb, others)).real
+    if not result.is_finite():
+        raise Imprecise
+    return result

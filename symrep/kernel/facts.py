@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from math import ceil, floor
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.linear import Linear, constant, is_integer, linear
 from symrep.formula.theory import Theory
@@ -199,29 +200,18 @@ class Facts:
                 return times(self.sign(num), self.sign(den))
             case t.Pow(base, exp):
                 return self._of_power(base, exp)
-            case t.Const("pi") | t.Call("exp", _):
+            case t.Const("pi"):
                 return POSITIVE
-            case t.Call("sqrt", (arg,)):
-                return POSITIVE if self.sign(arg) == POSITIVE else POSITIVE | NIL
-            case t.Call("Abs", (arg,)):
-                return (self.sign(arg) | flipped(self.sign(arg))) & ~NEGATIVE
-            case t.Call("erf", (arg,)):
-                return self.sign(arg)
-            case t.Call("log", (arg,)) if self.sign(arg) == POSITIVE:
-                return self.sign(arg - 1)
-            case t.Call("gamma" | "factorial" as name, (arg,)):
-                return POSITIVE if self.sign(arg if name == "gamma" else arg + 1) == POSITIVE else ANY
-            case t.Call("harmonic", (arg,)) if is_integer(arg) and not self.sign(arg) & NEGATIVE:
-                return self.sign(arg)
-            case t.Call("binomial", (n, k)) if (
-                is_integer(n) and is_integer(k) and not self.sign(n) & NEGATIVE
-            ):
-                return POSITIVE if all(map(self.holds, between(k, t.ZERO, n))) else POSITIVE | NIL
             case t.Call("Min" | "Max" as name, args):
                 turn = int if name == "Max" else flipped
                 masks = [turn(self.sign(arg)) for arg in args]
                 least = max(mask & -mask for mask in masks)  # the largest is at least each one's lowest sign
                 return turn(reduce(int.__or__, masks) & -least)
+            case t.Call():
+                masks = [
+                    self.sign(like) for given, like in functions.signs(node) if all(map(self.holds, given))
+                ]
+                return reduce(int.__and__, masks, ANY)
             case t.Apply(name, _):
                 bounds = self.theory.functions[name].values.bounds
                 masks = [plus(MASKS[op], sign_of(linear(bound).constant)) for op, bound in bounds]

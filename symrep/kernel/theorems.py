@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
+from symrep.formula.functions import written_out
 from symrep.formula.linear import is_integer
 from symrep.formula.parse import Scope, parse
 from symrep.formula.theory import Theory
@@ -21,14 +24,42 @@ _FUNCTIONS, _INTEGERS, _REALS = "efgh", "jmn", "abpquvxy"
 
 @cache
 def table() -> dict[str, dict[str, str]]:
-    return tomllib.loads(files(__package__).joinpath("theorems.toml").read_text(encoding="utf-8"))
+    found = tomllib.loads(files(__package__).joinpath("theorems.toml").read_text(encoding="utf-8"))
+    for name, entry in TABLE.items():
+        of = entry.get("of", "x").replace("n", "p").replace("k", "q")  # here n would be an integer
+        for key, theorem in entry.get("theorems", {}).items():
+            found[key] = {"of": of, **theorem, "says": _renamed(theorem["says"])}
+        if "limits" in entry:
+            found[f"limit-of-{name}"] = _of_limits(name, of.split()[:-1], entry["limits"])
+    return found
+
+
+def _renamed(text: str) -> str:
+    return re.sub(r"\b[nk]\b", lambda letter: "p" if letter[0] == "n" else "q", text)
+
+
+def _of_limits(name: str, others: list[str], limits: dict[str, str]) -> dict[str, str]:
+    """A function's limits, as a theorem about any f that tends to oo."""
+    parts = []
+    for end in ("oo", "-oo"):
+        if end in limits:
+            call, value = f"{name}({', '.join([*others, end[:-2] + 'f(s)'])})", limits[end]
+            parts.append(f"_tends(-{call}, s, oo)" if value == "-oo" else f"_tends({call}, s, {value})")
+    premise = " and ".join(filter(None, ("_tends(f(s), s, oo)", limits.get("given"))))
+    says = _renamed(f"{premise} => {' and '.join(parts)}")
+    return {
+        "because": "As its argument is unbounded",
+        "of": " ".join(["f", *others]),
+        "over": "either",
+        "says": says,
+    }
 
 
 @cache
 def template(name: str, sign: str, integer: bool) -> Node:
     symbols = {x: Sym(x, x in _INTEGERS or (x in "sz" and integer)) for x in f"{_INTEGERS}{_REALS}sz"}
     scope = Scope(symbols, {"continuous": 2, **dict.fromkeys(_FUNCTIONS, 1)}, in_proof=True)
-    return parse(table()[name]["says"].replace("~", sign), scope)
+    return written_out(parse(table()[name]["says"].replace("~", sign), scope))
 
 
 def instance(rule: str, args: tuple[Node, ...], theory: Theory) -> Prop:

@@ -10,11 +10,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
+from symrep.formula.builtins import TABLE
+from symrep.kernel import evaluate as kernel
 from symrep.numeric.errors import Imprecise, OutOfReach, Undefined
 
 Number: TypeAlias = Any  # fmpq | arb | acb, which the operators mix freely
@@ -280,8 +282,18 @@ def _binomial(n: Number, k: Number, budget: int) -> Number:
     return finite(ball(n - count + 1).rising(count) / arb(count).fac())
 
 
+def _tabulated(name: str, *args: Number, budget: int) -> Number:
+    try:
+        return kernel.tabulated(name, *args)
+    except kernel.Undefined:
+        raise Undefined(f"{name} has no real value there") from None
+    except kernel.Unknown:
+        raise Imprecise(f"an argument of {name} cannot be told from the edge of its domain") from None
+
+
 #: The built-in functions but for the laws, and three that derivatives bring in. `budget` is passed by name.
 FUNCTIONS: dict[str, Callable[..., Number]] = {
+    **{name: partial(_tabulated, name) for name, entry in TABLE.items() if "arb" in entry},
     "exp": exp,
     "log": log,
     "sqrt": _sqrt,
@@ -293,7 +305,6 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "factorial": lambda x, budget: gamma(x + 1, budget),
     "harmonic": _harmonic,
     "gamma": gamma,
-    "erf": lambda x, budget: ZERO if x == 0 else finite(ball(x).erf()),
     "_flat": _flat,
     "_sign": _sign,
     "_polygamma": _polygamma,

@@ -7,8 +7,9 @@ from functools import reduce
 
 from flint import acb, arb, fmpq
 
+from symrep.formula import functions
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
+from symrep.formula.builtins import PROCESS_LAWS, TABLE
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric import arithmetic, clock
 from symrep.numeric.accumulation import accumulate, summable
@@ -129,6 +130,8 @@ class Asymptotics:
     def _call(self, node: t.Call) -> Expansion:
         tail, f = self.tail, self.of(node.args[0])
         match node.name:
+            case "_theta":
+                return bounded(between(ZERO, ONE))
             case "exp":
                 return tail.exp(f)
             case "log":
@@ -150,12 +153,15 @@ class Asymptotics:
         match node.name:
             case "floor":
                 return tail.add(f, bounded(between(-ONE, ZERO)))
-            case "erf":
-                size = f.scaled(fmpq(side := tail.sign(f)))
-                gauss = tail.multiply(tail.exp(tail.multiply(f, f).scaled(-ONE)), tail.power(size, -ONE))
-                squared = tail.multiply(bounded(between(-HALF, ZERO)), tail.power(size, fmpq(-2)))
-                rest = tail.multiply(gauss, tail.add(term(ONE), squared)).scaled(-1 / arb.pi().sqrt())
-                return tail.add(term(ONE), rest).scaled(fmpq(side))
+            case name if tails := TABLE.get(name, {}).get("tails"):
+                text = tails.get("oo" if tail.sign(args[-1]) > 0 else "-oo")
+                if text and all(self.var not in arg.free for arg in node.args[:-1]):
+                    unknown = {functions.THETA: t.Call("_theta", (self.var,))}
+                    far = t.substitute(
+                        functions.template(text),
+                        unknown | dict(zip(functions.parameters(name), node.args, strict=True)),
+                    )
+                    return self._rewritten(far)
             case "gamma":
                 return tail.multiply(self._factorial(f), tail.power(f, -ONE))
             case "factorial":

@@ -12,7 +12,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
+from symrep.formula.builtins import PROCESS_LAWS, TABLE
 from symrep.numeric import arithmetic, clock, laws, quadrature, series, slopes, sums
 from symrep.numeric.arithmetic import Number
 from symrep.numeric.errors import OutOfReach, Undefined
@@ -60,8 +60,8 @@ def _add(node: t.Add, frame: Frame) -> Any:
 def _complement(node: t.Call, frame: Frame) -> Any:
     """One less a function. Far in the tail of a law every digit would cancel, so it is taken directly."""
     plain = combine(sub, arithmetic.ONE, frame.get(node))
-    if node.name == "erf":
-        direct: Callable[..., Number] = arb.erfc
+    if method := TABLE.get(node.name, {}).get("complement"):
+        direct: Callable[..., Number] = getattr(arb, method)
     elif node.name.startswith("cdf_") and t.OO not in node.args:
         direct = partial(laws.survival, node.name)
     else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from flint import arb
 
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.tree import Expr
 from symrep.numeric.arithmetic import Number, ball
 from symrep.numeric.asymptotics import calls
@@ -66,6 +67,8 @@ def _by_definition(node: t.Diff, formula: Expr, frame: Frame) -> Number:
 
 def _is_continuous(body: Expr) -> bool:
     """Whether its shape shows that it is continuous wherever it is defined."""
-    return calls(body) <= {"exp", "log", "sqrt", "erf", "gamma", "Abs", "Min", "Max"} and not any(
+    return calls(body) <= {name for name, entry in TABLE.items() if "fixed" not in entry} | {
+        "gamma"
+    } and not any(
         isinstance(part, t.Binder) or (isinstance(part, t.Pow) and part.exp.free) for part in t.walk(body)
     )

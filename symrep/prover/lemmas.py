@@ -16,6 +16,7 @@ from typing import Any
 from flint import arb, ctx
 
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Node, Prop, Sym
 from symrep.kernel import theorems
@@ -45,6 +46,7 @@ def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool, signs: 
     """
     atoms = [algebra.atoms.formulas[i] for i in sorted(frozenset[int]().union(*(p.variables for p in polys)))]
     found = [*instances(work, atoms), *_monotone(work, atoms, bold)]
+    found += (x for x in _tabulated(work, atoms) if signs or x.claim.op == "=")
     if not signs:
         return found
     for atom in atoms:
@@ -213,6 +215,13 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
                     yield from strict or theorem(work, f"steps {weak}", index, sequence, low, high)
 
 
+def _tabulated(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
+    """What the table of functions says of each call."""
+    for call in (atom for atom in atoms if isinstance(atom, t.Call)):
+        for name in TABLE.get(call.name, {}).get("theorems", ()):
+            yield from theorem(work, name, *call.args)
+
+
 def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lemma]:
     facts = work.goal.facts
     if not atom.free and not any(isinstance(x, t.Apply) for x in t.walk(atom)):
@@ -234,10 +243,6 @@ def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lem
         case t.Call("exp", (arg,)) if bold:
             for x in (arg, -arg):
                 yield from theorem(work, "exp-tangent >", x) or theorem(work, "exp-tangent >=", x)
-        case t.Call("floor", (arg,)):
-            yield from theorem(work, "floor", arg)
-        case t.Call("erf", (arg,)):
-            yield from theorem(work, "erf-bounded", arg)
         case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if facts.sign(atom) not in (POSITIVE, NEGATIVE):
             index = t.fresh(True, atom, *work.goal.free)
             for given in work.goal.hypotheses if isinstance(atom, t.Sum) else ():

@@ -10,7 +10,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
+from symrep.formula import functions
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.linear import constant, linear, tidy
 from symrep.formula.tree import OO, ZERO, Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
@@ -270,13 +272,19 @@ class Approach:
                     return self._bounded_below(atom, atom.rebuild((self.start,)))
                 self.work.step("subsequence", var, plain, value_at, t.ONE, tidy(arg - var))
                 return self.place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
-            case t.Call(_, (arg,)) | t.Apply(_, (arg,)):
-                value = self._limit(arg)
-                if value is OO and atom.name == "erf":
-                    self.work.step("limit-of-erf", var, arg)
-                    return self.place(atom, t.ONE)
-                if not is_infinite(value):
-                    return self.place(*self._composed(atom.rebuild((inner,)), {inner: (arg, value)}))
+            case t.Call(name, (*others, arg)) | t.Apply(name, (*others, arg)) if all(
+                var not in x.free for x in others
+            ):
+                if not is_infinite(value := self._limit(arg)):
+                    return self.place(*self._composed(atom.rebuild((*others, inner)), {inner: (arg, value)}))
+                if isinstance(atom, t.Call) and (
+                    end := TABLE.get(name, {}).get("limits", {}).get(str(value))
+                ):
+                    self.work.step(f"limit-of-{name}", var, arg if value is OO else -arg, *others)
+                    same = atom.rebuild((*others, arg if value is OO else t.Neg(-arg)))
+                    if end == "oo":
+                        return self._reciprocal(same)
+                    return self.place(same, functions.formula(atom, end))
         raise Stuck
 
     def small(self, formula: Expr) -> Expr:

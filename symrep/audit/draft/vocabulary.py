@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from symrep.audit.draft.screening import with_next
 from symrep.formula.scope import Scope, Signature
 from symrep.formula.tex.atoms import Atom, Kind, Row, atoms_within, commas
-from symrep.formula.tex.names import BUILT_IN
+from symrep.formula.tex.names import is_a_function
 from symrep.formula.tex.naming import letter_run, sequence_spellings, spellings
 from symrep.formula.tree import Sym
 
@@ -29,7 +29,7 @@ def _is_letter(atom: Atom) -> bool:
     if atom.kind is not Kind.NAME or atom.font == "op" or atom.text in ("infty", "partial", "oo"):
         return False
     constant = atom.text in ("e", "pi") or (atom.text == "d" and atom.font == "rm")
-    return bool(atom.sub) or not (constant or (atom.text in BUILT_IN and atom.text != "gamma"))
+    return bool(atom.sub) or not (constant or is_a_function(atom))
 
 
 def _names_in(row: Row | None) -> list[str]:

@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from symrep.formula import limits
 from symrep.formula import tree as t
-from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS
+from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, is_integer
 from symrep.formula.symbolic.assumptions import beyond, domain_of, parity_of, real_number
@@ -162,9 +162,7 @@ class SympyReader:
 
     def _function(self, head: Any, stated: Any, given: tuple[Any, ...]) -> Expr:
         values = domain_of(real_number(head.name, stated, False, False))
-        is_law = (
-            head.name in FUNCTIONS and not hasattr(sp, head.name) and not isinstance(head, sp.IndexedBase)
-        )
+        is_law = head.name in PROCESS_LAWS and not isinstance(head, sp.IndexedBase)
         if is_law and head.name not in self.theory.scope and values == Domain():
             return self._call(head.name, given)
         if is_law and head.name not in self.theory.scope:

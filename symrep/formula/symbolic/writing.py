@@ -8,8 +8,9 @@ from typing import Any
 
 import sympy as sp
 
-from symrep.formula import approach
+from symrep.formula import approach, functions
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.errors import InputError
 from symrep.formula.symbolic.assumptions import assumptions_of
 from symrep.formula.symbolic.ranges import Range, anywhere, never_reversed, whole
@@ -24,7 +25,7 @@ def to_sympy(node: Node, theory: Theory | None = None, known: Mapping[str, Any] 
     never rest on the result.
     """
     theory = theory or Theory()
-    return _Writer(theory, known or {}).write(theory.expand(node))
+    return _Writer(theory, known or {}).write(theory.unfolded(node))
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class _Writer:
                 return getattr(sp, type(node).__name__)(*inner)
             case t.Iff():
                 return sp.Equivalent(*inner)
+            case t.Call(name) if not TABLE.get(name, {}).get("sympy", True):
+                return self.write(functions.formula(node, TABLE[name]["means"]))
             case t.Call(name):
                 return (getattr(sp, name, None) or sp.Function(name))(*inner)
             case t.Apply(name):

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 
 from symrep.formula import limits
+from symrep.formula.builtins import BUILT_IN
 from symrep.formula.errors import suggestion
 from symrep.formula.names import GREEK
 from symrep.formula.pasted import RAISED_DOT
@@ -53,7 +54,7 @@ _SIMPLE = {
     **{f"\\{name}": (Kind.OPERATOR, name) for name in ("sum", "prod", "int", "lim")},
     **{f"\\{name}": (Kind.NAME, name) for name in (*GREEK, "infty", "partial")},
 }
-_FUNCTIONS = (r"\exp", r"\ln", r"\log", r"\min", r"\max", r"\erf")
+_FUNCTIONS = [f"\\{word}" for word in BUILT_IN if word.islower() and word not in (*GREEK, "sqrt")]
 _FRACTIONS = {f"\\{size}frac": "frac" for size in ("", "d", "t", "c", "nice", "s")}
 _FRACTIONS |= {f"\\{size}binom": "binom" for size in ("", "d", "t")}
 _INFIX = {r"\over": "frac", r"\choose": "binom"}

@@ -6,16 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS
+from symrep.formula.builtins import ANY_NUMBER, BUILT_IN, FUNCTIONS, TABLE
 from symrep.formula.errors import InputError, suggestion
+from symrep.formula.names import GREEK
 from symrep.formula.scope import Scope, mentions
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, atoms_within, commas, written
 from symrep.formula.tex.naming import label, letter_run, sequence_spellings, spellings
 from symrep.formula.tex.source import Source
 from symrep.formula.tree import Expr
-
-#: LaTeX's names for built-in functions, beside their own.
-BUILT_IN = {"ln": "log", "min": "Min", "max": "Max", "Gamma": "gamma"} | {name: name for name in FUNCTIONS}
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Names:
         """The value that the name at `index` begins, with its powers, and the index after it."""
         atom, index = self.word(row, index, scope)
         group = row[index] if index < len(row) and row[index].is_group(*BRACKETS) else None
-        if self.is_built_in(atom, scope):
+        if self.is_built_in(atom, group, scope):
             return self.built_in(atom, row, index, scope)
         for order in range(atom.primes + 1):
             if found := self.declared(replace(atom, primes=atom.primes - order), group, scope):
@@ -79,7 +77,9 @@ class Names:
         run = row[index:end]
         word = replace(run[-1], kind=Kind.NAME, text="".join(atom.text for atom in run), start=first.start)
         names = (*spellings(word), *(sequence_spellings(word) if word.sub else ()))
-        if not any(name in scope for name in names) and word.text not in (*BUILT_IN, "pi"):
+        letters = all(x.text == "e" or any(n in scope for n in (x.text, *spellings(x))) for x in run)
+        built_in = word.text == "pi" or _is_bare(word) or (is_a_function(word) and not letters)
+        if not any(name in scope for name in names) and not built_in:
             if run[1].kind is Kind.NUMBER and not run[1].sup and first.text in scope:
                 readings = (f"{first.text}{sign}{run[1].text}" for sign in (r" \cdot ", "_", "^"))
                 raise self.source.ambiguous(first, *readings)
@@ -190,25 +190,29 @@ class Names:
             value = t.Diff(value, var, point if step == order else var)
         return value
 
-    def is_built_in(self, atom: Atom, scope: Scope) -> bool:
-        if atom.text not in BUILT_IN or (atom.text == "gamma" and not atom.font):
+    def is_built_in(self, atom: Atom, group: Atom | None, scope: Scope) -> bool:
+        """A declared name wins, except over an operator whose name is `bare`."""
+        if not (is_a_function(atom) or (group and atom.text in BUILT_IN and atom.text in GREEK)):
             return False
-        names = (*spellings(atom), *sequence_spellings(atom))
-        return atom.font == "op" or not (any(name in scope for name in names) or atom.sub or atom.primes)
+        if atom.font == "op" and _is_bare(atom):
+            return True
+        declared = any(name in scope for name in (*spellings(atom), *sequence_spellings(atom)))
+        return not declared and (atom.font == "op" or not (atom.sub or atom.primes))
 
     def built_in(self, atom: Atom, row: Row, index: int, scope: Scope) -> tuple[Expr, int]:
-        name = BUILT_IN[atom.text]
+        name = BUILT_IN[atom.text][0]
         if atom.primes or atom.star or (atom.sub and atom.text != "log"):
             advice = "; write minimum(f, N) for where f is least" if name in ("Min", "Max") else ""
             raise self.source.error(atom, f"'{atom.text}' is read only with a list of arguments{advice}")
         group = row[index] if index < len(row) and row[index].is_group(*BRACKETS, "{") else None
         if group:
             args, index = self.arguments(group, scope), index + 1
-        elif name in ("log", "exp") and index < len(row):
+        elif FUNCTIONS[name] == 1 and TABLE[name].get("latex", "")[1:].islower() and index < len(row):
             argument, index = self.bare_argument(atom, row, index, scope)
             args = (argument,)
         else:
             raise self.source.error(atom, f"'{atom.text}' needs its arguments in brackets")
+        name = next((x for x in BUILT_IN[atom.text] if FUNCTIONS[x] == len(args)), name)
         if FUNCTIONS[name] not in (len(args), ANY_NUMBER):
             wanted = FUNCTIONS[name]
             raise self.source.error(
@@ -247,6 +251,16 @@ class Names:
             )
         near = suggestion(names[0], [*scope.symbols, *scope.functions])
         return self.source.error(atom, f"'{names[0]}' is not declared{near}")
+
+
+def is_a_function(atom: Atom) -> bool:
+    """Whether only a declaration could make `atom` anything but a built-in function."""
+    letter = (atom.text in GREEK and atom.text != "Gamma" and not atom.font) or len(atom.text) == 1
+    return atom.text in BUILT_IN and (atom.font == "op" or not letter)
+
+
+def _is_bare(atom: Atom) -> bool:
+    return any(TABLE.get(name, {"bare": True}).get("bare") for name in BUILT_IN.get(atom.text, ()))
 
 
 def _style(atom: Atom) -> str:
