@@ -18,8 +18,8 @@ import flint
 import mpmath
 
 from symrep.formula.theory import Theory
-from symrep.numeric.certified import Evaluator, bits_for
-from symrep.numeric.grids import on_grid
+from symrep.numeric.evaluation.certified import Evaluator, bits_for
+from symrep.numeric.evaluation.grids import on_grid
 
 #: Zhang and Wang, "An extended replacement policy for a deteriorating system with multi-failure modes".
 NESTED = {

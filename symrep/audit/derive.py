@@ -17,7 +17,7 @@ from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
 from symrep.models.account import Item, Remark, Step
 from symrep.models.cycle import Cycle
-from symrep.numeric.exclusive import exclusive
+from symrep.numeric.balls.exclusive import exclusive
 from symrep.prover.verdict import Verdict
 
 #: The outline asks the prover many small questions, so it gets this many times a claim's time, or a minute.

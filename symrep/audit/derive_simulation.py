@@ -19,7 +19,7 @@ from symrep.models.prediction import Prediction, evaluated, predict, require_fin
 from symrep.models.process import process_at
 from symrep.models.simulation import estimate
 from symrep.models.spec import Model
-from symrep.numeric.exclusive import exclusive
+from symrep.numeric.balls.exclusive import exclusive
 
 if TYPE_CHECKING:
     from symrep.models.cycle import Cycle

@@ -21,7 +21,7 @@ from symrep.formula.linear import constant
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import First, Minimum, Node, Prop, Sym
 from symrep.kernel.proof import Status
-from symrep.numeric.exclusive import exclusive
+from symrep.numeric.balls.exclusive import exclusive
 
 if TYPE_CHECKING:
     from symrep.models.exports import Exported

@@ -16,13 +16,13 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
-from symrep.numeric import grids
-from symrep.numeric.certified import Evaluator, bits_for
-from symrep.numeric.exclusive import exclusive
-from symrep.numeric.functions import to_mpmath, to_numpy
-from symrep.numeric.search import Optimum
-from symrep.numeric.spans import written
-from symrep.numeric.value import Value
+from symrep.numeric.balls.exclusive import exclusive
+from symrep.numeric.balls.value import Value
+from symrep.numeric.evaluation import grids
+from symrep.numeric.evaluation.callables import to_mpmath, to_numpy
+from symrep.numeric.evaluation.certified import Evaluator, bits_for
+from symrep.numeric.evaluation.settings import written
+from symrep.numeric.optima.search import Optimum
 
 #: The most rows in one evaluation, and the most digits in all its rows together.
 MOST_ROWS, MOST_DIGITS = 2_000_000, 200_000_000

@@ -20,9 +20,9 @@ from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.limits import check_formula
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import MissingValues, closed
-from symrep.numeric.grids import Axes, Coordinate
-from symrep.numeric.spans import (
+from symrep.numeric.evaluation.certified import MissingValues, closed
+from symrep.numeric.evaluation.grids import Axes, Coordinate
+from symrep.numeric.evaluation.settings import (
     Span,
     check_length,
     exactly,

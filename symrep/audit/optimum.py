@@ -10,11 +10,11 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import Evaluator, Values, holds, resolved
-from symrep.numeric.constraints import Constraints
-from symrep.numeric.grids import Progress
-from symrep.numeric.search import Optimum, search
-from symrep.numeric.spans import Span, allowed, within
+from symrep.numeric.evaluation.certified import Evaluator, Values, holds, resolved
+from symrep.numeric.evaluation.grids import Progress
+from symrep.numeric.evaluation.settings import Span, allowed, within
+from symrep.numeric.optima.constraints import Constraints
+from symrep.numeric.optima.search import Optimum, search
 
 
 def find_optimum(

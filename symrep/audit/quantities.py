@@ -29,7 +29,7 @@ class Computed:
 
 
 def value(theory: Theory, number: Number) -> Computed:
-    from symrep.numeric.certified import Evaluator
+    from symrep.numeric.evaluation.certified import Evaluator
 
     found = Evaluator(number.formula, theory, dict(number.values)).value({}, digits=number.digits)
     return Computed(
@@ -41,7 +41,7 @@ def least(
     theory: Theory, assumptions: tuple[t.Prop, ...], rule: t.Minimum, values: Values, seconds: float
 ) -> Computed:
     from symrep.audit.optimum import find_optimum
-    from symrep.numeric.spans import Span
+    from symrep.numeric.evaluation.settings import Span
 
     fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
     try:
@@ -55,8 +55,8 @@ def least(
 
 def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: float) -> Computed:
     """The least value at which a condition holds, by certified comparisons from the start of its range."""
-    from symrep.numeric.certified import Evaluator, holds
-    from symrep.numeric.spans import allowed
+    from symrep.numeric.evaluation.certified import Evaluator, holds
+    from symrep.numeric.evaluation.settings import allowed
 
     var, condition, deadline = rule.var, rule.body, process_time() + seconds
     fixed = {symbol: x for symbol, x in values if symbol is not var}
@@ -88,7 +88,7 @@ def points(
     theory: Theory, curve: Curve, x: t.Sym, lo: Fraction, hi: Fraction
 ) -> tuple[tuple[float, float], ...]:
     """A curve between `lo` and `hi`, with nan where it has no value."""
-    from symrep.numeric.certified import Evaluator
+    from symrep.numeric.evaluation.certified import Evaluator
 
     grid = [lo + (hi - lo) * Fraction(step, _POINTS) for step in range(_POINTS + 1)]
     places = (

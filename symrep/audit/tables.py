@@ -15,10 +15,10 @@ from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.proof import Status
-from symrep.numeric.certified import Evaluator
-from symrep.numeric.printed import Printed
-from symrep.numeric.search import check_symbols
-from symrep.numeric.spans import Span, allowed, read_span, symbol_named, within
+from symrep.numeric.balls.printed import Printed
+from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.settings import Span, allowed, read_span, symbol_named, within
+from symrep.numeric.optima.search import check_symbols
 
 Settings = tuple[tuple[Sym, Expr], ...]
 _BLANK = ("", "-", "--", "---", "–", "—")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import closed, holds, resolved
+from symrep.numeric.evaluation.certified import closed, holds, resolved
 
 
 @dataclass(frozen=True)

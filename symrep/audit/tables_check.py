@@ -19,13 +19,13 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.arithmetic import Number, between, rational
-from symrep.numeric.certified import Evaluator, bits_for
-from symrep.numeric.errors import Infinite, NoValue, Undefined
-from symrep.numeric.printed import Printed
-from symrep.numeric.search import Optimum
-from symrep.numeric.value import Value, estimated, significant
-from symrep.numeric.winners import Point
+from symrep.numeric.balls.arithmetic import Number, between, rational
+from symrep.numeric.balls.errors import Infinite, NoValue, Undefined
+from symrep.numeric.balls.printed import Printed
+from symrep.numeric.balls.value import Value, estimated, significant
+from symrep.numeric.evaluation.certified import Evaluator, bits_for
+from symrep.numeric.optima.search import Optimum
+from symrep.numeric.optima.winners import Point
 from symrep.prover.verdict import Verdict
 
 _MORE_PLACES = 4

@@ -14,9 +14,9 @@ from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.certified import closed, resolved
-from symrep.numeric.printed import Printed
-from symrep.numeric.spans import written
+from symrep.numeric.balls.printed import Printed
+from symrep.numeric.evaluation.certified import closed, resolved
+from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:

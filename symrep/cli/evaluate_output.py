@@ -22,8 +22,8 @@ from symrep.cli.evaluate import Format
 from symrep.formula.latex import to_latex
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
-from symrep.numeric.grids import Progress
-from symrep.numeric.value import Value
+from symrep.numeric.balls.value import Value
+from symrep.numeric.evaluation.grids import Progress
 
 #: Seconds before a progress bar appears.
 _DELAY = 0.5

@@ -13,10 +13,11 @@ from symrep.audit.files import write_atomically
 from symrep.audit.numbers import Best, Evaluation, label
 from symrep.formula.errors import InputError
 from symrep.formula.tree import Expr
-from symrep.numeric import grids, plots
-from symrep.numeric.arithmetic import ball, rational
-from symrep.numeric.certified import Evaluator
-from symrep.numeric.spans import Range
+from symrep.numeric.balls.arithmetic import ball, rational
+from symrep.numeric.evaluation import grids
+from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.settings import Range
+from symrep.reporting import plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,7 @@ from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, N, Node, Prop, Sym
 from symrep.models.system import PERIOD, States, System
-from symrep.numeric.certified import Evaluator, holds, resolved
+from symrep.numeric.evaluation.certified import Evaluator, holds, resolved
 
 _MOST_STATES = 1000
 _INDEX = Sym("_index", True)

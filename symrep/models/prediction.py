@@ -15,7 +15,7 @@ from symrep.models.ages import PeriodLaws, period_laws
 from symrep.models.cycle import Cycle
 from symrep.models.point import Point
 from symrep.models.process import Process
-from symrep.numeric.printed import Printed
+from symrep.numeric.balls.printed import Printed
 
 _CELLS, _MOST_PERIODS, _TABULATION_ERROR = 160, 5000, 1e-5
 

@@ -7,8 +7,8 @@ from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.linear import constant
 from symrep.formula.tree import OO, ZERO, Expr, Sym
 from symrep.kernel import derivative as kernel
-from symrep.numeric.errors import OutOfReach
-from symrep.numeric.laws import slope
+from symrep.numeric.balls.errors import OutOfReach
+from symrep.numeric.laws.totals import slope
 
 
 def derivative(node: Expr, x: Sym) -> Expr:

@@ -13,7 +13,7 @@ from symrep.kernel.evaluate import interpreted
 from symrep.kernel.logic import FALSE, TRUE, conjunction
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.rules import Goal
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 from symrep.prover.sampling import Point, Space, quick_truth
 from symrep.prover.search import ASIDE, OutOfTime, Search, Work
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symrep.formula import tree as t
-from symrep.numeric.spans import written
+from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
 from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text, joined
 

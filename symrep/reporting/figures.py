@@ -12,11 +12,11 @@ from symrep.reporting.document import Block, Head, Paragraph, Picture, Styled
 from symrep.reporting.phrasing import Phrasing
 
 if TYPE_CHECKING:
-    from symrep.numeric.plots import Series
+    from symrep.reporting.plots import Series
 
 
 def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Block]:
-    from symrep.numeric.plots import Series, curves, render
+    from symrep.reporting.plots import Series, curves, render
 
     yield Head(label, words.title(entry), (Styled("quiet", ("figure",)),))
     series, failures = list(_from_table(words, entry)), []
@@ -51,7 +51,7 @@ def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Bl
 
 
 def _from_table(words: Phrasing, entry: Figure) -> Iterator[Series]:
-    from symrep.numeric.plots import Series
+    from symrep.reporting.plots import Series
 
     result = words.survey.results.get(entry.table)
     if result is None or result.table is None or not isinstance(result.entry, TableEntry):

@@ -13,7 +13,7 @@ from symrep.audit.loader import load
 from symrep.audit.results import Result
 from symrep.audit.survey import survey
 from symrep.audit.workers import Progress
-from symrep.numeric.exclusive import exclusive
+from symrep.numeric.balls.exclusive import exclusive
 from symrep.reporting import claims
 from symrep.reporting.document import Block, Document, Heading, Paragraph, Styled
 from symrep.reporting.examples import examples

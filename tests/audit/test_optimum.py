@@ -4,9 +4,9 @@ import pytest
 
 from symrep.audit.optimum import find_optimum
 from symrep.formula.theory import Theory
-from symrep.numeric import search
-from symrep.numeric.edges import Edge
-from symrep.numeric.spans import Span
+from symrep.numeric.evaluation.settings import Span
+from symrep.numeric.optima import search
+from symrep.numeric.optima.range_ends import Edge
 
 THEORY = Theory().declare(
     {"N": "integer >= 1", "c": "real > 0"},

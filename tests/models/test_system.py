@@ -9,7 +9,7 @@ from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.models.exports import export
 from symrep.models.spec import Model
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 
 THEORY = Theory().declare({"a": "real > 0", "q": "real", "N": "integer >= 1"})
 BASE = {"working": {"mean": "10"}, "repair": {"mean": "2"}, "reward": "1", "replacement_cost": "5"}

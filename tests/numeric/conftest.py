@@ -2,7 +2,7 @@ import mpmath
 import pytest
 
 from symrep.formula.theory import Theory
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 
 SYMBOLS = {
     "N": "integer >= 1",

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symrep.formula.errors import InputError
-from symrep.numeric.certified import Evaluator, holds
-from symrep.numeric.value import Rounding, significant
+from symrep.numeric.balls.value import Rounding, significant
+from symrep.numeric.evaluation.certified import Evaluator, holds
 
 
 @pytest.mark.parametrize(

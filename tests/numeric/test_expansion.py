@@ -4,11 +4,11 @@ import random
 
 import flint
 
-from symrep.numeric.asymptotics import Asymptotics
-from symrep.numeric.certified import Evaluator
-from symrep.numeric.errors import NoValue
-from symrep.numeric.interpreter import outermost
-from symrep.numeric.scale import value_at
+from symrep.numeric.asymptotics.formulas import Asymptotics
+from symrep.numeric.asymptotics.orders import value_at
+from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.interpreter import outermost
 
 LEAVES = ["{}", "{}", "2", "0.3", "pi", "1.1^{}", "0.8^{}", "({} - 7)", "1/{}", "{}^0.5"]
 SHAPES = ["(A + B)", "(A - B)", "(A*B)", "(A/B)", "(A/B)", "exp(-A)", "log(A)", "(A)^1.5", "Max(A, B)"]

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from symrep.numeric.functions import EstimateWarning, to_mpmath, to_numpy
+from symrep.numeric.evaluation.callables import EstimateWarning, to_mpmath, to_numpy
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from symrep.formula import tree as t
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 
 
 def phases(mp, rates, time):

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from symrep.numeric.plots import Series, curves, render, surface
+from symrep.reporting.plots import Series, curves, render, surface
 
 
 def figure():

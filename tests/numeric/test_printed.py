@@ -4,7 +4,7 @@ import flint
 import pytest
 
 from symrep.formula.errors import InputError
-from symrep.numeric.printed import Printed
+from symrep.numeric.balls.printed import Printed
 
 
 @pytest.mark.parametrize(

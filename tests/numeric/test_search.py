@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from symrep.formula.errors import InputError
-from symrep.numeric.search import search
-from symrep.numeric.spans import read_span
+from symrep.numeric.evaluation.settings import read_span
+from symrep.numeric.optima.search import search
 
 RANDOM = runpy.run_path(str(Path(__file__).with_name("random_costs.py")))
 

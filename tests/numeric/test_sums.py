@@ -4,8 +4,8 @@ from fractions import Fraction as F
 
 import pytest
 
-from symrep.numeric.certified import Evaluator
-from symrep.numeric.frames import Run
+from symrep.numeric.balls.frames import Run
+from symrep.numeric.evaluation.certified import Evaluator
 
 
 def upto(lo, hi):

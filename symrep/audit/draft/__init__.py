@@ -18,7 +18,7 @@ from symrep.audit.tables import ColumnSpec, TableSpec, load_table
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
-from symrep.numeric.exclusive import exclusive
+from symrep.numeric.balls.exclusive import exclusive
 
 __all__ = ["Draft", "draft"]
 Entry = Claim | Remark | Table

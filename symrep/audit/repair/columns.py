@@ -22,8 +22,8 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.certified import Evaluator, bits_for
-from symrep.numeric.printed import Printed
+from symrep.numeric.balls.printed import Printed
+from symrep.numeric.evaluation.certified import Evaluator, bits_for
 
 Cell = tuple[Mapping[Sym, Expr], str]
 

@@ -26,7 +26,7 @@ from symrep.formula.errors import InputError
 from symrep.formula.theory import Definition, Domain, Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
 from symrep.kernel.evaluate import interpreted
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 
 Values = Any  # a numpy float, or an array of them
 Point = Mapping[Expr, Expr]

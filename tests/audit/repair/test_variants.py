@@ -16,7 +16,7 @@ from symrep.audit.repair.variants import Budget, Exhausted, Probe
 from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula.theory import Theory
 from symrep.formula.tree import number
-from symrep.numeric.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator
 
 THEORY = Theory().declare(
     {"N": "integer >= 1", "n": "integer >= 1", "a": "real > 0", "b": "real > 0", "T": "real > 0"},

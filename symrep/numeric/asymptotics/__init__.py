@@ -1,0 +1,1 @@
+"""Expansions at infinity with rigorous remainders, and the limits and series that they give."""

@@ -1,0 +1,1 @@
+"""The least value of a formula, and the proof that nothing beats it."""

@@ -1,0 +1,1 @@
+"""Integrals, with proven error bounds where those can be had."""
