@@ -95,7 +95,7 @@ def difference(
         raise InputError("a difference is taken of a formula, in a symbol")
     body = theory.expand(body)
     step = t.Add((t.substitute(body, {var: var + 1}), -body))
-    (outcome,) = run_jobs([Job(jobs.factor, (step, theory), timeout, "symrep.prover.factored")])
+    (outcome,) = run_jobs([Job(jobs.factor, (step, theory), timeout, "symrep.prover.algebra.factored")])
     if outcome.value is None:
         raise outcome.refusal or TimeoutError(f"the difference was not factored: {outcome.failure}")
     found, plain = (to_sympy(node, theory, known) for node in (outcome.value, step))

@@ -45,7 +45,7 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
 @exclusive
 def told(result: Result) -> Result:
     """With its proof put into words, which a derivation does only on request."""
-    from symrep.prover.narrate import narrated
+    from symrep.prover.narration.narrate import narrated
 
     verdict = result.verdict
     if verdict.derivation or verdict.certificate is None:

@@ -22,7 +22,7 @@ def decide_claim(problem: Problem, seconds: float, narrate: bool, effort: float)
 
 
 def factor(formula: Expr, theory: Theory) -> Expr:
-    from symrep.prover.factored import factored
+    from symrep.prover.algebra.factored import factored
 
     return factored(formula, theory)
 

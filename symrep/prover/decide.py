@@ -17,16 +17,17 @@ from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Refused, Status, Step
 from symrep.kernel.verify import obligation, verify
-from symrep.prover import evidence, solver
 from symrep.prover.conditions import can_hold, unsettled
-from symrep.prover.counterexample import Hunt
-from symrep.prover.narrate import narrated
+from symrep.prover.counterexamples import evidence
+from symrep.prover.counterexamples.closed_forms import worked_out
+from symrep.prover.counterexamples.hunt import Hunt
+from symrep.prover.narration.narrate import narrated
+from symrep.prover.narration.weakest import weakest_condition
 from symrep.prover.sampling import Point, functions_in, quick_truth
 from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
 from symrep.prover.strategy import strategy
+from symrep.prover.tactics import solver
 from symrep.prover.verdict import Verdict
-from symrep.prover.weakest import weakest_condition
-from symrep.prover.worked import worked_out
 
 _FIRST_TRIES, _MOST_CANDIDATES = 30, 4
 _BRIEF, _SHORT, _LONG = 1500, 8000, 25_000  # the effort that a stage may spend

@@ -12,10 +12,10 @@ from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.meaning import Meaning, plain
 from symrep.kernel.rules import Goal
-from symrep.prover.hypotheses import prepare, solve_one
-from symrep.prover.limits import limit
 from symrep.prover.search import FAILURES, OPS, OutOfTime, Search, Undetermined, Work, gap
 from symrep.prover.strategy import strategy
+from symrep.prover.tactics.hypotheses import prepare, solve_one
+from symrep.prover.tactics.limits.approach import limit
 
 Case = tuple[tuple[Prop, ...], Expr]
 _EFFORT = 40_000

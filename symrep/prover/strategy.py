@@ -12,11 +12,12 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import TooLarge
-from symrep.prover import calculus, existence, hypotheses, integers, limit_goals, solver, splits, sums
-from symrep.prover.comparison import Comparison, by_instance
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
-from symrep.prover.signs import as_written
+from symrep.prover.tactics import calculus, hypotheses, integers, solver, splits, sums
+from symrep.prover.tactics.comparison import Comparison, by_instance
+from symrep.prover.tactics.limits import existence, goals
+from symrep.prover.tactics.signs import as_written
 
 _MOST_LEFT = 12
 _LONG = 30  # the size from which a comparison of f(m) with f(n) goes step by step before it is multiplied out
@@ -88,7 +89,7 @@ def _tactics(work: Work) -> Iterator[Tactic]:
         case t.Not(t.All()):
             yield from existence.tactics(work)
         case t.Tends() | t.Defined() | t.Not():
-            yield from limit_goals.tactics(work)
+            yield from goals.tactics(work)
         case t.Compare() if claim is not FALSE:
             yield from _comparing(work)
     if work.depth > PLAIN and (claim is FALSE or work.plausible()):
@@ -131,7 +132,7 @@ def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
         return branch.by("obvious") if others is claim else branch.by("use", others, depth=PLAIN)
 
     if outermost(claim, t.Limit):
-        yield splits.by_cases(limit_goals.with_known_limits)
+        yield splits.by_cases(goals.with_known_limits)
     for part in claim.parts:
         if not work.goal.facts.holds(negation(part)) and work.plausible(part):
             yield partial(one, part=part)
@@ -157,7 +158,7 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         return
     yield comparison.identity
     if work.depth > PLAIN and outermost(claim, t.Limit):
-        yield splits.by_cases(limit_goals.with_known_limits)
+        yield splits.by_cases(goals.with_known_limits)
     if work.depth > PLAIN and outermost(claim, t.Integral):
         yield splits.by_cases(calculus.integrated)
     if comparison.value.constant is not None:
@@ -177,8 +178,8 @@ def _comparing(work: Work) -> Iterator[Tactic]:
         if any(isinstance(x, t.Iff) or _is_half_settled(work, x) for x in work.goal.hypotheses):
             yield from splits.on_hypotheses(work)
         yield from integers.stepwise(work) if early else ()
-        yield from limit_goals.bounded_by_limits(work)
-        yield from limit_goals.passing_to_the_limit(work)
+        yield from goals.bounded_by_limits(work)
+        yield from goals.passing_to_the_limit(work)
         yield calculus.by_logarithms
     yield comparison.factors
     yield comparison.combination

@@ -1,7 +1,7 @@
 import sympy as sp
 
 from symrep.formula.symbolic import to_sympy
-from symrep.prover.factored import factored
+from symrep.prover.algebra.factored import factored
 from symrep.prover.limit_cases import limit_cases
 
 

@@ -12,7 +12,7 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr
-from symrep.prover.factored import factored
+from symrep.prover.algebra.factored import factored
 
 #: The most sums in a side that are solved for, largest first.
 MAX_SUMS = 2

@@ -24,9 +24,9 @@ from symrep.kernel.logic import negation
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover import solver
 from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, opened, quick_truth, rational, tabulated
 from symrep.prover.search import gap
+from symrep.prover.tactics import solver
 
 _FAR = (*range(3, 256), *(2**n for n in range(8, 18)), *(10**n for n in (6, 7, 9, 12, 18, 30)))
 _FAR_TERMS = 300_000

@@ -14,13 +14,13 @@ from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import between
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.comparison import Comparison
-from symrep.prover.factoring import as_product
-from symrep.prover.gosper import antidifference
-from symrep.prover.integers import induct
-from symrep.prover.lemmas import Lemma, instances, least
+from symrep.prover.algebra.factoring import as_product
+from symrep.prover.algebra.gosper import antidifference
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
+from symrep.prover.tactics.comparison import Comparison
+from symrep.prover.tactics.integers import induct
+from symrep.prover.tactics.lemmas import Lemma, instances, least
 
 Ranged = t.Sum | t.Integral
 

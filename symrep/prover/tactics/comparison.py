@@ -13,13 +13,13 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, MASKS, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.elimination import in_roots, reduced_by_equations
-from symrep.prover.factoring import Factoring, Factors, as_product
-from symrep.prover.lemmas import Lemma, Move, instances, lemmas, sum_bounds
-from symrep.prover.positivity import Fact, Positivity
+from symrep.prover.algebra.elimination import in_roots, reduced_by_equations
+from symrep.prover.algebra.factoring import Factoring, Factors, as_product
+from symrep.prover.algebra.positivity import Fact, Positivity
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OBVIOUS, PLAIN, Stuck, Tactic, Work, gap, outermost
-from symrep.prover.signs import by_factors
+from symrep.prover.tactics.lemmas import Lemma, Move, instances, lemmas, sum_bounds
+from symrep.prover.tactics.signs import by_factors
 
 STRICT = (POSITIVE, NEGATIVE)
 _SMALLEST_RULE = 20  # smaller instances are left to the combination of facts

@@ -12,9 +12,9 @@ from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover.comparison import Comparison
-from symrep.prover.factoring import Factors
+from symrep.prover.algebra.factoring import Factors
 from symrep.prover.search import OPS, Search, Work
+from symrep.prover.tactics.comparison import Comparison
 
 
 def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:

@@ -9,11 +9,11 @@ from symrep.formula import tree as t
 from symrep.formula.tree import OO, Expr, Sym, alike
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
-from symrep.prover.hypotheses import absurd
-from symrep.prover.limits import is_infinite, limit
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, outermost
-from symrep.prover.splits import by_cases
+from symrep.prover.tactics.hypotheses import absurd
+from symrep.prover.tactics.limits.approach import is_infinite, limit
+from symrep.prover.tactics.splits import by_cases
 
 
 def tactics(work: Work) -> Iterator[Tactic]:

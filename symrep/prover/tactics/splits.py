@@ -11,8 +11,6 @@ from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
-from symrep.prover.comparison import Comparison
-from symrep.prover.hypotheses import solve_one
 from symrep.prover.search import (
     OPS,
     PLAIN,
@@ -24,6 +22,8 @@ from symrep.prover.search import (
     by_name,
     gap,
 )
+from symrep.prover.tactics.comparison import Comparison
+from symrep.prover.tactics.hypotheses import solve_one
 
 _MOST_SPLITS = 4
 

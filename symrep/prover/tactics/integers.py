@@ -13,9 +13,9 @@ from symrep.kernel.facts import MASKS, NIL, flipped
 from symrep.kernel.logic import conjunction, provided
 from symrep.kernel.proof import Step
 from symrep.kernel.rules import Goal, apply
-from symrep.prover.lemmas import least
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap
+from symrep.prover.tactics.lemmas import least
 
 _LATER_STARTS = (1, 2, 4, 9, 30)
 _MOST_CASES = 120

@@ -13,10 +13,10 @@ from symrep.kernel.facts import NEGATIVE, POSITIVE
 from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.elimination import leading
-from symrep.prover.limits import MINUS_OO, is_infinite, limit
+from symrep.prover.algebra.elimination import leading
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, gap
-from symrep.prover.splits import by_cases
+from symrep.prover.tactics.limits.approach import MINUS_OO, is_infinite, limit
+from symrep.prover.tactics.splits import by_cases
 
 _STEPS = (0, 1, 2, 3, 10)
 _FAR_STEPS = (*range(4, 40), *(2**n for n in range(6, 12)))

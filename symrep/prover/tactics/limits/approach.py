@@ -20,11 +20,11 @@ from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
-from symrep.prover import calculus, sums
-from symrep.prover.factoring import as_product
-from symrep.prover.growth import Order, Scale
+from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import FAILURES, Stuck, Work, outermost
-from symrep.prover.series import partial_sum
+from symrep.prover.tactics import calculus, sums
+from symrep.prover.tactics.limits.growth import Order, Scale
+from symrep.prover.tactics.limits.series import partial_sum
 
 MINUS_OO = t.Neg(OO)
 _STARTS = (2, 4, 11, 101, 10_001)

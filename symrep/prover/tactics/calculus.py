@@ -13,9 +13,9 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, flipped
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.factoring import as_product
-from symrep.prover.integers import matched, on_each_side
+from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import OPS, Stuck, Tactic, Undetermined, Work, by_name, gap, outermost
+from symrep.prover.tactics.integers import matched, on_each_side
 
 _MOST_PARTS = 8
 

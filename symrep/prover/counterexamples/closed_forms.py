@@ -10,10 +10,10 @@ from symrep.formula.tree import Expr, N, Sym
 from symrep.kernel.evaluate import interpreted
 from symrep.kernel.logic import FALSE, TRUE
 from symrep.kernel.rules import Goal
-from symrep.prover import calculus
-from symrep.prover.limits import is_infinite, limit
 from symrep.prover.sampling import Point
 from symrep.prover.search import FAILURES, Search, Undetermined, Work
+from symrep.prover.tactics import calculus
+from symrep.prover.tactics.limits.approach import is_infinite, limit
 
 
 def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:

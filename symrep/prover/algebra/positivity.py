@@ -17,9 +17,9 @@ from symrep.formula.tree import Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.ratio import Monomial, Ratio
-from symrep.prover.probes import Probe, negative_at_one_of, probes
+from symrep.prover.algebra.probes import Probe, negative_at_one_of, probes
+from symrep.prover.algebra.simplex import combination
 from symrep.prover.search import Work
-from symrep.prover.simplex import combination
 
 _ROUNDS = 4
 _EXPANSIONS = 250

@@ -9,11 +9,11 @@ from symrep.formula.linear import constant, linear
 from symrep.formula.tree import OO, ZERO, Expr
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.ratio import Ratio
-from symrep.prover.growth import Order
 from symrep.prover.search import Stuck, Work
+from symrep.prover.tactics.limits.growth import Order
 
 if TYPE_CHECKING:
-    from symrep.prover.limits import Approach
+    from symrep.prover.tactics.limits.approach import Approach
 
 _MOST_SKIPPED = 10
 

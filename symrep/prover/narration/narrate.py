@@ -20,8 +20,8 @@ from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Step
 from symrep.kernel.rules import RULES, Goal, apply
 from symrep.kernel.verify import SOLVER, obligation
-from symrep.prover.factored import longer_by, product_form, with_opaque_sums
-from symrep.prover.factoring import as_product
+from symrep.prover.algebra.factored import longer_by, product_form, with_opaque_sums
+from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import gap, outermost
 from symrep.prover.verdict import Line
 

@@ -10,9 +10,7 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.comparison import Comparison
-from symrep.prover.elimination import leading
-from symrep.prover.lemmas import all_instances
+from symrep.prover.algebra.elimination import leading
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import (
     ASIDE,
@@ -25,6 +23,8 @@ from symrep.prover.search import (
     by,
     gap,
 )
+from symrep.prover.tactics.comparison import Comparison
+from symrep.prover.tactics.lemmas import all_instances
 
 _MOST_INSTANCES = 4
 

@@ -14,7 +14,7 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import Facts
 from symrep.kernel.meaning import Meaning, plain
 from symrep.kernel.ratio import TooLarge
-from symrep.prover.factoring import Factoring
+from symrep.prover.algebra.factoring import Factoring
 from symrep.prover.search import outermost
 
 Ranged = t.Sum | t.Product

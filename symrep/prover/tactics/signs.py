@@ -10,9 +10,9 @@ from symrep.formula.linear import constant
 from symrep.formula.tree import Expr
 from symrep.kernel.facts import ANY, MASKS, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.proof import Step
-from symrep.prover.factoring import Factors
-from symrep.prover.lemmas import Lemma
+from symrep.prover.algebra.factoring import Factors
 from symrep.prover.search import OPS, Stuck, Work, gap
+from symrep.prover.tactics.lemmas import Lemma
 
 
 def as_written(work: Work) -> Step:

@@ -6,8 +6,8 @@ from symrep.formula import tree as t
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NIL
 from symrep.kernel.ratio import Ratio
-from symrep.prover.factoring import as_product
-from symrep.prover.positivity import Fact
+from symrep.prover.algebra.factoring import as_product
+from symrep.prover.algebra.positivity import Fact
 
 
 def reduced_by_equations(algebra: Algebra, poly: Ratio, facts: list[Fact]) -> tuple[Ratio, Fact]:

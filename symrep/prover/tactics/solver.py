@@ -18,8 +18,8 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio, TooLarge
 from symrep.kernel.rules import Goal
 from symrep.kernel.verify import SOLVER
-from symrep.prover.comparison import Comparison
 from symrep.prover.search import OPS, Stuck, Work, gap
+from symrep.prover.tactics.comparison import Comparison
 
 _EFFORT = 400_000  # Z3's own count of its work, which unlike a time limit gives the same answer every run
 _MOST_TERMS = 400

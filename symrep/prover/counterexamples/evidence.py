@@ -21,11 +21,11 @@ from symrep.kernel.evaluate import (
     precisely,
 )
 from symrep.kernel.meaning import plain
-from symrep.prover.counterexample import Hunt
-from symrep.prover.limits import is_infinite
+from symrep.prover.counterexamples.closed_forms import worked_out
+from symrep.prover.counterexamples.hunt import Hunt
 from symrep.prover.sampling import Point, quick_truth, rational
 from symrep.prover.search import OutOfTime, Search
-from symrep.prover.worked import worked_out
+from symrep.prover.tactics.limits.approach import is_infinite
 
 SECONDS = 2.0  # more time, once there is a verdict, for what goes with it
 _DIGITS, _MOST_DIGITS, _LONGEST_EXACT, _MOST_VALUES, _LONGEST_GOAL = 10, 90, 24, 40, 300

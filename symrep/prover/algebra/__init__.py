@@ -1,0 +1,1 @@
+"""Factoring, elimination and positivity of polynomials in atoms, for the tactics."""

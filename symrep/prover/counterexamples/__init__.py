@@ -1,0 +1,1 @@
+"""Finding a point at which a statement is false, and showing it."""

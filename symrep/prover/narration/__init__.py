@@ -1,0 +1,1 @@
+"""What is told with a verdict: its proof in words, and its weakest condition."""

@@ -1,0 +1,1 @@
+"""Tactics for limits, series, and what holds from some point on."""
