@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from symrep.audit.numbers import evaluate, lambdify, optimize
     from symrep.audit.results import Result
     from symrep.formula.errors import InputError
-    from symrep.models.spec import Model
+    from symrep.models.parts.spec import Model
     from symrep.prover.verdict import Verdict
     from symrep.reporting.model import Derived, derive
     from symrep.reporting.report import report
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "formula.errors",
     "Verdict": "prover.verdict",
-    "Model": "models.spec",
+    "Model": "models.parts.spec",
     "check": "audit.api",
     "difference": "audit.api",
     "prove": "audit.api",

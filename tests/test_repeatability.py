@@ -10,9 +10,9 @@ import symrep
 from symrep.audit import jobs
 from symrep.audit.derive_source import read_source
 from symrep.formula.theory import Theory
-from symrep.models import setting
-from symrep.models.account import Step
-from symrep.models.outline import outline
+from symrep.models.derivation import setting
+from symrep.models.derivation.account import Step
+from symrep.models.derivation.outline import outline
 from symrep.prover import search
 from symrep.prover.decide import decide
 

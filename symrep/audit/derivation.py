@@ -16,7 +16,7 @@ from symrep.kernel.proof import Status
 if TYPE_CHECKING:
     from symrep.audit.schema import FindingClass, Kind
     from symrep.audit.tables import Table
-    from symrep.models.spec import Model
+    from symrep.models.parts.spec import Model
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from symrep.audit.workers import Job, run_jobs
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
-from symrep.models.account import Item, Remark, Step
-from symrep.models.cycle import Cycle
+from symrep.models.derivation.account import Item, Remark, Step
+from symrep.models.derivation.cycle import Cycle
 from symrep.numeric.balls.exclusive import exclusive
 from symrep.prover.verdict import Verdict
 
@@ -32,7 +32,7 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
         cycle = source.cycle(short=True)
         seconds = max(60.0, _OUTLINE_SHARE * timeout) if timeout > 0 else timeout
         asked = cycle, source.assumptions, seconds / _OUTLINE_SHARE
-        (outcome,) = run_jobs([Job(_outline, asked, seconds, "symrep.models.outline")])
+        (outcome,) = run_jobs([Job(_outline, asked, seconds, "symrep.models.derivation.outline")])
         if outcome.value is None:
             raise outcome.refusal or InputError(f"the derivation could not be worked out: {outcome.failure}")
     items, results = decided(outcome.value, source.file, timeout)
@@ -54,7 +54,7 @@ def told(result: Result) -> Result:
 
 
 def _outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:
-    from symrep.models.outline import outline
+    from symrep.models.derivation.outline import outline
 
     return outline(cycle, assumptions, seconds)
 

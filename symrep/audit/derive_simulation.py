@@ -14,15 +14,15 @@ from symrep.audit.files import File
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
-from symrep.models.point import Point, read_point
-from symrep.models.prediction import Prediction, evaluated, predict, require_finite_cycle
-from symrep.models.process import process_at
-from symrep.models.simulation import estimate
-from symrep.models.spec import Model
+from symrep.models.parts.point import Point, read_point
+from symrep.models.parts.spec import Model
+from symrep.models.simulation.prediction import Prediction, evaluated, predict, require_finite_cycle
+from symrep.models.simulation.process import process_at
+from symrep.models.simulation.running import estimate
 from symrep.numeric.balls.exclusive import exclusive
 
 if TYPE_CHECKING:
-    from symrep.models.cycle import Cycle
+    from symrep.models.derivation.cycle import Cycle
 
 CYCLES, CONFIDENCE = 1_000_000, 0.999
 _FEWEST_CYCLES = 100

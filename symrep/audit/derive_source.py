@@ -16,10 +16,10 @@ from symrep.audit.schema import validated
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node, Prop
-from symrep.models.cycle import Cycle, build_cycle
-from symrep.models.exports import export
-from symrep.models.spec import Model
-from symrep.models.system import read_system
+from symrep.models.derivation.cycle import Cycle, build_cycle
+from symrep.models.derivation.exports import export
+from symrep.models.parts.spec import Model
+from symrep.models.parts.system import read_system
 
 
 @dataclass

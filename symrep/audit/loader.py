@@ -24,7 +24,7 @@ from symrep.kernel.proof import Status
 from symrep.numeric.balls.exclusive import exclusive
 
 if TYPE_CHECKING:
-    from symrep.models.exports import Exported
+    from symrep.models.derivation.exports import Exported
 
 _KINDS = ("claim", "table", "definition", "unchecked", "example", "figure")
 _HEADER = re.compile(rf"^[ \t]*\[\[[ \t]*({'|'.join(_KINDS)})[ \t]*\]\]", re.MULTILINE)
@@ -53,8 +53,8 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
     theory = Theory().declare(keys.symbols, keys.functions, keys.define)
     model = exported = None
     if keys.model is not None:
-        from symrep.models.exports import export
-        from symrep.models.spec import Model
+        from symrep.models.derivation.exports import export
+        from symrep.models.parts.spec import Model
 
         with located("model"):
             model = validated(Model, _with_values(keys.model, Names(theory, keys.values, {})))

@@ -17,9 +17,9 @@ from symrep.audit.files import File, write_atomically
 from symrep.audit.results import Result
 from symrep.formula.errors import InputError, suggestion
 from symrep.formula.tree import Prop
-from symrep.models.account import Equation, Fact, Item, Remark, Section, Step, provided
-from symrep.models.cycle import Cycle
-from symrep.models.spec import Model
+from symrep.models.derivation.account import Equation, Fact, Item, Remark, Section, Step, provided
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.parts.spec import Model
 from symrep.reporting import document as d
 from symrep.reporting.evidence import evidence, lead, verdict_text
 from symrep.reporting.pdf import compile_pdf

@@ -2,7 +2,7 @@
 
 from symrep.audit.derive import decided
 from symrep.formula.theory import Theory
-from symrep.models.account import Remark, Step
+from symrep.models.derivation.account import Remark, Step
 
 THEORY = Theory().declare({"x": "real"})
 TRUE, FALSE = THEORY.problem("x^2 >= 0"), THEORY.problem("x > 0")

@@ -6,11 +6,11 @@ from itertools import islice
 import pytest
 
 from symrep.formula.theory import Theory
-from symrep.models.ages import period_laws
-from symrep.models.exports import export
-from symrep.models.point import read_point
-from symrep.models.process import process_at
-from symrep.models.spec import Model
+from symrep.models.derivation.exports import export
+from symrep.models.parts.point import read_point
+from symrep.models.parts.spec import Model
+from symrep.models.simulation.ages import period_laws
+from symrep.models.simulation.process import process_at
 
 
 def laws(count, age, **parts):

@@ -7,8 +7,8 @@ import pytest
 from symrep.audit.schema import validated
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
-from symrep.models.exports import export
-from symrep.models.spec import Model
+from symrep.models.derivation.exports import export
+from symrep.models.parts.spec import Model
 from symrep.numeric.evaluation.certified import Evaluator
 
 THEORY = Theory().declare({"a": "real > 0", "q": "real", "N": "integer >= 1"})

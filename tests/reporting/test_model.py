@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from symrep.formula.errors import InputError
-from symrep.models.spec import Model
+from symrep.models.parts.spec import Model
 from symrep.reporting.model import derive
 
 lam, mu, a, b, c, r, R, tau = sp.symbols("lambda mu a b c r R tau", positive=True)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from symrep.audit.repair.results import Display, Path
 from symrep.audit.repair.sites import Document, Site
 from symrep.formula import tree as t
+from symrep.formula.terms import fraction
 from symrep.formula.theory import Definition, Theory
 from symrep.formula.tree import Expr, N, Node, Sym
-from symrep.models.terms import fraction
 
 
 class Op(IntEnum):

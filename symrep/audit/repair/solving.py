@@ -24,8 +24,8 @@ from symrep.audit.repair.variants import Probe
 from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
+from symrep.formula.terms import fraction
 from symrep.formula.tree import Expr
-from symrep.models.terms import fraction
 
 _TOLERANCE = 2e-7
 _BLEND = np.array([1, 0.37])  # makes one key of the logarithms at two points

@@ -9,9 +9,9 @@ from symrep.audit.repair.rewriting import Edit, Op, Revision
 from symrep.audit.repair.variants import FALSE, TRUE, Probe
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
+from symrep.formula.terms import fraction
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Node, Prop, alike
-from symrep.models.terms import fraction
 
 
 def copies_a_side(claim: Prop, edits: Sequence[Edit]) -> bool:

@@ -8,7 +8,7 @@ from symrep.audit.repair.results import Change, Parts
 from symrep.audit.repair.rewriting import Action, Edit, Op, negative, rewritten
 from symrep.audit.repair.sites import Document, Site
 from symrep.formula import tree as t
-from symrep.models.terms import fraction
+from symrep.formula.terms import fraction
 
 _SHORT = 16  # a formula with more nodes is called by its role, if it has one
 _WHOLE, _IN_DEFINITION = "the whole formula", " in the definition of "

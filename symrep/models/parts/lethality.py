@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
+from symrep.formula.terms import complement, exp, negated, over, plus, power, times
 from symrep.formula.tree import ONE, OO, PI, ZERO, Expr, Sym
-from symrep.models.system import Law, Shocks
-from symrep.models.terms import complement, exp, negated, over, plus, power, times
+from symrep.models.parts.system import Law, Shocks
 
 TWO = t.number(2)
 

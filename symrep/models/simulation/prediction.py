@@ -11,10 +11,10 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import ONE, OO, Expr, Node
-from symrep.models.ages import PeriodLaws, period_laws
-from symrep.models.cycle import Cycle
-from symrep.models.point import Point
-from symrep.models.process import Process
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.parts.point import Point
+from symrep.models.simulation.ages import PeriodLaws, period_laws
+from symrep.models.simulation.process import Process
 from symrep.numeric.balls.printed import Printed
 
 _CELLS, _MOST_PERIODS, _TABULATION_ERROR = 160, 5000, 1e-5

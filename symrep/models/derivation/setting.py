@@ -12,7 +12,7 @@ from symrep.formula import tree as t
 from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
 from symrep.formula.tree import ONE, ZERO, Expr, N, Node, Prop, Sym
 from symrep.kernel.proof import Status
-from symrep.models.system import parameters_in
+from symrep.models.parts.system import parameters_in
 from symrep.prover.algebra.factored import factored
 from symrep.prover.decide import decide
 from symrep.prover.limit_cases import Case, limit_cases

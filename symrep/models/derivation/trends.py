@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
+from symrep.formula.terms import negated
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
-from symrep.models.account import Item, Remark, Step, listed, provided
-from symrep.models.cycle import Cycle
-from symrep.models.means import Settings, conjunction, scaled_ratio
-from symrep.models.setting import Setting, against_zero
-from symrep.models.system import PERIOD, Scaled, Stage
-from symrep.models.terms import negated
+from symrep.models.derivation.account import Item, Remark, Step, listed, provided
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.derivation.means import Settings, conjunction, scaled_ratio
+from symrep.models.derivation.setting import Setting, against_zero
+from symrep.models.parts.system import PERIOD, Scaled, Stage
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, ZERO, Compare, Prop
-from symrep.models.cycle import Cycle
-from symrep.models.setting import Setting, against_zero
-from symrep.models.system import parameters_in
-from symrep.models.trends import ageing
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.derivation.setting import Setting, against_zero
+from symrep.models.derivation.trends import ageing
+from symrep.models.parts.system import parameters_in
 
 Regime = tuple[Prop, ...]
 

@@ -9,11 +9,11 @@ from typing import Any, Literal
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
+from symrep.formula.terms import minus, over, plus, power, times
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import ONE, ZERO, Expr, Prop, Sym
 from symrep.kernel.facts import Facts
-from symrep.models import spec
-from symrep.models.terms import minus, over, plus, power, times
+from symrep.models.parts import spec
 
 #: The number of the period and of the state, as a model's formulas spell them.
 PERIOD, STATE = Sym("n", True), Sym("i", True)

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symrep.formula import tree as t
+from symrep.formula.terms import over, times
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
-from symrep.models.account import Item, Section, Step, Words, provided
-from symrep.models.cycle import Cycle
-from symrep.models.inference import Rule
-from symrep.models.long_run import existence, never_replacing
-from symrep.models.means import Settings, defined
-from symrep.models.terms import over, times
-from symrep.models.trends import Trend, crux, trends
+from symrep.models.derivation.account import Item, Section, Step, Words, provided
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.derivation.inference import Rule
+from symrep.models.derivation.long_run import existence, never_replacing
+from symrep.models.derivation.means import Settings, defined
+from symrep.models.derivation.trends import Trend, crux, trends
 
 
 def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:

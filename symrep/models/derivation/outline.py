@@ -8,14 +8,14 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Domain, Theory
 from symrep.formula.tree import Prop
-from symrep.models import description
-from symrep.models.account import Item, Remark, Section, listed
-from symrep.models.age_policy import age_policy, finiteness
-from symrep.models.count_policy import count_policy
-from symrep.models.cycle import POSITIVE, Cycle
-from symrep.models.means import cost, mean_times, settings_for
-from symrep.models.setting import Setting, bearing_on, names_in
-from symrep.models.system import STATE, parameters_in
+from symrep.models.derivation import description
+from symrep.models.derivation.account import Item, Remark, Section, listed
+from symrep.models.derivation.age_policy import age_policy, finiteness
+from symrep.models.derivation.count_policy import count_policy
+from symrep.models.derivation.cycle import POSITIVE, Cycle
+from symrep.models.derivation.means import cost, mean_times, settings_for
+from symrep.models.derivation.setting import Setting, bearing_on, names_in
+from symrep.models.parts.system import STATE, parameters_in
 
 
 def outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:

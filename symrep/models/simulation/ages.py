@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symrep.models.draws import Floats, Quantity, Source
-from symrep.models.process import Process
+from symrep.models.simulation.draws import Floats, Quantity, Source
+from symrep.models.simulation.process import Process
 
 _TABLE, _SHOCK_GRID = 16_000, 1 << 13
 

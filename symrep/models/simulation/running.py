@@ -13,8 +13,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from symrep.formula.errors import InputError
-from symrep.models.draws import Floats, draw_states
-from symrep.models.process import Process
+from symrep.models.simulation.draws import Floats, draw_states
+from symrep.models.simulation.process import Process
 
 #: Cycles in a batch: its arrays fit in the processor's cache.
 BATCH = 1 << 14

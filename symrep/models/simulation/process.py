@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from symrep.formula.errors import InputError
 from symrep.formula.tree import Sym
-from symrep.models.draws import Quantity, Source, source
-from symrep.models.point import Point, require_values
-from symrep.models.system import States, System
+from symrep.models.parts.point import Point, require_values
+from symrep.models.parts.system import States, System
+from symrep.models.simulation.draws import Quantity, Source, source
 
 
 @dataclass(frozen=True)

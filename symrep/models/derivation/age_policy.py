@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, OO, ZERO, Compare, Expr, Prop
-from symrep.models.account import Fact, Item, Remark, Section, Step, provided
-from symrep.models.cycle import Cycle
-from symrep.models.means import Settings, defined, unknown_totals
-from symrep.models.regimes import Regime, regimes
-from symrep.models.setting import Setting, against_zero
-from symrep.models.system import Scaled, parameters_in
+from symrep.models.derivation.account import Fact, Item, Remark, Section, Step, provided
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.derivation.means import Settings, defined, unknown_totals
+from symrep.models.derivation.regimes import Regime, regimes
+from symrep.models.derivation.setting import Setting, against_zero
+from symrep.models.parts.system import Scaled, parameters_in
 
 _LIFE = (
     "If the mean working times have a finite sum, then so have the times themselves. With positive "

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
+from symrep.formula.terms import complement, minus, over, plus, power, times
 from symrep.formula.theory import Definition, Domain, Function, Theory
 from symrep.formula.tree import ONE, OO, ZERO, Expr, Sym
-from symrep.models.lethality import lethality, scale
-from symrep.models.names import INTEGERS, Names
-from symrep.models.point import Point, require_sense
-from symrep.models.system import PERIOD, Row, Scaled, Stage, States, System, parameters_in
-from symrep.models.terms import complement, minus, over, plus, power, times
+from symrep.models.parts.lethality import lethality, scale
+from symrep.models.parts.names import INTEGERS, Names
+from symrep.models.parts.point import Point, require_sense
+from symrep.models.parts.system import PERIOD, Row, Scaled, Stage, States, System, parameters_in
 
 POSITIVE, NONNEGATIVE = Domain.read("real > 0"), Domain.read("real >= 0")
 COUNT, _CHANCE = Domain.read("integer >= 1"), Domain.read("real >= 0, <= 1")

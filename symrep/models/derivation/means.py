@@ -8,13 +8,13 @@ from itertools import islice
 
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
+from symrep.formula.terms import minus, plus, power, times
 from symrep.formula.theory import Domain, Theory
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
-from symrep.models.account import Equation, Item, Remark, Section, Step, Words
-from symrep.models.cycle import NONNEGATIVE, POSITIVE, Cycle
-from symrep.models.setting import Setting
-from symrep.models.system import Scaled, parameters_in
-from symrep.models.terms import minus, plus, power, times
+from symrep.models.derivation.account import Equation, Item, Remark, Section, Step, Words
+from symrep.models.derivation.cycle import NONNEGATIVE, POSITIVE, Cycle
+from symrep.models.derivation.setting import Setting
+from symrep.models.parts.system import Scaled, parameters_in
 
 _RATIOS = ("working_ratio", "repair_ratio", "weighted_ratio")
 _RATES = ("reward_rate", "repair_rate", "negligible_rate")

@@ -11,8 +11,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from symrep.formula.errors import InputError
-from symrep.models.point import Point
-from symrep.models.system import PERIOD, Law, Scaled, Stage
+from symrep.models.parts.point import Point
+from symrep.models.parts.system import PERIOD, Law, Scaled, Stage
 
 Floats = NDArray[np.float64]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
+from symrep.formula.terms import minus
 from symrep.formula.theory import Domain, Function, Problem, Theory
 from symrep.formula.tree import Compare, Expr, Prop, Sym
-from symrep.models.account import Step, Words
-from symrep.models.cycle import COUNT, POSITIVE, Cycle
-from symrep.models.terms import minus
+from symrep.models.derivation.account import Step, Words
+from symrep.models.derivation.cycle import COUNT, POSITIVE, Cycle
 
 
 @dataclass(frozen=True)

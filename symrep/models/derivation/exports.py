@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node, Prop
-from symrep.models.cycle import Cycle, build_cycle
-from symrep.models.spec import Model
-from symrep.models.system import read_system
+from symrep.models.derivation.cycle import Cycle, build_cycle
+from symrep.models.parts.spec import Model
+from symrep.models.parts.system import read_system
 
 
 @dataclass(frozen=True)

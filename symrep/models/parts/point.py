@@ -11,7 +11,7 @@ from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, N, Node, Prop, Sym
-from symrep.models.system import PERIOD, States, System
+from symrep.models.parts.system import PERIOD, States, System
 from symrep.numeric.evaluation.certified import Evaluator, holds, resolved
 
 _MOST_STATES = 1000

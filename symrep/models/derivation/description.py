@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ZERO, Expr
-from symrep.models.account import Fact, Item, Remark, Words, listed
-from symrep.models.cycle import Cycle
-from symrep.models.system import PERIOD, Law, Shocks, Stage, States
+from symrep.models.derivation.account import Fact, Item, Remark, Words, listed
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.parts.system import PERIOD, Law, Shocks, Stage, States
 
 _COLUMNS = {
     "probability": "probability",

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
-from symrep.models.account import Item, Remark, Section, Step, Words, provided
-from symrep.models.cycle import Cycle
-from symrep.models.inference import for_any_model
-from symrep.models.means import Settings, conjunction
-from symrep.models.regimes import Regime, regimes
-from symrep.models.setting import Setting
-from symrep.models.system import parameters_in
+from symrep.models.derivation.account import Item, Remark, Section, Step, Words, provided
+from symrep.models.derivation.cycle import Cycle
+from symrep.models.derivation.inference import for_any_model
+from symrep.models.derivation.means import Settings, conjunction
+from symrep.models.derivation.regimes import Regime, regimes
+from symrep.models.derivation.setting import Setting
+from symrep.models.parts.system import parameters_in
 from symrep.prover.limit_cases import Case
 
 

@@ -1,0 +1,1 @@
+"""From the parts to the cost and the optimal policy, by renewal reward."""

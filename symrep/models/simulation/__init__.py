@@ -1,0 +1,1 @@
+"""Running the modelled process, beside the number that its derived cost gives."""
