@@ -13,7 +13,7 @@ from itertools import product
 from statistics import pstdev
 from time import perf_counter
 
-from symrep.audit.derive_simulation import simulate
+from symrep.api.simulation import simulate
 from symrep.reporting.model import derive
 
 LET = {

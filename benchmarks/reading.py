@@ -17,10 +17,10 @@ from pathlib import Path
 
 from sympy.parsing.latex import parse_latex
 
-from symrep.audit.draft.paper import read_paper
-from symrep.audit.draft.passages import cut
-from symrep.audit.draft.reading import Reading, heads_of
-from symrep.audit.draft.vocabulary import guess
+from symrep.documents.paper import read_paper
+from symrep.documents.passages import cut
+from symrep.documents.reading import Reading, heads_of
+from symrep.documents.vocabulary import guess
 from symrep.formula.errors import InputError
 from symrep.formula.tex.lexer import lex
 

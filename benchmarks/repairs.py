@@ -22,11 +22,11 @@ from pathlib import Path
 from random import Random
 from time import process_time
 
-from symrep.audit.repair import repair_claim
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem, Theory
 from symrep.prover.decide import decide
+from symrep.repair import repair_claim
 
 HERE = Path(__file__).parent
 SOURCES = [*sorted((HERE.parent / "tests" / "acceptance").glob("*.toml")), HERE / "repairs_identities.toml"]

@@ -14,7 +14,7 @@ from random import Random
 
 import symrep
 from symrep.audit.checking import check_entries
-from symrep.audit.files import resolve
+from symrep.files.paths import resolve
 from symrep.kernel.certificate import dumps
 
 SECONDS = 60  # far from the time limit, which is the one thing that may differ

@@ -14,9 +14,9 @@ from unittest.mock import patch
 
 import numpy as np
 
-from symrep.audit.derive_simulation import simulate
-from symrep.audit.files import bundled
-from symrep.audit.loader import load
+from symrep.api.simulation import simulate
+from symrep.files.loader import load
+from symrep.files.paths import bundled
 
 CYCLES, REPEATS = 1_000_000, 3
 SIZES = 100_000, 300_000, 3_000_000
@@ -62,7 +62,7 @@ def peak_megabytes(action):
     return peak / 1e6
 
 
-@patch("symrep.audit.derive_source.load", cache(load))
+@patch("symrep.files.model_source.load", cache(load))
 def main():
     print(f"{'model':30}{'draws':>12}{'drawing':>10}{'simulate':>10}{'ratio':>7}{'MB at 1e5, 3e5, 3e6':>24}")
     for name, model in {"two geometric processes": PLAIN, **{name: name for name in bundled()}}.items():

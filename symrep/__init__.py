@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from symrep.audit.api import check, difference, prove
-    from symrep.audit.certificates import recheck
-    from symrep.audit.derive_simulation import Simulation, simulate
-    from symrep.audit.draft import Draft, draft
-    from symrep.audit.loader import load
-    from symrep.audit.numbers import evaluate, lambdify, optimize
+    from symrep.api.certificates import recheck
+    from symrep.api.claims import check, difference, prove
+    from symrep.api.numbers import evaluate, lambdify, optimize
+    from symrep.api.simulation import Simulation, simulate
     from symrep.audit.results import Result
+    from symrep.documents.draft import Draft, draft
+    from symrep.files.loader import load
     from symrep.formula.errors import InputError
     from symrep.models.parts.spec import Model
     from symrep.prover.verdict import Verdict
@@ -24,18 +24,18 @@ _HOMES = {
     "InputError": "formula.errors",
     "Verdict": "prover.verdict",
     "Model": "models.parts.spec",
-    "check": "audit.api",
-    "difference": "audit.api",
-    "prove": "audit.api",
-    "recheck": "audit.certificates",
-    "Simulation": "audit.derive_simulation",
-    "simulate": "audit.derive_simulation",
-    "Draft": "audit.draft",
-    "draft": "audit.draft",
-    "load": "audit.loader",
-    "evaluate": "audit.numbers",
-    "lambdify": "audit.numbers",
-    "optimize": "audit.numbers",
+    "check": "api.claims",
+    "difference": "api.claims",
+    "prove": "api.claims",
+    "recheck": "api.certificates",
+    "Simulation": "api.simulation",
+    "simulate": "api.simulation",
+    "Draft": "documents.draft",
+    "draft": "documents.draft",
+    "load": "files.loader",
+    "evaluate": "api.numbers",
+    "lambdify": "api.numbers",
+    "optimize": "api.numbers",
     "Result": "audit.results",
     "Derived": "reporting.model",
     "derive": "reporting.model",

@@ -7,8 +7,8 @@ from itertools import count
 from pathlib import Path
 
 import symrep
-from symrep.audit import jobs
-from symrep.audit.derive_source import read_source
+from symrep.audit.workers import jobs
+from symrep.files.model_source import read_source
 from symrep.formula.theory import Theory
 from symrep.models.derivation import setting
 from symrep.models.derivation.account import Step

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from symrep.audit.files import bundled, resolve_one
-from symrep.audit.loader import load
+from symrep.files.loader import load
+from symrep.files.paths import bundled, resolve_one
 from symrep.reporting.pdf import compile_pdf
 from symrep.reporting.report import report
 

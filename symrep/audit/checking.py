@@ -7,10 +7,10 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from symrep.audit import jobs
-from symrep.audit.derivation import Checked, Claim, TableEntry, formulas
 from symrep.audit.results import Link, Result
-from symrep.audit.workers import Finished, Job, Progress, run_jobs
+from symrep.audit.workers import jobs
+from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
+from symrep.files.derivation import Checked, Claim, TableEntry, formulas
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem, Theory
 from symrep.prover.verdict import Verdict
@@ -46,7 +46,7 @@ def check_entries(
 
 def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
-        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables_check")
+        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables.cells")
     return _deciding(entry.problem, seconds, steps, effort)
 
 
@@ -107,7 +107,7 @@ def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[
 
     def search(function: Callable[..., Any], *args: Any) -> Job[Any]:
         # It stops between candidates, and what it has found by then would be lost if it were killed.
-        return Job(function, (*args, seconds), 1.5 * seconds, "symrep.audit.repair")
+        return Job(function, (*args, seconds), 1.5 * seconds, "symrep.repair")
 
     entry = result.entry
     if isinstance(entry, Claim):

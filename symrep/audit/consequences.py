@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from symrep.audit.derivation import Finding
 from symrep.audit.results import Result
+from symrep.files.derivation import Finding
 
 Outcome = Literal["stands as printed", "stands after repair", "fails", "is vacuous", "is not settled"]
 Results = Mapping[str, Result]

@@ -7,8 +7,8 @@ from fractions import Fraction
 from math import ceil, floor
 from time import process_time
 
-from symrep.audit.derivation import Curve
-from symrep.audit.prose import Number, Values
+from symrep.files.derivation import Curve
+from symrep.files.prose import Number, Values
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory

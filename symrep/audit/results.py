@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symrep.audit.derivation import Checked, Claim
+from symrep.files.derivation import Checked, Claim
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Chain, Node, Prop, walk
 from symrep.kernel.proof import Status
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
-    from symrep.audit.repair import Repair, TableRepair
-    from symrep.audit.tables_check import TableResult
+    from symrep.audit.tables.cells import TableResult
+    from symrep.repair import Repair, TableRepair
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 
 from symrep.audit import quantities
 from symrep.audit.checking import check_entries
-from symrep.audit.derivation import Derivation, Example, Figure, Unchecked
-from symrep.audit.prose import Mention, Number, Prose
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
-from symrep.audit.workers import Finished, Job, Progress, run_jobs
+from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
+from symrep.files.derivation import Derivation, Example, Figure, Unchecked
+from symrep.files.prose import Mention, Number, Prose
 from symrep.formula.tree import First, Minimum
 
 

@@ -3,7 +3,7 @@
 import typer
 
 from symrep.cli import options
-from symrep.cli.terminal import counter
+from symrep.cli.output.terminal import counter
 
 
 def command(
@@ -19,8 +19,8 @@ def command(
 
     Exits with 0 when each result is what its `expect` says, and with 1 when not.
     """
-    from symrep.audit.api import check
-    from symrep.cli.output import show
+    from symrep.api.claims import check
+    from symrep.cli.output.results import show
 
     with counter() as progress:
         results = check(

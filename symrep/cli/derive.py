@@ -35,9 +35,9 @@ def command(
 
     Exits with 0 when every step is proved and each comparison is what its `expect` says, and with 1 when not.
     """
-    from symrep.audit.derive import told
-    from symrep.cli.output import show
-    from symrep.cli.terminal import printable
+    from symrep.audit.model_steps import told
+    from symrep.cli.output.results import show
+    from symrep.cli.output.terminal import printable
     from symrep.formula.errors import InputError
     from symrep.reporting.model import derive, require_format
 

@@ -18,7 +18,7 @@ def command(
     Its displays become definitions and claims, and its numeric tables become tables. The declarations are
     guesses, and what cannot be read stays as a comment with the reason.
     """
-    from symrep.audit.draft import draft
+    from symrep.documents.draft import draft
 
     result = draft(paper, output, force=force)
     if output is None:

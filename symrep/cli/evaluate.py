@@ -45,9 +45,9 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Evaluate a formula, with every digit certain."""
-    from symrep.audit.numbers import evaluate
-    from symrep.cli import evaluate_output as show
-    from symrep.cli import evaluate_plot as draw
+    from symrep.api.numbers import evaluate
+    from symrep.cli.output import plots as draw
+    from symrep.cli.output import values as show
 
     draw.check(plot)
     with show.progress_bar() as progress:

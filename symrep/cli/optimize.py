@@ -31,10 +31,10 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Find the minimum of a formula over an integer, a real, or both."""
-    from symrep.audit.numbers import optima
-    from symrep.audit.numbers_request import request
-    from symrep.cli import evaluate_output as show
-    from symrep.cli import evaluate_plot as draw
+    from symrep.api.numbers import optima
+    from symrep.api.requests import request
+    from symrep.cli.output import plots as draw
+    from symrep.cli.output import values as show
 
     draw.check(plot)
     asked = request(formula, settings or (), over, file, (), ())

@@ -33,8 +33,8 @@ def command(
 
     Exits with 0 when it is proved, and with 1 when not.
     """
-    from symrep.audit.api import prove
-    from symrep.cli.output import show
+    from symrep.api.claims import prove
+    from symrep.cli.output.results import show
 
     result = prove(
         statement,

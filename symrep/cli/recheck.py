@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from symrep.cli import options
-from symrep.cli.terminal import headline, printable, totals
+from symrep.cli.output.terminal import headline, printable, totals
 
 if TYPE_CHECKING:
-    from symrep.audit.certificates import Rechecked
+    from symrep.api.certificates import Rechecked
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
 
     Exits with 0 when the kernel confirms every one, and with 1 when not.
     """
-    from symrep.audit.certificates import recheck
+    from symrep.api.certificates import recheck
 
     results = recheck(*certificates, timeout=timeout)
     if as_json:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from symrep.cli import options
-from symrep.cli.terminal import counter, printable, totals
+from symrep.cli.output.terminal import counter, printable, totals
 
 
 def command(

@@ -28,8 +28,8 @@ def command(
 
     Exits with 0 when the derived cost lies in the confidence interval, and with 1 when not.
     """
-    from symrep.audit.derive_simulation import simulate
-    from symrep.cli.terminal import printable
+    from symrep.api.simulation import simulate
+    from symrep.cli.output.terminal import printable
     from symrep.formula.errors import InputError
 
     values = {}

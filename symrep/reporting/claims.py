@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from symrep.audit import consequences
-from symrep.audit.derivation import Claim, DefinitionEntry, Entry
 from symrep.audit.results import Result
+from symrep.files.derivation import Claim, DefinitionEntry, Entry
 from symrep.formula import tree as t
 from symrep.formula.theory import Domain, Theory
 from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text, joined

@@ -14,8 +14,8 @@ from symrep.prover.verdict import Verdict
 from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text, joined
 
 if TYPE_CHECKING:
-    from symrep.audit.repair import Repair, TableRepair
-    from symrep.audit.tables_check import Cell
+    from symrep.audit.tables.cells import Cell
+    from symrep.repair import Repair, TableRepair
 
 _CELLS = {
     "match": "correctly rounded",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-from symrep.audit.derivation import Example
+from symrep.files.derivation import Example
 from symrep.formula.tree import First, Minimum
 from symrep.reporting.document import Block, Column, Grid, Heading, Paragraph, Styled, Text
 from symrep.reporting.evidence import numeral, sentence

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from symrep.audit.derivation import Figure, TableEntry
+from symrep.files.derivation import Figure, TableEntry
 from symrep.reporting.claims import remarks
 from symrep.reporting.document import Block, Head, Paragraph, Picture, Styled
 from symrep.reporting.phrasing import Phrasing

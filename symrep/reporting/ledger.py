@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symrep.audit import derivation as d
+from symrep.files import derivation as d
 from symrep.reporting.document import Block, Column, Grid, Paragraph, Styled, Text, counted
 from symrep.reporting.evidence import verdict_text
 from symrep.reporting.phrasing import Phrasing

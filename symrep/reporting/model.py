@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from symrep.audit.api import Declarations
+from symrep.api.claims import Declarations
 from symrep.audit.checking import TIMEOUT
-from symrep.audit.derivation import Claim
-from symrep.audit.derive import told, worked_out
-from symrep.audit.derive_source import Source, read_source
-from symrep.audit.files import File, write_atomically
+from symrep.audit.model_steps import told, worked_out
 from symrep.audit.results import Result
+from symrep.files.derivation import Claim
+from symrep.files.model_source import Source, read_source
+from symrep.files.paths import File, write_atomically
 from symrep.formula.errors import InputError, suggestion
 from symrep.formula.tree import Prop
 from symrep.models.derivation.account import Equation, Fact, Item, Remark, Section, Step, provided

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from symrep.audit import derivation as d
 from symrep.audit.consequences import standing
-from symrep.audit.prose import Mention, Number, Prose
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.survey import Survey
+from symrep.files import derivation as d
+from symrep.files.prose import Mention, Number, Prose
 from symrep.reporting.document import Inline, Ref, Styled, Text, joined
 from symrep.reporting.evidence import numeral, point
 

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from symrep.audit.files import File, write_atomically
-from symrep.audit.workers import cores
+from symrep.audit.workers.pool import cores
+from symrep.files.paths import File, write_atomically
 from symrep.reporting.document import Document
 from symrep.reporting.pdf import Compiled, compile_pdf
 from symrep.reporting.rendering import to_html, to_tex

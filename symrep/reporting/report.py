@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from symrep.audit.checking import TIMEOUT
-from symrep.audit.derivation import Figure, TableEntry
-from symrep.audit.files import File, require_folder, resolve, unused_name, write_atomically
-from symrep.audit.loader import load
 from symrep.audit.results import Result
 from symrep.audit.survey import survey
-from symrep.audit.workers import Progress
+from symrep.audit.workers.pool import Progress
+from symrep.files.derivation import Figure, TableEntry
+from symrep.files.loader import load
+from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
 from symrep.numeric.balls.exclusive import exclusive
 from symrep.reporting import claims
 from symrep.reporting.document import Block, Document, Heading, Paragraph, Styled

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 
 from symrep.audit import consequences
 from symrep.audit.consequences import Standing
-from symrep.audit.derivation import Claim, Finding
 from symrep.audit.results import Result
+from symrep.files.derivation import Claim, Finding
 from symrep.reporting.document import (
     Block,
     Column,

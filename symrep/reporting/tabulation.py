@@ -7,7 +7,7 @@ from math import ceil
 from os.path import commonprefix
 from typing import TYPE_CHECKING
 
-from symrep.audit.derivation import TableEntry, formulas
+from symrep.files.derivation import TableEntry, formulas
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
@@ -32,8 +32,8 @@ from symrep.reporting.evidence import cell_counts, lead, numeral, point, repairs
 from symrep.reporting.phrasing import Phrasing, missing
 
 if TYPE_CHECKING:
-    from symrep.audit.tables import Table
-    from symrep.audit.tables_check import Cell
+    from symrep.audit.tables.cells import Cell
+    from symrep.files.tables import Table
 
 _WIDEST = 16.0
 _HEADING = 10  # nodes in a formula that can head a column

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from symrep.audit.api import check, difference, prove
+from symrep.api.claims import check, difference, prove
 from symrep.formula.errors import InputError
 
 N, k = sp.symbols("N k", integer=True, positive=True)

@@ -1,8 +1,8 @@
 import pytest
 
 from symrep.audit.consequences import standing, theorems, uncited, unmet, weight
-from symrep.audit.derivation import About, Claim, Finding
 from symrep.audit.results import Result
+from symrep.files.derivation import About, Claim, Finding
 from symrep.formula.theory import Theory
 from symrep.prover.verdict import Verdict
 

@@ -2,8 +2,8 @@ import codecs
 
 import pytest
 
-from symrep.audit.decoding import parse_toml, read_text
-from symrep.audit.decoding_csv import parse_rows, spreadsheet_safe
+from symrep.files.decoding import parse_toml, read_text
+from symrep.files.spreadsheets import parse_rows, spreadsheet_safe
 from symrep.formula.errors import InputError
 
 TEXT = 'title = "Pérez-Ocón, µ"\nnote = """two\nlines"""\n'

@@ -1,6 +1,6 @@
 """How a derivation's steps become results."""
 
-from symrep.audit.derive import decided
+from symrep.audit.model_steps import decided
 from symrep.formula.theory import Theory
 from symrep.models.derivation.account import Remark, Step
 

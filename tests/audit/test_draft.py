@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from symrep.audit.draft import draft
-from symrep.audit.loader import load
+from symrep.documents.draft import draft
+from symrep.files.loader import load
 from symrep.formula.errors import InputError
 from symrep.prover.decide import decide
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from symrep.audit.files import require_folder, resolve, resolve_one, unused_name, write_atomically
+from symrep.files.paths import require_folder, resolve, resolve_one, unused_name, write_atomically
 from symrep.formula.errors import InputError
 
 PAPERS = ["govindaraju-rizwan-thangaraj", "lam", "rizwan-mathan", "sutha-sridhar", "zhang-wang"]

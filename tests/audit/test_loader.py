@@ -1,8 +1,8 @@
 import pytest
 
-from symrep.audit.derivation import Claim, DefinitionEntry, TableEntry, Unchecked
-from symrep.audit.loader import load
-from symrep.audit.prose import Mention, Number
+from symrep.files.derivation import Claim, DefinitionEntry, TableEntry, Unchecked
+from symrep.files.loader import load
+from symrep.files.prose import Mention, Number
 from symrep.formula.errors import InputError
 
 HEAD = """

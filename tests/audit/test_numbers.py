@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symrep.audit.numbers import evaluate, lambdify, optimize
+from symrep.api.numbers import evaluate, lambdify, optimize
 from symrep.formula.errors import InputError
 
 ACCEPTANCE = Path(__file__).parents[1] / "acceptance"

@@ -3,8 +3,8 @@ from math import isnan
 
 import pytest
 
-from symrep.audit.derivation import Curve
 from symrep.audit.quantities import first, least, points
+from symrep.files.derivation import Curve
 from symrep.formula.theory import Theory
 
 THEORY = Theory().declare({"N": "integer > 0", "M": "integer", "K": "integer >= 1, != 3", "T": "real"})

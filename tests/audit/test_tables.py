@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from symrep.audit.loader import load
-from symrep.audit.tables import TableSpec, load_table
-from symrep.audit.tables_check import check_table
+from symrep.audit.tables.cells import check_table
+from symrep.files.loader import load
+from symrep.files.tables import TableSpec, load_table
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.kernel.verify import verify

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from symrep.audit.workers import Job, run_jobs
+from symrep.audit.workers.pool import Job, run_jobs
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Domain
 
@@ -60,7 +60,7 @@ def test_a_script_needs_no_main_guard_and_leaves_no_workers(write, stop):
     script = write(
         "script.py",
         "import os, signal, time\n"
-        "from symrep.audit.workers import Job, run_jobs\n"
+        "from symrep.audit.workers.pool import Job, run_jobs\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "print(*{x.value for x in run_jobs([Job(os.getpid, (), 5)] * 8)}, flush=True)\n"
         "run_jobs([Job(time.sleep, (100,), 100)] * 8)\n",

@@ -3,7 +3,7 @@
 import pytest
 
 import symrep
-from symrep.audit.files import bundled
+from symrep.files.paths import bundled
 
 OWN_NAMES = """
 [symbols]

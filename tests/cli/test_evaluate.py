@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from symrep.cli import evaluate_output
+from symrep.cli.output import values as evaluate_output
 
 FILE = """format = 1
 title = "t"

@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 
 from benchmarks.combinations import ALL, LET, model
-from symrep.audit.derive_simulation import simulate
+from symrep.api.simulation import simulate
 from symrep.formula.errors import InputError
 
 

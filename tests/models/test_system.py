@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from symrep.audit.schema import validated
+from symrep.files.schema import validated
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.models.derivation.exports import export

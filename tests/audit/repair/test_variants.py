@@ -7,16 +7,16 @@ from random import Random
 import numpy as np
 import pytest
 
-from symrep.audit.repair.batches import Catalogue
-from symrep.audit.repair.edits import insertions, slips
-from symrep.audit.repair.rewriting import revised, written_out
-from symrep.audit.repair.sites import Document
-from symrep.audit.repair.solving import roots, simplest
-from symrep.audit.repair.variants import Budget, Exhausted, Probe
-from symrep.audit.repair.vocabulary import Vocabulary
 from symrep.formula.theory import Theory
 from symrep.formula.tree import number
 from symrep.numeric.evaluation.certified import Evaluator
+from symrep.repair.batches import Catalogue
+from symrep.repair.edits import insertions, slips
+from symrep.repair.rewriting import revised, written_out
+from symrep.repair.sites import Document
+from symrep.repair.solving import roots, simplest
+from symrep.repair.variants import Budget, Exhausted, Probe
+from symrep.repair.vocabulary import Vocabulary
 
 THEORY = Theory().declare(
     {"N": "integer >= 1", "n": "integer >= 1", "a": "real > 0", "b": "real > 0", "T": "real > 0"},

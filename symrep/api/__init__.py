@@ -1,0 +1,1 @@
+"""The public functions: text or SymPy in, results out."""

@@ -1,0 +1,176 @@
+"""`check`, `prove` and `difference`, as the commands and Python callers use them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from symrep.audit.checking import TIMEOUT, check_entries
+from symrep.audit.results import Result
+from symrep.audit.workers import jobs
+from symrep.audit.workers.pool import Job, Progress, run_jobs
+from symrep.files.derivation import Claim
+from symrep.files.loader import load
+from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
+from symrep.files.schema import CheckedKeys, validated
+from symrep.formula import tree as t
+from symrep.formula.errors import InputError, located
+from symrep.formula.theory import Problem, Theory, read
+
+Declarations = str | Iterable[str] | Mapping[str, str]
+
+
+def check(
+    *files: File,
+    timeout: float = TIMEOUT,
+    explain: bool = False,
+    certificates: File | None = None,
+    steps: bool = False,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """Decide every claim and table of derivation files, folders or bundled papers; by default of all five.
+
+    Each gets `timeout` seconds of processor time. `explain` searches for repairs of those refuted, and
+    `certificates` is a folder to save the proofs in. With `steps` each verdict has its `derivation`.
+    Raises `InputError` if a file cannot be used.
+    """
+    entries = [(str(path), entry) for path in resolve(files) for entry in load(path).checked]
+    if certificates is not None:
+        require_folder(certificates)
+    results = check_entries(entries, timeout, explain, progress, steps)
+    return results if certificates is None else _saved(results, certificates)
+
+
+def prove(
+    statement: Any,
+    *,
+    let: Declarations = (),
+    assume: Any = (),
+    define: Declarations = (),
+    file: File | None = None,
+    expect: str = "proved",
+    timeout: float = TIMEOUT,
+    explain: bool = False,
+    certificates: File | None = None,
+) -> Result:
+    """Decide one statement, given as text or as a SymPy relation, under the statements in `assume`.
+
+    `let` declares names, as "N: integer >= 1" or {"x(k)": "real > 0"}, and `define` defines them, as
+    "G(N) = Sum(a^k, (k, 1, N))". A SymPy symbol brings its own assumptions.
+    `file` lends its declarations and assumptions. The other arguments are those of `check`.
+    """
+    keys = validated(CheckedKeys, {"id": "claim", "expect": expect})
+    theory, shared = declared(let, define, file)
+    listed = list(assume) if isinstance(assume, Iterable) and not isinstance(assume, str) else [assume]
+    nodes, theory, known = read_all([("statement", statement), *(("assume", x) for x in listed)], theory)
+    claimed, *assumed = map(_statement, nodes)
+    claim = Claim(keys.id, Problem(theory, (*shared, *assumed), claimed), keys.expect)
+    results = [replace(x, known=known) for x in check_entries([("", claim)], timeout, explain)]
+    return (results if certificates is None else _saved(results, certificates))[0]
+
+
+def difference(
+    formula: Any,
+    variable: Any,
+    *,
+    let: Declarations = (),
+    define: Declarations = (),
+    file: File | None = None,
+    timeout: float = TIMEOUT,
+) -> Any:
+    """`formula` at `variable` + 1 less `formula`, factored, as SymPy in the caller's own sums and symbols.
+
+    Both are text or SymPy, declared as for `prove`. Raises `TimeoutError` if no answer comes in time.
+    """
+    from sympy import Max
+
+    from symrep.formula.symbolic import to_sympy
+
+    given = [("formula", formula), ("variable", variable)]
+    (body, var, *_), theory, known = read_all(given, declared(let, define, file)[0])
+    if not isinstance(body, t.Expr) or not isinstance(var, t.Sym):
+        raise InputError("a difference is taken of a formula, in a symbol")
+    body = theory.expand(body)
+    step = t.Add((t.substitute(body, {var: var + 1}), -body))
+    (outcome,) = run_jobs([Job(jobs.factor, (step, theory), timeout, "symrep.prover.algebra.factored")])
+    if outcome.value is None:
+        raise outcome.refusal or TimeoutError(f"the difference was not factored: {outcome.failure}")
+    found, plain = (to_sympy(node, theory, known) for node in (outcome.value, step))
+    # Factoring only scatters the two parts of a sum whose range may be reversed.
+    return plain if found.has(Max) and not plain.has(Max) else found
+
+
+def _saved(results: list[Result], folder: File) -> list[Result]:
+    """Write each result's certificate to `folder`, as FILE.ID.json."""
+    from symrep.kernel.certificate import dumps
+
+    taken: set[str] = set()
+    done = []
+    for result in results:
+        if result.verdict.certificate is not None:
+            stem = Path(result.file).stem
+            path = Path(folder, unused_name(f"{stem}.{result.id}", taken) + ".json")
+            write_atomically(path, dumps(result.verdict.certificate, {"file": stem, "id": result.id}))
+            result = replace(result, certificate=path)
+        done.append(result)
+    return done
+
+
+def declared(let: Declarations, define: Declarations, file: File | None) -> tuple[Theory, tuple[t.Prop, ...]]:
+    """The theory and the assumptions that the `let`, `define` and `file` of a call stand for."""
+    derivation = None if file is None else load(file)
+    names = _pairs(let, ":", "NAME: DOMAIN, such as 'N: integer >= 1'")
+    symbols = {name: text for name, text in names.items() if "(" not in name}
+    functions = {name: text for name, text in names.items() if "(" in name}
+    definitions = _pairs(define, "=", "NAME = FORMULA, such as 'f(N) = N^2'")
+    theory = (derivation.theory if derivation else Theory()).declare(symbols, functions, definitions)
+    return theory, derivation.assumptions if derivation else ()
+
+
+def _pairs(given: Declarations, sign: str, usage: str) -> dict[str, str]:
+    """Declarations by name. Several names may share one, as in "a, b: real > 0"."""
+    if isinstance(given, Mapping):
+        given = [f"{name}{sign}{text}" for name, text in given.items()]
+    pairs: dict[str, str] = {}
+    for line in [given] if isinstance(given, str) else given:
+        heads, found, text = line.partition(sign)
+        if not found:
+            raise InputError(f"expected {usage}", line, len(line))
+        for head in map(str.strip, re.split(r",(?![^(]*\))", heads)):
+            if head in pairs:
+                raise InputError(f"'{head}' is declared twice")
+            pairs[head] = text.strip()
+    return pairs
+
+
+def read_all(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node], Theory, dict[str, Any]]:
+    """Trees for (place, text or SymPy) pairs; the theory with SymPy's symbols declared; and those symbols.
+
+    The trees are followed by those of SymPy's assumptions that the declarations do not hold.
+    """
+    nodes: dict[int, t.Node] = {}
+    known: dict[str, Any] = {}
+    assumed: list[t.Prop] = []
+    if symbolic := [index for index, (_, item) in enumerate(given) if not isinstance(item, str)]:
+        from symrep.formula.symbolic import SympyReader
+
+        reader = SympyReader(theory)
+        for index in symbolic:
+            with located(given[index][0]):
+                nodes[index] = reader.read(given[index][1])
+        theory, known, assumed = reader.theory, reader.known, reader.assumptions
+    for index, (place, item) in enumerate(given):
+        with located(place):
+            theory.expand(
+                nodes[index] if index in nodes else nodes.setdefault(index, read(item, theory.scope))
+            )
+    return [*(nodes[index] for index in range(len(given))), *assumed], theory, known
+
+
+def _statement(node: t.Node) -> t.Prop:
+    if not isinstance(node, t.Prop):
+        raise InputError(f"expected a statement, such as 'x > 0' or 'f = g', not the formula {node}")
+    return node

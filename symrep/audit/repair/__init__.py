@@ -1,7 +1,0 @@
-"""The smallest edit that makes a refuted claim provable, or a column give its printed numbers."""
-
-from symrep.audit.repair.claims import repair_claim
-from symrep.audit.repair.columns import repair_table
-from symrep.audit.repair.results import NOTHING_FOUND, Change, Display, Repair, TableRepair
-
-__all__ = ["NOTHING_FOUND", "Change", "Display", "Repair", "TableRepair", "repair_claim", "repair_table"]

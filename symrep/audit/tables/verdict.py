@@ -1,0 +1,116 @@
+"""A table's verdict. Where the table can be put as a statement, the kernel has the last word."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from symrep.audit.optimum import equations, is_for_the_prover
+from symrep.files.tables import Table, infinity
+from symrep.formula import tree as t
+from symrep.formula.linear import constant
+from symrep.formula.theory import Problem
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.numeric.balls.printed import Printed
+from symrep.numeric.evaluation.certified import closed, resolved
+from symrep.numeric.evaluation.settings import written
+from symrep.prover.verdict import Verdict
+
+if TYPE_CHECKING:
+    from symrep.audit.tables.cells import Cell
+
+#: A limit on the kernel's work, unlike one on its time, is the same on every machine.
+_MOST_CELLS, _MOST_TERMS = 200, 100_000
+
+
+def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
+    wrong = next((cell for cell in cells if cell.status == "differs"), None)
+    unsure = [cell for cell in cells if cell.status == "undecided"]
+    if wrong is None and unsure:
+        reason = f"{len(unsure)} of {len(cells)} cells are undecided; the first: {unsure[0].note}"
+        return Verdict("undecided", reason=reason)
+    verdict = Verdict("proved", trusts=("ball arithmetic",))
+    if wrong is not None:
+        sides = ((table.columns[wrong.column].formula, f"~{wrong.value}"),) if wrong.value else ()
+        point = tuple(_needed(table, wrong).items())
+        verdict = replace(verdict, status="refuted", counterexample=point, sides=sides)
+    problem = as_problem(table, [wrong] if wrong else cells)
+    if problem is None or seconds < 0.5:
+        return verdict
+    from symrep.prover.decide import decide
+
+    replayed = decide(problem, seconds / 2, narrate=False, quick=True)
+    if {replayed.status, verdict.status} == {"proved", "refuted"}:
+        return Verdict(
+            "undecided", reason="the kernel and the evaluator disagree, which is a fault in symrep"
+        )
+    if replayed.status != verdict.status:
+        return verdict
+    return replace(verdict, certificate=replayed.certificate, trusts=replayed.trusts)
+
+
+def _needed(table: Table, cell: Cell) -> dict[Sym, Expr]:
+    """The values that a cell depends on."""
+    point = table.point(cell.row, cell.column)
+    todo = [table.columns[cell.column].formula, *([table.goal.formula] if table.goal else [])]
+    used: set[Sym] = set()
+    for formula in todo:
+        new = table.theory.expand(formula).free & point.keys() - used
+        used |= new
+        todo += (point[symbol] for symbol in new)
+    return {symbol: value for symbol, value in point.items() if symbol in used}
+
+
+def as_problem(table: Table, cells: Sequence[Cell]) -> Problem | None:
+    """The claim that each cell is less than one unit off, or None if the kernel cannot be asked that."""
+    if table.goal or len(cells) > _MOST_CELLS or any(infinity(cell.printed) for cell in cells):
+        return None
+    points = [resolved(table.theory, _needed(table, cell)) for cell in cells]
+    terms = 0.0
+    for cell, point in zip(cells, points, strict=True):
+        ground = closed(table.columns[cell.column].formula, table.theory, point)
+        if not is_for_the_prover(ground) or (terms := terms + _terms(ground)) > _MOST_TERMS:
+            return None
+    values: dict[Sym, list[Expr]] = {}
+    for point in points:
+        for symbol, value in point.items():
+            values.setdefault(symbol, []).append(value)
+    shared = {symbol: seen[0] for symbol, seen in values.items() if len(set(seen)) == 1}
+    claims: list[Prop] = []
+    for cell, point in zip(cells, points, strict=True):
+        printed = Printed.read(cell.printed)
+        off = t.Call("Abs", (t.Add((table.columns[cell.column].formula, -_literal(printed.value))),))
+        close = t.Compare("<", off, _literal(printed.unit))
+        own = equations({symbol: value for symbol, value in point.items() if symbol not in shared})
+        claims.append(t.Implies(_all_of(own), close) if own else close)
+    return Problem(table.theory, equations(shared), _all_of(claims))
+
+
+def _terms(formula: t.Node) -> float:
+    """About how many terms a formula without symbols has, with no sum carried."""
+    outermost, todo = set(), [formula]
+    for node in todo:
+        if isinstance(node, t.Sum | t.Product):
+            outermost.add(node)
+        else:
+            todo += (child for child in node.children if child not in todo)
+    total = 0.0
+    for node in outermost:
+        length = constant(node.hi - node.lo + 1)
+        if length is None or length > _MOST_TERMS:
+            return math.inf
+        if length > 0:
+            total += int(length) * (1 + _terms(t.instance(node, node.hi)))
+    return total
+
+
+def _literal(value: Fraction) -> Expr:
+    text = written(abs(value))
+    return t.number(value) if "/" in text else -t.Num(text) if value < 0 else t.Num(text)
+
+
+def _all_of(parts: Sequence[Prop]) -> Prop:
+    return t.And(tuple(parts)) if len(parts) > 1 else parts[0]

@@ -1,0 +1,1 @@
+"""Jobs in parallel, each under a time limit."""

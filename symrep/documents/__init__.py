@@ -1,0 +1,1 @@
+"""A paper in LaTeX or Markdown, read into a draft of a derivation file."""

@@ -1,0 +1,1 @@
+"""Derivation files: decoding, keys and loading."""
