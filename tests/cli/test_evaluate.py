@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from symrep.cli.output import values as evaluate_output
+from symrep.cli.output import values as printing
 
 FILE = """format = 1
 title = "t"
@@ -97,7 +97,7 @@ def test_optimize(cli, file):
 
 
 def test_a_progress_bar_appears_on_a_terminal_only(cli, file, monkeypatch):
-    monkeypatch.setattr(evaluate_output, "_DELAY", -1)
+    monkeypatch.setattr(printing, "_DELAY", -1)
     arguments = "eval", file, "G(N)", "--set", "half", "--set", "N=1..300"
     assert cli(*arguments).err == ""
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)

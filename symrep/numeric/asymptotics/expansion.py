@@ -217,9 +217,7 @@ class Tail:
         def coefficient(k: int, x: Number) -> Number:
             return -arithmetic.power(-1 - x, fmpq(-k), self.budget) / k if k else arithmetic.log(1 + x)
 
-        large = (
-            term(weight, orders.as_monomial(basic)) for basic, weight in self.exponents(monomial).items()
-        )
+        large = (term(n, orders.as_monomial(basic)) for basic, n in self.exponents(monomial).items())
         return self.add(*large, term(arithmetic.log(c)), self._smooth(u, coefficient))
 
     def exp(self, f: Expansion, base: Number | None = None) -> Expansion:

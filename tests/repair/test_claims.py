@@ -16,7 +16,7 @@ from symrep.kernel.verify import verify
 from symrep.prover.decide import decide
 from symrep.repair import repair_claim
 
-ACCEPTANCE = Path(__file__).parents[2] / "acceptance"
+ACCEPTANCE = Path(__file__).parents[1] / "acceptance"
 SECONDS = 60
 THEORY = Theory().declare(
     {

@@ -1,7 +1,7 @@
 """Random costs with jumps, kinks, narrow dips and constraints, in random units, judged by a dense grid.
 
 Each cost is written twice, as text and for NumPy, so that the judge shares nothing with the optimiser.
-For a long run: python tests/numeric/random_costs.py COUNT [FIRST SEED]
+For a long run: python tests/numeric/optima/random_costs.py COUNT [FIRST SEED]
 """
 
 import json

@@ -46,7 +46,7 @@ def repairs(printed):
 
 
 def test_the_constant_behind_a_published_column():
-    theory = load(Path(__file__).parents[2] / "acceptance" / "sutha-sridhar.toml").theory
+    theory = load(Path(__file__).parents[1] / "acceptance" / "sutha-sridhar.toml").theory
     values = {"c": 6, "mu": 10, "r": 10, "tau": 10, "a": 0.95, "R": 6000, "lambda": 10, "beta": 10, "M": 20}
     column = cells(theory, values | {"alpha": -0.98}, AUXILIARY.split())
     (best,) = repair_table(theory, theory.formula("B11(N)"), column, SECONDS)
