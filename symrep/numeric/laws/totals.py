@@ -153,7 +153,7 @@ def values(process: Process, uptime: bool, counts: list[int], time: Any, estimat
         if exponential:
             results = exponentials.law(process.kind, process.a, process.mean, uptime, hard, time)
         else:
-            from symrep.numeric import convolution  # it imports NumPy
+            from symrep.numeric.laws import convolution  # it imports NumPy
 
             estimates.add(CONVOLUTION)
             results = convolution.law(process, uptime, hard, time)
