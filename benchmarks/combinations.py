@@ -13,8 +13,8 @@ from itertools import product
 from statistics import pstdev
 from time import perf_counter
 
+from symrep.api.derivation import derive
 from symrep.api.simulation import simulate
-from symrep.reporting.model import derive
 
 LET = {
     "lambda, mu, tau, a, b, m, beta, M, c, r, R, c_p, z, a_1, a_2, b_1, b_2, e_1, e_2": "real > 0",

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from symrep.api.certificates import recheck
     from symrep.api.claims import check, difference, prove
+    from symrep.api.derivation import Derived, derive
     from symrep.api.numbers import evaluate, lambdify, optimize
+    from symrep.api.reports import report
     from symrep.api.simulation import Simulation, simulate
     from symrep.audit.results import Result
     from symrep.documents.draft import Draft, draft
@@ -17,8 +19,6 @@ if TYPE_CHECKING:
     from symrep.formula.errors import InputError
     from symrep.models.parts.spec import Model
     from symrep.prover.verdict import Verdict
-    from symrep.reporting.model import Derived, derive
-    from symrep.reporting.report import report
 
 _HOMES = {
     "InputError": "formula.errors",
@@ -37,9 +37,9 @@ _HOMES = {
     "lambdify": "api.numbers",
     "optimize": "api.numbers",
     "Result": "audit.results",
-    "Derived": "reporting.model",
-    "derive": "reporting.model",
-    "report": "reporting.report",
+    "Derived": "api.derivation",
+    "derive": "api.derivation",
+    "report": "api.reports",
 }
 __all__ = [
     "Derived",

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from symrep.api.reports import report
 from symrep.files.loader import load
 from symrep.files.paths import bundled, resolve_one
 from symrep.reporting.pdf import compile_pdf
-from symrep.reporting.report import report
 
 ROOT = Path(__file__).parents[1]
 REPORTS = ROOT / "reports"

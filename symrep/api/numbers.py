@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from symrep.api.claims import Declarations
 from symrep.api.requests import Request, request
 from symrep.audit.optimum import find_optimum
 from symrep.audit.tables.assumptions import Broken
+from symrep.files.declarations import Declarations
 from symrep.files.paths import File
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError

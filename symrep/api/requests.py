@@ -11,8 +11,8 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from symrep.api.claims import Declarations, declared
 from symrep.audit.tables.assumptions import Broken, broken_assumptions
+from symrep.files.declarations import Declarations, declared
 from symrep.files.loader import load
 from symrep.files.paths import File
 from symrep.formula import tree as t

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
-from symrep.api.claims import Declarations
+from symrep.files.declarations import Declarations
 from symrep.files.model_source import read_source
 from symrep.files.paths import File
 from symrep.formula import tree as t

@@ -35,11 +35,11 @@ def command(
 
     Exits with 0 when every step is proved and each comparison is what its `expect` says, and with 1 when not.
     """
+    from symrep.api.derivation import derive, require_format
     from symrep.audit.model_steps import told
     from symrep.cli.output.results import show
     from symrep.cli.output.terminal import printable
     from symrep.formula.errors import InputError
-    from symrep.reporting.model import derive, require_format
 
     if output is not None:
         require_format(output, fragment)

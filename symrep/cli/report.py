@@ -20,7 +20,7 @@ def command(
 
     Exits with 0 whatever a paper got wrong.
     """
-    from symrep.reporting.report import report
+    from symrep.api.reports import report
 
     with counter() as progress:
         reports = report(*files or (), output=output, timeout=timeout, pdf=pdf, progress=progress)

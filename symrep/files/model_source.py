@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from symrep.api.claims import Declarations, declared
+from symrep.files.declarations import Declarations, declared
 from symrep.files.derivation import Claim
 from symrep.files.loader import load
 from symrep.files.paths import File

@@ -1,28 +1,16 @@
-"""The main job: from derivation files to their reports."""
+"""A paper's report: its parts, in their order."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 
-from symrep.audit.checking import TIMEOUT
-from symrep.audit.results import Result
-from symrep.audit.survey import survey
-from symrep.audit.workers.pool import Progress
 from symrep.files.derivation import Figure, TableEntry
-from symrep.files.loader import load
-from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
-from symrep.numeric.balls.exclusive import exclusive
 from symrep.reporting import claims
 from symrep.reporting.document import Block, Document, Heading, Paragraph, Styled
 from symrep.reporting.examples import examples
 from symrep.reporting.figures import figure
-from symrep.reporting.index import index
 from symrep.reporting.ledger import ledger
 from symrep.reporting.phrasing import Phrasing
-from symrep.reporting.publishing import Published, publish
-from symrep.reporting.rendering import to_html
 from symrep.reporting.summary import opening
 from symrep.reporting.tabulation import table
 
@@ -47,42 +35,6 @@ _KEY = (
     Styled("wrong", ("so",)),
     " where it is further off. A question mark is on a number that was neither confirmed nor refuted.",
 )
-
-
-@dataclass(frozen=True)
-class Report(Published):
-    """A report's files, and the `results` in it. `index` lists all the reports of a run, if several."""
-
-    results: tuple[Result, ...] = field(default=(), repr=False)
-    index: Path | None = None
-
-
-@exclusive
-def report(
-    *files: File,
-    output: File = "reports",
-    timeout: float = TIMEOUT,
-    pdf: bool = True,
-    progress: Progress | None = None,
-) -> list[Report]:
-    """Check derivation files (by default the bundled papers), and write their reports to the folder `output`.
-
-    Each gets NAME.tex, NAME.html and, where pdflatex exists, NAME.pdf; several also get an index.html.
-    """
-    derivations = [load(path) for path in resolve(files)]
-    require_folder(output)
-    taken = {"index"} if len(derivations) > 1 else set()
-    papers = {
-        unused_name(x.derivation.name, taken): Phrasing(x) for x in survey(derivations, timeout, progress)
-    }
-    published = publish({name: document(words, name) for name, words in papers.items()}, output, pdf)
-    pairs = list(zip(papers.values(), published, strict=True))
-    listing = Path(output, "index.html") if len(pairs) > 1 else None
-    if listing:
-        write_atomically(listing, to_html(index(pairs)))
-    return [
-        Report(**vars(x), results=tuple(words.survey.results.values()), index=listing) for words, x in pairs
-    ]
 
 
 def document(words: Phrasing, name: str) -> Document:

@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 
+from symrep.api.derivation import derive
 from symrep.formula.errors import InputError
 from symrep.models.parts.spec import Model
-from symrep.reporting.model import derive
 
 lam, mu, a, b, c, r, R, tau = sp.symbols("lambda mu a b c r R tau", positive=True)
 GEOMETRIC = Model(

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from symrep.api.reports import report
 from symrep.reporting.pdf import compile_pdf
-from symrep.reporting.report import report
 
 PAPER = Path(__file__).with_name("paper.toml")
 

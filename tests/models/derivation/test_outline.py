@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.combinations import LET, model
-from symrep.reporting.model import derive
+from symrep.api.derivation import derive
 
 
 @pytest.mark.parametrize(
