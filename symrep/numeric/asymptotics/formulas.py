@@ -21,7 +21,8 @@ from symrep.numeric.balls.arithmetic import HALF, ONE, ZERO, Number, between, wh
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
 from symrep.numeric.balls.frames import Frame
 from symrep.numeric.derivative import derivative, in_simpler_functions
-from symrep.numeric.laws.totals import Process, values
+from symrep.numeric.laws.process import Process
+from symrep.numeric.laws.totals import values
 
 #: The most terms that are added up before a sum's expansion takes over.
 LONGEST_HEAD = 1 << 17

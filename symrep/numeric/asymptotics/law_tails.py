@@ -13,7 +13,8 @@ from symrep.numeric.asymptotics.expansion import Expansion, Tail, bounded, term
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, fraction
 from symrep.numeric.balls.errors import Imprecise, OutOfReach
-from symrep.numeric.laws.totals import Process, values
+from symrep.numeric.laws.process import Process
+from symrep.numeric.laws.totals import values
 
 _MOST_EXACT_TIMES = 64
 
@@ -24,8 +25,7 @@ def in_count(
     """The cdf F_n or the uptime for n = x + `shift`. F_n falls as n rises, and the uptime rises."""
     if time <= 0:
         return term(time if uptime else ZERO)
-    closed = process.is_renewal and process.lifetime in ("exponential", "gamma")
-    n = min(int(tail.start) + shift, 1 << 20 if closed else 1024)
+    n = min(int(tail.start) + shift, 1 << 20 if process.adds_up else 1024)
     if n < 4 or not time > 0:
         raise Imprecise("too few times for a bound")
 
@@ -83,16 +83,11 @@ def in_time(tail: Tail, process: Process, uptime: bool, n: int, time: Expansion)
         series = reduce(lambda total, w: tail.add(tail.multiply(total, x), term(w)), weights, Expansion())
         left = tail.multiply(series, tail.exp(x.scaled(-ONE)))
     else:
-        rates = [_rate(process, k, tail.budget) for k in range(1, n + 1)]
+        # Exact if they can be, so that equal rates in different laws are seen to be equal.
+        rates = [process.speed(k, max(tail.budget, 1 << 14)) / process.mean for k in range(1, n + 1)]
         parts = []
         for rate in rates:
             weight = prod(arithmetic.divide(other, other - rate) for other in rates if other is not rate)
             parts.append(tail.exp(time.scaled(-rate)).scaled(weight / rate if uptime else ONE * weight))
         left = tail.add(*parts)
     return tail.add(term(mean if uptime else ONE), left.scaled(-ONE))
-
-
-def _rate(process: Process, k: int, budget: int) -> Number:
-    """Exact if it can be, so that equal rates in different laws are seen to be equal."""
-    base, exponent = (process.a, fmpq(k - 1)) if process.kind == "geometric" else (fmpq(k), process.a)
-    return arithmetic.power(base, exponent, max(budget, 1 << 14)) / process.mean

@@ -21,8 +21,7 @@ from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.arithmetic import ZERO, Number, ball
 from symrep.numeric.balls.errors import Infinite, NoValue
-from symrep.numeric.evaluation.callables import accurate
-from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.certified import Evaluator, accurate
 from symrep.numeric.evaluation.grids import innermost
 
 Array = NDArray[np.float64]

@@ -3,34 +3,18 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, Sym
-from symrep.numeric.balls.arithmetic import Number, ball, fraction
+from symrep.numeric.balls.arithmetic import ball, fraction
 from symrep.numeric.balls.errors import Infinite, NoValue
-from symrep.numeric.evaluation.certified import Evaluator, Values, bits_for
-
-
-class EstimateWarning(UserWarning):
-    """A result is an estimate, whose error is not proved."""
-
-
-def accurate(bits: int) -> Callable[[Number, set[str]], Number | None]:
-    """A judge that accepts a number good to so many bits, or an estimate with a warning."""
-
-    def judge(x: Number, estimates: set[str]) -> Number | None:
-        if estimates:
-            warnings.warn(f"an estimate by {' and '.join(sorted(estimates))}", EstimateWarning, stacklevel=2)
-        return x if estimates or type(x) is fmpq or x.rel_accuracy_bits() >= bits else None
-
-    return judge
+from symrep.numeric.evaluation.certified import Evaluator, Values, accurate, bits_for
 
 
 def _prepared(formula: Expr, theory: Theory, variables: Sequence[Sym], values: Values | None) -> Evaluator:
@@ -92,7 +76,7 @@ def to_numpy(
     formula: Expr, theory: Theory, variables: Sequence[Sym], values: Values | None = None
 ) -> Callable[..., Any]:
     """The function broadcasts its arguments. Results have 13 right digits or more, and nan for no value."""
-    from symrep.numeric.evaluation.arrays import evaluate
+    from symrep.numeric.evaluation.arrays import evaluate  # it imports NumPy
 
     f = _prepared(formula, theory, variables, values)
     return lambda *args: evaluate(f, _paired(variables, args))

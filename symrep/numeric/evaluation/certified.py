@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
@@ -36,6 +37,21 @@ _PATIENCE = 12_000_000
 
 class MissingValues(InputError):
     """A formula has symbols that were given no value."""
+
+
+class EstimateWarning(UserWarning):
+    """A result is an estimate, whose error is not proved."""
+
+
+def accurate(bits: int) -> Callable[[Number, set[str]], Number | None]:
+    """A judge that accepts a number good to so many bits, or an estimate with a warning."""
+
+    def judge(x: Number, estimates: set[str]) -> Number | None:
+        if estimates:
+            warnings.warn(f"an estimate by {' and '.join(sorted(estimates))}", EstimateWarning, stacklevel=2)
+        return x if estimates or type(x) is fmpq or x.rel_accuracy_bits() >= bits else None
+
+    return judge
 
 
 def bits_for(digits: int) -> int:

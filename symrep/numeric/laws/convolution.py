@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, finite
 from symrep.numeric.balls.errors import OutOfReach
-from symrep.numeric.laws.totals import Process
+from symrep.numeric.laws.process import Process
 
 Array = NDArray[np.float64]
 _CELLS = (512, 1024, 2048, 4096)

@@ -14,8 +14,9 @@ from operator import mul
 
 from flint import arb, ctx, fmpq
 
-from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, gamma_law, power
+from symrep.numeric.balls.arithmetic import ZERO, Number, ball, between, gamma_law
 from symrep.numeric.balls.errors import OutOfReach
+from symrep.numeric.laws.process import Process, speed
 
 _KEPT_ROWS = 128
 _MOST_BITS = 1 << 19
@@ -30,7 +31,7 @@ class _Weights:
         self.rows: dict[int, list[arb]] = {0: []}
 
     def first_rates(self, n: int) -> list[arb]:
-        self.rates += (ball(_rate(self.kind, self.a, k)) for k in range(len(self.rates) + 1, n + 1))
+        self.rates += (ball(speed(self.kind, self.a, k)) for k in range(len(self.rates) + 1, n + 1))
         return self.rates[:n]
 
     def row(self, n: int) -> list[arb]:
@@ -46,10 +47,6 @@ class _Weights:
                 if k < _KEPT_ROWS or k + 1 == n:
                     self.rows[k + 1] = row
         return self.rows[n]
-
-
-def _rate(kind: str, a: Number, k: int) -> Number:
-    return power(a, ONE * (k - 1), 0) if kind == "geometric" else power(ONE * k, a, 0)
 
 
 @lru_cache(maxsize=16)
@@ -109,9 +106,9 @@ def _ends(x: Number) -> list[fmpq]:
     return [x] if type(x) is fmpq else [end.fmpq() for end in (x.lower(), x.upper())]
 
 
-def law(kind: str, a: Number, mean: Number, uptime: bool, counts: list[int], time: Number) -> list[Number]:
+def law(process: Process, uptime: bool, counts: list[int], time: Number) -> list[Number]:
     """The cdf or the uptime for each of `counts`. The cdf rises with `a` and with `time / mean`."""
-    corners = []
+    kind, a, mean, corners = process.kind, process.a, process.mean, []
     ratios, times = _ends(a), _ends(time / mean)
     for ratio, x in dict.fromkeys([(ratios[0], times[0]), (ratios[-1], times[-1])]):
         found = _law(kind, ratio, x, ctx.prec)
@@ -129,4 +126,4 @@ def law(kind: str, a: Number, mean: Number, uptime: bool, counts: list[int], tim
 def _means(kind: str, a: Number, first: arb, n: int) -> list[arb]:
     if kind == "geometric":
         return list(accumulate([1 / ball(a)] * (n - 1), mul, initial=first))
-    return [first / _rate(kind, a, k) for k in range(1, n + 1)]
+    return [first / speed(kind, a, k) for k in range(1, n + 1)]

@@ -4,7 +4,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from symrep.numeric.evaluation.callables import EstimateWarning, to_mpmath, to_numpy
+from symrep.numeric.evaluation.callables import to_mpmath, to_numpy
+from symrep.numeric.evaluation.certified import EstimateWarning
 
 
 @pytest.fixture
