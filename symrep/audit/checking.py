@@ -46,7 +46,7 @@ def check_entries(
 
 def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
-        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables.cells")
+        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables.verdict")
     return _deciding(entry.problem, seconds, steps, effort)
 
 

@@ -14,7 +14,7 @@ from symrep.kernel.proof import Status
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
-    from symrep.audit.tables.cells import TableResult
+    from symrep.audit.tables.verdict import TableResult
     from symrep.repair import Repair, TableRepair
 
 

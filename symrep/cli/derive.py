@@ -6,16 +6,9 @@ import typer
 
 from symrep.cli import options
 
-ModelFile = Annotated[
-    str, typer.Argument(metavar="FILE", help="A derivation file with a [model], or a bundled paper.")
-]
-Policy = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Use this policy: N, 'extended N', T or '(T, N)'.")
-]
-
 
 def command(
-    file: ModelFile,
+    file: options.ModelFile,
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="PATH", help="Write it as .tex, .pdf or .html.")
     ] = None,
@@ -23,7 +16,7 @@ def command(
         bool, typer.Option("--fragment", help="LaTeX to \\input, with labelled equations; printed if no -o.")
     ] = False,
     prefix: Annotated[str, typer.Option(metavar="TEXT", help="What a fragment's labels begin with.")] = "",
-    policy: Policy = None,
+    policy: options.Policy = None,
     assume: Annotated[
         list[str] | None, typer.Option(metavar="STATEMENT", help="A further assumption.")
     ] = None,

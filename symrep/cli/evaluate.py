@@ -1,37 +1,6 @@
-"""`symrep eval`, and the options that `optimize` shares with it."""
+"""`symrep eval`."""
 
-from enum import StrEnum
-from typing import Annotated
-
-import typer
-
-from symrep.cli.options import AsJson
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-    latex = "latex"
-
-
-OneFile = Annotated[str, typer.Argument(metavar="FILE", help="A derivation file or a bundled paper.")]
-Formula = Annotated[str, typer.Argument(metavar="FORMULA", help="In the file's names, such as 'C(N)'.")]
-Set = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help="A value (a=0.95, N=oo), a range (N=1..40, T=0..5:0.1) or a list ('p=0, 0.3'); or the name of "
-        "one of the file's sets of values or tables. Later ones win.",
-    ),
-]
-Digits = Annotated[int, typer.Option(metavar="D", help="Significant digits, all of them certain.")]
-Form = Annotated[Format, typer.Option("--format", help="A terminal table, CSV, JSON or a booktabs table.")]
-Output = Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", help="Write it to a file.")]
-Plot = Annotated[
-    str | None, typer.Option(metavar="PATH", help="Also draw curves or a surface, as .pdf, .svg or .png.")
-]
+from symrep.cli.options import AsJson, Digits, Form, Format, Formula, OneFile, Output, Plot, Set
 
 
 def command(

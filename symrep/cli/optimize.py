@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from symrep.cli.evaluate import Digits, Form, Format, Formula, OneFile, Output, Plot, Set
-from symrep.cli.options import AsJson
+from symrep.cli.options import AsJson, Digits, Form, Format, Formula, OneFile, Output, Plot, Set
 
 Over = Annotated[
     list[str],

@@ -6,11 +6,10 @@ from typing import Annotated
 import typer
 
 from symrep.cli import options
-from symrep.cli.derive import ModelFile, Policy
 
 
 def command(
-    file: ModelFile,
+    file: options.ModelFile,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A value, such as N=7 or 'L(k)=10/k'."),
@@ -21,7 +20,7 @@ def command(
     compare: Annotated[
         list[str] | None, typer.Option(metavar="FORMULA", help="Another formula to set beside the estimate.")
     ] = None,
-    policy: Policy = None,
+    policy: options.Policy = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a model's process, and set its derived cost beside the estimate.

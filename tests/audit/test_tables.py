@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from symrep.audit.tables.cells import check_table
+from symrep.audit.tables.verdict import check_table
 from symrep.files.loader import load
 from symrep.files.tables import TableSpec, load_table
 from symrep.formula.errors import InputError

@@ -12,8 +12,6 @@ from typing import Any, Literal
 from flint import ctx
 
 from symrep.audit.optimum import find_optimum
-from symrep.audit.tables.assumptions import Broken, broken_assumptions
-from symrep.audit.tables.verdict import verdict_on
 from symrep.files.tables import Goal, Settings, Table, infinity
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -26,7 +24,6 @@ from symrep.numeric.balls.value import Value, estimated, significant
 from symrep.numeric.evaluation.certified import Evaluator, bits_for
 from symrep.numeric.optima.search import Optimum
 from symrep.numeric.optima.winners import Point
-from symrep.prover.verdict import Verdict
 
 _MORE_PLACES = 4
 _RANK = {"match": 0, "last-digit": 1, "undecided": 2, "differs": 3}
@@ -52,24 +49,11 @@ class Cell:
         return {**place, **found, **({"note": self.note} if self.note else {})}
 
 
-@dataclass(frozen=True)
-class TableResult:
-    cells: tuple[Cell, ...]
-    broken: tuple[Broken, ...]
-    verdict: Verdict
-    #: For printed optima: how far the true ones are known to be the best.
-    scopes: tuple[str, ...] = ()
-
-
-def check_table(table: Table, seconds: float = 10.0) -> TableResult:
-    """Every printed cell that there is time for. The others are undecided."""
-    checker = _Checker(table, time.process_time() + 0.9 * seconds)
-    blanks = list(_printed_cells(table))
+def recomputed(table: Table, deadline: float) -> tuple[list[Cell], tuple[str, ...]]:
+    """The printed cells, undecided after the processor time `deadline`; and the scopes of any optima."""
+    checker, blanks = _Checker(table, deadline), list(_printed_cells(table))
     cells = checker.optima(blanks, table.goal) if table.goal else list(map(checker.plain, blanks))
-    points = {(x.row, table.columns[x.column].values): (x.row, table.point(x.row, x.column)) for x in cells}
-    in_time = (point for row, point in enumerate(points.values()) if row == 0 or checker.left > 0)
-    broken = broken_assumptions(table.theory, table.assumptions, in_time)
-    return TableResult(tuple(cells), broken, verdict_on(table, cells, checker.left), tuple(checker.scopes))
+    return cells, tuple(checker.scopes)
 
 
 def _printed_cells(table: Table) -> Iterator[Cell]:

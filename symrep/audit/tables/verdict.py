@@ -4,29 +4,48 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from time import process_time
 
 from symrep.audit.optimum import equations, is_for_the_prover
+from symrep.audit.tables.assumptions import Broken, broken_assumptions
+from symrep.audit.tables.cells import Cell, recomputed
 from symrep.files.tables import Table, infinity
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.logic import conjunction
 from symrep.numeric.balls.printed import Printed
 from symrep.numeric.evaluation.certified import closed, resolved
 from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
 
-if TYPE_CHECKING:
-    from symrep.audit.tables.cells import Cell
-
 #: A limit on the kernel's work, unlike one on its time, is the same on every machine.
 _MOST_CELLS, _MOST_TERMS = 200, 100_000
 
 
-def verdict_on(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
+@dataclass(frozen=True)
+class TableResult:
+    cells: tuple[Cell, ...]
+    broken: tuple[Broken, ...]
+    verdict: Verdict
+    #: For printed optima: how far the true ones are known to be the best.
+    scopes: tuple[str, ...] = ()
+
+
+def check_table(table: Table, seconds: float = 10.0) -> TableResult:
+    """Every printed cell that there is time for. The others are undecided."""
+    deadline = process_time() + 0.9 * seconds
+    cells, scopes = recomputed(table, deadline)
+    points = {(x.row, table.columns[x.column].values): (x.row, table.point(x.row, x.column)) for x in cells}
+    in_time = (point for row, point in enumerate(points.values()) if row == 0 or process_time() < deadline)
+    broken = broken_assumptions(table.theory, table.assumptions, in_time)
+    return TableResult(tuple(cells), broken, _verdict(table, cells, deadline - process_time()), scopes)
+
+
+def _verdict(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
     wrong = next((cell for cell in cells if cell.status == "differs"), None)
     unsure = [cell for cell in cells if cell.status == "undecided"]
     if wrong is None and unsure:
@@ -85,8 +104,8 @@ def as_problem(table: Table, cells: Sequence[Cell]) -> Problem | None:
         off = t.Call("Abs", (t.Add((table.columns[cell.column].formula, -_literal(printed.value))),))
         close = t.Compare("<", off, _literal(printed.unit))
         own = equations({symbol: value for symbol, value in point.items() if symbol not in shared})
-        claims.append(t.Implies(_all_of(own), close) if own else close)
-    return Problem(table.theory, equations(shared), _all_of(claims))
+        claims.append(t.Implies(conjunction(own), close) if own else close)
+    return Problem(table.theory, equations(shared), conjunction(claims))
 
 
 def _terms(formula: t.Node) -> float:
@@ -110,7 +129,3 @@ def _terms(formula: t.Node) -> float:
 def _literal(value: Fraction) -> Expr:
     text = written(abs(value))
     return t.number(value) if "/" in text else -t.Num(text) if value < 0 else t.Num(text)
-
-
-def _all_of(parts: Sequence[Prop]) -> Prop:
-    return t.And(tuple(parts)) if len(parts) > 1 else parts[0]

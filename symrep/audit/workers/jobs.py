@@ -10,7 +10,8 @@ from symrep.formula.tree import Expr
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
-    from symrep.audit.tables.cells import Cell, TableResult
+    from symrep.audit.tables.cells import Cell
+    from symrep.audit.tables.verdict import TableResult
     from symrep.files.tables import Table
     from symrep.repair import Repair, TableRepair
 
@@ -28,7 +29,7 @@ def factor(formula: Expr, theory: Theory) -> Expr:
 
 
 def decide_table(table: Table, seconds: float) -> TableResult:
-    from symrep.audit.tables.cells import check_table
+    from symrep.audit.tables.verdict import check_table
 
     return check_table(table, seconds)
 

@@ -17,7 +17,7 @@ from symrep.kernel.logic import conjunction
 from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
-    from symrep.audit.tables.cells import TableResult
+    from symrep.audit.tables.verdict import TableResult
 
 _CELLS_SHOWN = 20
 

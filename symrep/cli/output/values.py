@@ -16,7 +16,7 @@ from typing import Any
 
 from symrep.api.numbers import Best, Evaluation
 from symrep.audit.tables.assumptions import Broken
-from symrep.cli.evaluate import Format
+from symrep.cli.options import Format
 from symrep.files.paths import write_atomically
 from symrep.files.spreadsheets import spreadsheet_safe
 from symrep.formula.latex import to_latex
