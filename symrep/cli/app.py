@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from symrep.formula.errors import InputError
+import symrep
 
 _COMMANDS = {"report": "report", "check": "check", "prove": "prove", "eval": "evaluate"}
 _COMMANDS |= {name: name for name in ("optimize", "derive", "simulate", "draft", "recheck")}
@@ -54,6 +54,8 @@ def run(arguments: list[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
     try:
         app(arguments, prog_name="symrep")
-    except InputError as error:
+    except ValueError as error:
+        if not isinstance(error, symrep.InputError):  # looked up only now, so that --help loads no formulas
+            raise
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -48,6 +48,7 @@ class Node(metaclass=_Interned):
     # Each node holds its own `__hash__`, a built-in, which is much quicker to call than a method.
     __slots__ = ("__dict__", "__hash__", "__weakref__")
     __match_args__: ClassVar[tuple[str, ...]] = ()
+    printer: ClassVar[Callable[[Node], str]]  # set by the package, since the printer must know the nodes
 
     @cached_property
     def fields(self) -> tuple[Any, ...]:
@@ -95,9 +96,7 @@ class Node(metaclass=_Interned):
         return type(self), self.fields
 
     def __str__(self) -> str:
-        from symrep.formula.text import to_text
-
-        return to_text(self)
+        return Node.printer(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"

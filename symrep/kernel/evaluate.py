@@ -1,4 +1,8 @@
-"""The value of a formula, and the truth of a statement, at a point: exactly, or in a certified ball."""
+"""The value of a formula, and the truth of a statement, at a point: exactly, or in a certified ball.
+
+numeric/ has a faster evaluator that also does integrals and series. This one is kept apart, and small,
+because a refutation rests on it.
+"""
 
 from __future__ import annotations
 

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import floor, lcm
-from typing import TYPE_CHECKING
 
 from flint import fmpz
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer
 from symrep.formula.tree import Expr
+from symrep.kernel.atoms import Normaliser
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.ratio import Ratio
-
-if TYPE_CHECKING:
-    from symrep.kernel.algebra import Algebra
 
 _LARGEST_EXPONENT = 2000
 _MOST_SPARE = 4
 _LARGEST_FACTORED = 10**18
 
 
-def power(algebra: Algebra, base: Expr, exp: Ratio) -> Ratio:
+def power(algebra: Normaliser, base: Expr, exp: Ratio) -> Ratio:
     """(xy)^n = x^n y^n for an integer n and x, y not 0; and for any real exponent if x, y > 0."""
     count = exp.constant
     if count is not None and count.denominator == 1 and abs(count) <= _LARGEST_EXPONENT:
@@ -54,7 +51,7 @@ def power(algebra: Algebra, base: Expr, exp: Ratio) -> Ratio:
     return result
 
 
-def exponential(algebra: Algebra, exp: Ratio) -> Ratio:
+def exponential(algebra: Normaliser, exp: Ratio) -> Ratio:
     """exp(x + y) = exp(x) exp(y), and exp(y log x) = x^y."""
     result = Ratio.of(1)
     for weight, part in _additive_parts(algebra, exp):
@@ -71,7 +68,7 @@ def exponential(algebra: Algebra, exp: Ratio) -> Ratio:
     return result
 
 
-def logarithm(algebra: Algebra, value: Ratio) -> Ratio:
+def logarithm(algebra: Normaliser, value: Ratio) -> Ratio:
     """log(xy) = log x + log y and log(x^y) = y log x, for x, y > 0."""
     result = Ratio.of(0)
     for factor, times in _positive_parts(algebra, value):
@@ -93,7 +90,7 @@ def _primes(value: Fraction) -> list[tuple[Ratio, int]]:
     return found
 
 
-def _positive_parts(algebra: Algebra, value: Ratio) -> list[tuple[Ratio, int]]:
+def _positive_parts(algebra: Normaliser, value: Ratio) -> list[tuple[Ratio, int]]:
     """A positive `value` as a product of powers of positive factors. Those of unknown sign stay together."""
     if value == 0:
         return [(value, 1)]
@@ -106,7 +103,7 @@ def _positive_parts(algebra: Algebra, value: Ratio) -> list[tuple[Ratio, int]]:
     return parts if rest == 1 else [*parts, (rest, 1)]
 
 
-def _of_a_factor(algebra: Algebra, factor: Ratio, exp: Ratio) -> Ratio:
+def _of_a_factor(algebra: Normaliser, factor: Ratio, exp: Ratio) -> Ratio:
     """(x^y)^z = x^(yz) for x > 0 or integers y and z, and x^(y + z) = x^y x^z."""
     match algebra.written(factor):
         case t.Call("exp", (inner,)):
@@ -123,13 +120,13 @@ def _of_a_factor(algebra: Algebra, factor: Ratio, exp: Ratio) -> Ratio:
     return result
 
 
-def _additive_parts(algebra: Algebra, exp: Ratio) -> list[tuple[Fraction, Ratio]]:
+def _additive_parts(algebra: Normaliser, exp: Ratio) -> list[tuple[Fraction, Ratio]]:
     if exp != 0 and algebra.sign(exp.below) & NIL:
         return [(exp.leading, exp / exp.leading)]
     return [(weight, Ratio.term(monomial) / exp.below) for monomial, weight in exp.terms]
 
 
-def _raised(algebra: Algebra, base: Ratio | None, weight: Fraction, part: Ratio) -> Ratio:
+def _raised(algebra: Normaliser, base: Ratio | None, weight: Fraction, part: Ratio) -> Ratio:
     """base^(weight part), or exp of that exponent, as a whole power of one atom."""
     if not weight:
         return Ratio.of(1)

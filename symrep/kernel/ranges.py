@@ -9,24 +9,21 @@ A range that may be empty says nothing of its terms, so a part leaves it only if
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from symrep.formula import tree as t
 from symrep.formula.linear import Linear, is_integer, linear
 from symrep.formula.tree import Expr, Sym, alike
+from symrep.kernel.atoms import Normaliser
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE
 from symrep.kernel.logic import between, unbound
 from symrep.kernel.ratio import Ratio
 
-if TYPE_CHECKING:
-    from symrep.kernel.algebra import Algebra
-
 LONGEST_WRITTEN_OUT = 24
 _SHIFTS = 2
 
 
-def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS) -> Ratio:
+def accumulated(algebra: Normaliser, node: t.Sum | t.Product, shifts: int = _SHIFTS) -> Ratio:
     """The normal form of a sum or product with integer limits."""
     node = node.rebuild((node.body, algebra.tidied(node.lo), algebra.tidied(node.hi)))
     adding, length = isinstance(node, t.Sum), algebra.value(node.hi - node.lo + 1)
@@ -53,7 +50,7 @@ def accumulated(algebra: Algebra, node: t.Sum | t.Product, shifts: int = _SHIFTS
     return result
 
 
-def integral(algebra: Algebra, node: t.Integral) -> Ratio:
+def integral(algebra: Normaliser, node: t.Integral) -> Ratio:
     """Split by linearity, if each piece is obviously continuous."""
     lo, hi = algebra.tidied(node.lo), algebra.tidied(node.hi)
     if lo is hi:
@@ -73,7 +70,7 @@ def integral(algebra: Algebra, node: t.Integral) -> Ratio:
     return result
 
 
-def _outside(algebra: Algebra, node: t.Sum | t.Product, part: Expr, index: Sym) -> bool:
+def _outside(algebra: Normaliser, node: t.Sum | t.Product, part: Expr, index: Sym) -> bool:
     """Whether `part`, which is defined for each term of `node`, has a value of its own outside the range."""
     return index not in part.free and (
         algebra.is_defined(part) or algebra.knows(t.Compare("<=", node.lo, node.hi))
@@ -81,7 +78,7 @@ def _outside(algebra: Algebra, node: t.Sum | t.Product, part: Expr, index: Sym) 
 
 
 def _linear_parts(
-    inner: Algebra, value: Ratio, varying: frozenset[int], may_pull: Callable[[Ratio], bool]
+    inner: Normaliser, value: Ratio, varying: frozenset[int], may_pull: Callable[[Ratio], bool]
 ) -> Iterator[tuple[Ratio, Expr]]:
     """`value` as a sum of weights that are free of the `varying` atoms, times pieces."""
     kept = Ratio.of(1)
@@ -92,7 +89,7 @@ def _linear_parts(
         yield weight * kept / value.below, inner.written(Ratio.term(monomial) / kept)
 
 
-def _of_a_piece(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra, shifts: int) -> Ratio:
+def _of_a_piece(algebra: Normaliser, node: t.Sum | t.Product, inner: Normaliser, shifts: int) -> Ratio:
     if node.body is t.ONE and isinstance(node, t.Product):
         return Ratio.of(1)
     if not algebra.knows(t.Compare(">=", node.hi, node.lo - 1)):
@@ -108,7 +105,7 @@ def _of_a_piece(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra, shift
     return _anchored(algebra, node)
 
 
-def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> Ratio | None:
+def _closed_form(algebra: Normaliser, node: t.Sum | t.Product, inner: Normaliser) -> Ratio | None:
     """For a range that is not reversed. Each form is right for an empty one too."""
     index, length = node.var, node.hi - node.lo + 1
     if isinstance(node, t.Product):
@@ -156,14 +153,14 @@ def _closed_form(algebra: Algebra, node: t.Sum | t.Product, inner: Algebra) -> R
     return result
 
 
-def _is_exponential(inner: Algebra, atom: Expr, index: Sym) -> bool:
+def _is_exponential(inner: Normaliser, atom: Expr, index: Sym) -> bool:
     match atom:
         case t.Pow(base, exp) if index not in base.free and inner.may_divide_by(inner.value(base)):
             return is_integer(exp) or inner.facts.holds(t.Compare(">", base, t.ZERO))
     return isinstance(atom, t.Call) and atom.name == "exp"
 
 
-def _recentred(algebra: Algebra, node: t.Sum | t.Product) -> t.Sum | t.Product | None:
+def _recentred(algebra: Normaliser, node: t.Sum | t.Product) -> t.Sum | t.Product | None:
     """The same terms, indexed so that x(k + 1) or 1/(N - k) becomes x(k) or 1/k."""
     index, body = node.var, node.body
     places = [("~", body)] if isinstance(node, t.Product) else []
@@ -193,7 +190,7 @@ def _recentred(algebra: Algebra, node: t.Sum | t.Product) -> t.Sum | t.Product |
     return node.rebuild((t.instance(node, old), *ends[:: int(way)]))
 
 
-def _anchored(algebra: Algebra, node: t.Sum | t.Product) -> Ratio:
+def _anchored(algebra: Normaliser, node: t.Sum | t.Product) -> Ratio:
     """The shared sum, from the least lower limit to the least upper one, and the terms that differ."""
     lo, hi, atoms = linear(node.lo), linear(node.hi), algebra.atoms
     first, last = int(lo.constant), int(hi.constant)
