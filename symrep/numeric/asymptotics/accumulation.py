@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from flint import fmpq
 
 from symrep.numeric.asymptotics import orders
-from symrep.numeric.asymptotics.expansion import Expansion, Tail, bounded, term
+from symrep.numeric.asymptotics.expansion import Expansion, Tail, Term, bounded, term
 from symrep.numeric.asymptotics.orders import LINEAR, LOG, LOG_LOG, LOG_X, UNIT, Monomial, X
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, between
@@ -45,25 +47,39 @@ def _primitive(tail: Tail, monomial: Monomial) -> Monomial:
     return raised
 
 
+def _matched(
+    tail: Tail, f: Expansion, discrete: bool, image: Callable[[Monomial], tuple[Monomial, Expansion]]
+) -> tuple[list[Term], Expansion]:
+    """Terms whose images under a linear map add up to the leading terms of f, and what is left of f.
+
+    For a monomial, `image` gives another whose image should be led by it, and that image.
+    """
+    found = []
+    for _ in range(tail.order):
+        if not f.terms or (discrete and not orders.is_simple(f.terms[0][0])):
+            break
+        monomial, c = f.terms[0]
+        g, mapped = image(monomial)
+        if not mapped.terms or mapped.terms[0][0] != monomial:
+            break
+        c = arithmetic.divide(c, mapped.terms[0][1])
+        found.append((g, c))
+        f = tail.add(f.without_first(), mapped.without_first().scaled(-c))
+    return found, f
+
+
+def _at_the_start(tail: Tail, terms: list[Term]) -> Number:
+    return sum((c * orders.value_at(g, tail.start, tail.budget) for g, c in terms), ZERO)
+
+
 def accumulate(tail: Tail, f: Expansion, discrete: bool, later: Tail) -> tuple[Number, Expansion]:
     """The integral of f from the start to x, or its sum over start < k <= x: a constant, and the rest.
 
     Leading terms are matched one by one with the change of a monomial. What remains is bounded. The result
     holds for the `later` tail, by when a growing bound has left its starting value behind.
     """
-    constant, found = ZERO, []
-    for _ in range(tail.order):
-        if not f.terms or (discrete and not orders.is_simple(f.terms[0][0])):
-            break
-        monomial, c = f.terms[0]
-        g = _primitive(tail, monomial)
-        change = _change(tail, g, discrete)
-        if not change.terms or change.terms[0][0] != monomial:
-            break
-        c = arithmetic.divide(c, change.terms[0][1])
-        constant -= c * orders.value_at(g, tail.start, tail.budget)
-        found.append(term(c, g))
-        f = tail.add(f.without_first(), change.without_first().scaled(-c))
+    terms, f = _matched(tail, f, discrete, lambda m: (g := _primitive(tail, m), _change(tail, g, discrete)))
+    constant, found = -_at_the_start(tail, terms), [term(c, g) for g, c in terms]
     if f.parts:
         monomial = f.parts[0][0]
         c, g = tail.range(f, monomial), _primitive(tail, monomial)
@@ -91,19 +107,14 @@ def alternating(tail: Tail, f: Expansion) -> Number:
     The sum of (-1)^k (g(k) + g(k - 1)) telescopes. Leading terms are matched with that one by one, and what
     remains is bounded by the sum of its sizes.
     """
-    total = ZERO
-    for _ in range(tail.order):
-        if not f.terms or not orders.is_simple(f.terms[0][0]):
-            break
-        g, c = f.terms[0]
+
+    def paired(g: Monomial) -> tuple[Monomial, Expansion]:
         if tail.growth(g) >= 0:
             raise OutOfReach("the terms of the series could not be shown to tend to zero")
-        pair = tail.add(term(2 * ONE, g), _change(tail, g, True).scaled(-ONE))
-        if not pair.terms or pair.terms[0][0] != g:
-            break
-        c = arithmetic.divide(c, pair.terms[0][1])
-        total -= c * (-1) ** int(tail.start) * orders.value_at(g, tail.start, tail.budget)
-        f = tail.add(f.without_first(), pair.without_first().scaled(-c))
+        return g, tail.add(term(2 * ONE, g), _change(tail, g, True).scaled(-ONE))
+
+    terms, f = _matched(tail, f, True, paired)
+    total = -((-1) ** int(tail.start)) * _at_the_start(tail, terms)
     if not f.parts:
         return total
     monomial = f.parts[0][0]

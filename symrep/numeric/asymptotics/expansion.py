@@ -11,22 +11,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import product
 from math import factorial
 
 from flint import arb, fmpq
 
 from symrep.numeric.asymptotics import orders
-from symrep.numeric.asymptotics.orders import (
-    LINEAR,
-    LOG,
-    LOG_LOG,
-    LOG_X,
-    UNIT,
-    Basic,
-    Combination,
-    Monomial,
-    X,
-)
+from symrep.numeric.asymptotics.orders import LINEAR, LOG, LOG_LOG, LOG_X, UNIT, Basic, Monomial, X
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, fraction, rational
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
@@ -55,6 +46,13 @@ class Expansion:
             return Expansion()
         parts = tuple((orders.times(m, monomial), c * factor) for m, c in self.parts)
         return Expansion(parts[:-1], parts[-1]) if self.error else Expansion(parts)
+
+    @property
+    def constant(self) -> Number:
+        return dict(self.terms).get(UNIT, ZERO)
+
+    def without_constant(self) -> Expansion:
+        return Expansion(tuple(entry for entry in self.terms if entry[0] != UNIT), self.error)
 
     def without_first(self) -> Expansion:
         return Expansion(self.terms[1:], self.error)
@@ -85,6 +83,9 @@ class Tail:
         """1 if it tends to infinity, -1 if to zero, and 0 if it is 1."""
         exponents = self.exponents(monomial)
         return arithmetic.sign(exponents[max(exponents)]) if exponents else 0
+
+    def is_bounded(self, f: Expansion) -> bool:
+        return all(self.growth(monomial) <= 0 for monomial, _ in f.parts)
 
     def span(self, monomial: Monomial) -> Number:
         """The range of a monomial that is 1, or that falls to zero from the start on."""
@@ -155,10 +156,8 @@ class Tail:
 
     def multiply(self, f: Expansion, g: Expansion) -> Expansion:
         terms = [(orders.times(m, n), c * d) for m, c in f.terms for n, d in g.terms]
-        pairs = [(f.error, other) for other in g.parts if f.error] + [
-            (o, g.error) for o in f.terms if g.error
-        ]
-        errors = [(orders.times(one[0], two[0]), one[1] * two[1]) for one, two in pairs if one and two]
+        pairs = [*product(f.parts[len(f.terms) :], g.parts), *product(f.terms, g.parts[len(g.terms) :])]
+        errors = [(orders.times(m, n), c * d) for (m, c), (n, d) in pairs]
         return self._normal(terms, errors, self.order)
 
     def taylor(self, u: Expansion, coefficients: Sequence[Number], last: Number) -> Expansion:
@@ -191,7 +190,7 @@ class Tail:
             raise Imprecise(_TOO_EARLY)
         return monomial, c, u
 
-    def exactly(self, constant: Number) -> Combination:
+    def exactly(self, constant: Number) -> orders.Combination:
         if type(constant) is fmpq:
             return [((), fraction(constant))]
         return [((self.atoms.setdefault(id(constant), orders.Opaque(constant)),), Fraction(1))]
@@ -238,7 +237,7 @@ class Tail:
             logarithm = self.atoms.setdefault(-id(base), orders.Opaque(log_base))
             self.exactly(base)  # keeps `base` alive, and so its id its own
             monomial = orders.raised(monomial, [((logarithm,), Fraction(1))])
-        constant = dict(f.terms).get(UNIT, ZERO)
+        constant = f.constant
         factor = arithmetic.exp(constant) if base is None else arithmetic.power(base, constant, self.budget)
         small = Expansion(tuple(entry for entry in f.terms if self.growth(entry[0]) < 0), f.error)
         series = self._smooth(small.scaled(log_base), lambda k, x: arithmetic.exp(x) / factorial(k))

@@ -20,6 +20,7 @@ from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import HALF, ONE, ZERO, Number, between, whole
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
 from symrep.numeric.balls.frames import Frame
+from symrep.numeric.contents import INFINITE, calls, in_an_integrand
 from symrep.numeric.derivative import derivative, in_simpler_functions
 from symrep.numeric.laws.process import Process
 from symrep.numeric.laws.totals import values
@@ -29,13 +30,8 @@ LONGEST_HEAD = 1 << 17
 _UNHANDLED = "the behaviour of a part of the formula at infinity is not known"
 
 
-def calls(node: Expr) -> set[str]:
-    """The built-in functions in a formula."""
-    return {part.name for part in t.walk(node) if isinstance(part, t.Call)}
-
-
 def _slope(body: Expr, x: Sym) -> Expr:
-    if any(isinstance(part, t.Integral) and x in part.body.free for part in t.walk(body)):
+    if in_an_integrand(x, body):
         raise OutOfReach(_UNHANDLED)  # nothing here shows that it may be differentiated under the sign
     return derivative(body, x)
 
@@ -66,13 +62,11 @@ class Asymptotics:
         value = self.frame.get(node)
         if type(value) is acb:
             raise Imprecise("a tail is not known to be analytic in its parameters")
-        return (
-            value.fmpq() if type(value) is arb and value.is_exact() and 1e-99 < abs(value) < 1e99 else value
-        )
+        is_rational = type(value) is arb and value.is_exact() and 1e-99 < abs(value) < 1e99
+        return value.fmpq() if is_rational else value
 
     def _expand(self, node: Expr) -> Expansion:
-        clock.check()
-        self.frame.run.work += 50 * self.tail.order**2
+        clock.check(50 * self.tail.order**2)
         tail = self.tail
         match node:
             case t.Sym():
@@ -149,7 +143,7 @@ class Asymptotics:
                     reduce(lambda u, v: v if side * tail.sign(self.of(u - v)) > 0 else u, node.args)
                 )
         args = list(map(self.of, node.args))
-        if all(tail.growth(monomial) <= 0 for arg in args for monomial, _ in arg.parts):
+        if all(map(tail.is_bounded, args)):
             return self._of_bounded(node, args)
         match node.name:
             case "floor":
@@ -185,8 +179,7 @@ class Asymptotics:
         function = arithmetic.FUNCTIONS[node.name]
         ranges = [tail.range(arg) for arg in args]
         f = args[0]
-        end, x = dict(f.terms).get(UNIT, ZERO), Sym("_x")
-        rest = Expansion(tuple(entry for entry in f.terms if entry[0] != UNIT), f.error)
+        end, rest, x = f.constant, f.without_constant(), Sym("_x")
         vague = f.error and f.error[0] == UNIT
         if node.name in ("floor", "_flat") and not vague and rest.parts:
             if arithmetic.integer(end) is not None and abs(tail.range(rest)) < 1:  # beside a jump
@@ -238,7 +231,7 @@ class Asymptotics:
         n, f = whole(self._constant(count), "the number of times in a law"), self.of(time)
         if n < 0:
             raise OutOfReach(_UNHANDLED)
-        if all(self.tail.growth(monomial) <= 0 for monomial, _ in f.parts):
+        if self.tail.is_bounded(f):
             if self.tail.range(f) < 0:
                 return f if uptime else Expansion()
             return bounded(values(process, uptime, [n], self.tail.range(f), estimates)[0])
@@ -284,8 +277,7 @@ class Asymptotics:
         for end, side in ((node.lo, -1), (node.hi, 1)):
             h = t.substitute(end, {self.var: s})
             fixed.append(t.substitute(h, {s: t.number(earlier.start)}))
-            endless = 1 if end is t.OO else -1 if end is t.Neg(t.OO) else 0
-            limits.append((ZERO, endless) if endless else limit_of(earlier.tail, earlier.of(h)))
+            limits.append((ZERO, INFINITE[end]) if end in INFINITE else limit_of(earlier.tail, earlier.of(h)))
             if h is not end:
                 f = earlier.tail.multiply(earlier.of(t.instance(node, h)), earlier._rewritten(_slope(h, s)))
                 constant, rest = accumulate(earlier.tail, f, False, self.tail)
@@ -333,7 +325,7 @@ class Asymptotics:
 
 def limit_of(tail: Tail, f: Expansion) -> tuple[Number, int]:
     """A ball that holds f's limit, and 0; or else 0, and the sign of an infinite limit."""
-    if any(tail.growth(monomial) > 0 for monomial, _ in f.parts):
+    if not tail.is_bounded(f):
         if tail.growth(f.parts[0][0]) <= 0:
             raise Imprecise("two rates of growth cannot be told apart")
         return ZERO, tail.sign(f)

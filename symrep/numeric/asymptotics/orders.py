@@ -3,6 +3,10 @@
 A monomial is exp(c_1 b_1(x) + c_2 b_2(x) + ...), where each basic function b is r^x x^s (log x)^j and tends
 to infinity, or is log log x. That covers x^p, a^x, exp(-x^2.5), x^x and exp(a^x). Each constant c is kept as
 an exact combination of atoms, so that a^x/a^x is exactly 1.
+
+The prover's orders (tactics/limits/growth.py) are not these: their constants are formulas in the parameters,
+which it compares by proofs, and they only choose which theorem to try. Here constants are numbers, the scale
+is far wider, and certified digits rest on it.
 """
 
 from __future__ import annotations

@@ -9,57 +9,48 @@ from symrep.formula.tree import ONE, Expr, Sym
 from symrep.numeric.balls.errors import OutOfReach
 
 _MOST_TERMS = 32
+_ENTANGLED = "the terms of the series could not be taken apart"
 #: A sum of products, each of a factor without the index and a factor without the outer symbol.
 Pairs = list[tuple[Expr, Expr]]
-
-
-class _Entangled(Exception):
-    pass
 
 
 @lru_cache(maxsize=256)
 def separated(node: t.Sum | t.Integral, outer: Sym) -> Expr | None:
     """`node` through sums or integrals whose bodies lack `outer`. Where it is defined, it equals `node`."""
     try:
-        pairs = _pairs(node.body, node.var, outer)
-    except _Entangled:
+        pairs = products(node.body, node.var, outer)
+    except OutOfReach:
         return None
     return t.total(_times(out, type(node)(inner, node.var, node.lo, node.hi)) for out, inner in pairs)
 
 
-def products(node: Expr, index: Sym, outer: Sym) -> Pairs:
-    try:
-        return _pairs(node, index, outer)
-    except _Entangled:
-        raise OutOfReach("the terms of the series could not be taken apart") from None
-
-
 def _times(x: Expr, y: Expr) -> Expr:
+    """Unlike `terms.times`, it is undefined wherever a factor is."""
     return y if x is ONE else x if y is ONE else t.Mul((x, y))
 
 
 def _cross(left: Pairs, right: Pairs) -> Pairs:
     if len(left) * len(right) > _MOST_TERMS:
-        raise _Entangled
+        raise OutOfReach(_ENTANGLED)
     return [(_times(a, c), _times(b, d)) for a, b in left for c, d in right]
 
 
-def _pairs(node: Expr, index: Sym, outer: Sym) -> Pairs:
+def products(node: Expr, index: Sym, outer: Sym) -> Pairs:
     def split(part: Expr) -> Pairs:
-        return _pairs(part, index, outer)
+        return products(part, index, outer)
 
     def single(part: Expr) -> tuple[Expr, Expr]:
         pairs = split(part)
         if len(pairs) > 1:
-            raise _Entangled
+            raise OutOfReach(_ENTANGLED)
         return pairs[0]
 
     def summands(part: Expr) -> tuple[Expr, Expr]:
-        products = [_times(*pair) for pair in split(part)]
-        if any({index, outer} <= term.free for term in products):
-            raise _Entangled
-        inside = [term for term in products if index in term.free]
-        return t.total(term for term in products if index not in term.free), t.total(inside)
+        terms = [_times(*pair) for pair in split(part)]
+        if any({index, outer} <= term.free for term in terms):
+            raise OutOfReach(_ENTANGLED)
+        inside = [term for term in terms if index in term.free]
+        return t.total(term for term in terms if index not in term.free), t.total(inside)
 
     if outer not in node.free:
         return [(ONE, node)]
@@ -83,8 +74,6 @@ def _pairs(node: Expr, index: Sym, outer: Sym) -> Pairs:
         case t.Call("exp", (arg,)):
             out, inner = summands(arg)
             return [(t.Call("exp", (out,)), t.Call("exp", (inner,)))]
-        case t.Sum() if (apart := separated(node, outer)) is not None and outer not in (
-            node.lo + node.hi
-        ).free:
+        case t.Sum(_, _, lo, hi) if outer not in lo.free | hi.free and (apart := separated(node, outer)):
             return split(apart)
-    raise _Entangled
+    raise OutOfReach(_ENTANGLED)

@@ -13,13 +13,14 @@ from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import OO, Expr, Sym
 from symrep.numeric.asymptotics.accumulation import alternating
 from symrep.numeric.asymptotics.expansion import Alternating
-from symrep.numeric.asymptotics.formulas import LONGEST_HEAD, Asymptotics, calls, limit_of, remainder
+from symrep.numeric.asymptotics.formulas import LONGEST_HEAD, Asymptotics, limit_of, remainder
 from symrep.numeric.asymptotics.orders import UNIT
 from symrep.numeric.asymptotics.separation import products
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ZERO, Number, ball, whole
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined, noun
 from symrep.numeric.balls.frames import Frame
+from symrep.numeric.contents import INFINITE, calls
 
 TRUNCATION = "truncating a series whose convergence is not proved"
 
@@ -122,9 +123,8 @@ def _series(
     except Alternating:
         raise
     except OutOfReach:
-        for start, order in (
-            far_stages() if parts is None else ()
-        ):  # terms may turn, and rise for ever, only very far out
+        # Terms may turn, and rise for ever, only very far out.
+        for start, order in far_stages() if parts is None else ():
             try:
                 far = Asymptotics(frame, node.var, start, order)
                 sign = remainder(far.tail, far.of(body), True)[1]
@@ -186,7 +186,7 @@ def limit(node: t.Limit, frame: Frame) -> Number:
     x = node.var
     if x not in node.body.free:
         return frame.get(node.body)
-    if node.to in (OO, t.Neg(OO)):
+    if node.to in INFINITE:
         return _limit(node, node.body if node.to is OO else t.instance(node, -x), x, frame)
     if x.integer:
         return frame.bind(x, frame.get(node.to)).get(node.body)

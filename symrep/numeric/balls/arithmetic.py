@@ -84,14 +84,14 @@ def whole(x: Number, subject: str) -> int:
     raise Imprecise(f"{subject} cannot be shown to be an integer")
 
 
+def certain_sign(x: Number) -> int | None:
+    return 1 if x > 0 else -1 if x < 0 else 0 if x == 0 else None
+
+
 def sign(x: Number) -> int:
-    if x > 0:
-        return 1
-    if x < 0:
-        return -1
-    if x == 0:
-        return 0
-    raise Imprecise("a value cannot be told from zero")
+    if (found := certain_sign(x)) is None:
+        raise Imprecise("a value cannot be told from zero")
+    return found
 
 
 def divide(x: Number, y: Number) -> Number:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from symrep.formula.tree import Diff, Expr, Limit, Sum
 
 
@@ -36,3 +39,12 @@ class OutOfReach(NoValue):
 
 class TooManyTerms(OutOfReach):
     """The sums of one point are too long taken together, so no single term is to blame."""
+
+
+@contextmanager
+def proving_nothing() -> Iterator[None]:
+    """For a stand-in, such as a wider ball or a derivative, which may be undefined where a formula is not."""
+    try:
+        yield
+    except Undefined as reason:
+        raise Imprecise(str(reason)) from None

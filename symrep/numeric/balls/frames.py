@@ -20,8 +20,9 @@ from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.linear import constant
 from symrep.formula.tree import Add, Expr, Node, Sym
 from symrep.numeric.balls import clock
-from symrep.numeric.balls.arithmetic import Number
-from symrep.numeric.balls.errors import TooManyTerms
+from symrep.numeric.balls.arithmetic import Number, ball
+from symrep.numeric.balls.clock import meter
+from symrep.numeric.balls.errors import NoValue, TooManyTerms
 
 #: How many values of a variable are evaluated together.
 BLOCK = 512
@@ -39,8 +40,6 @@ class Run:
     #: Whether a tail was taken as far as it can be, so that more precision is of no use.
     exhausted: bool = False
     terms_left: int = 0
-    #: The operations done so far, weighted so that one is about an addition within a column.
-    work: int = 0
 
     @property
     def budget(self) -> int:
@@ -87,8 +86,15 @@ class Frame:
             if self.parent is not None and self.var not in node.free:
                 return self.parent.get(node)
             value = self.memo[node] = self.run.rules[type(node)](node, self)
-            self.run.work += len(value) if type(value) is list else 8
+            meter.work += len(value) if type(value) is list else 8
         return value
+
+    def attempt(self, node: Expr, var: Sym, value: Number) -> Number:
+        """A ball for `node` at one value of `var`. With no value it is nan, which fails every comparison."""
+        try:
+            return ball(self.bind(var, value).get(node))
+        except NoValue:
+            return arb.nan()
 
     def owner(self, symbols: frozenset[Sym]) -> Frame:
         """The innermost frame that binds one of `symbols`, or else the outermost of all."""

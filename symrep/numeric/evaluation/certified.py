@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -13,17 +12,19 @@ from typing import Any, TypeVar
 from flint import arb, ctx, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.errors import InputError
 from symrep.formula.limits import PRECISION
 from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, N, Operand, Prop, Sym
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import Number
+from symrep.numeric.balls.clock import meter
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
 from symrep.numeric.balls.frames import BLOCK, Frame
 from symrep.numeric.balls.value import Rounding, Value, failed, significant
+from symrep.numeric.contents import INFINITE, has_unknowns, is_costly, laws
 from symrep.numeric.evaluation.interpreter import outermost
+from symrep.numeric.evaluation.statements import joined, meets, truth
 
 Answer = TypeVar("Answer")
 Values = Mapping[Sym, Operand]
@@ -31,7 +32,7 @@ Values = Mapping[Sym, Operand]
 Judge = Callable[[Number, set[str]], Answer | None]
 _NONE = Sym("_")
 _MOST_BITS = 1 << 16
-#: The precision is not raised again after an attempt with this much work for each point: a few seconds.
+#: The precision is not raised again after an attempt with this much counted work for each point.
 _PATIENCE = 12_000_000
 
 
@@ -76,7 +77,7 @@ def resolved(theory: Theory, values: Values) -> dict[Sym, Expr]:
 def closed(node: N, theory: Theory, values: Values) -> N:
     """`node` with its definitions written out and the values put in. A value of oo means the limit."""
     given = resolved(theory, values)
-    endless = {symbol: given.pop(symbol) for symbol in list(given) if given[symbol] in (OO, t.Neg(OO))}
+    endless = {symbol: given.pop(symbol) for symbol in list(given) if given[symbol] in INFINITE}
     result: Any = t.substitute(theory.expand(node), given)
     for symbol in sorted(endless, key=lambda symbol: (symbol.integer, symbol.name)):
         if symbol in result.free and isinstance(result, Expr):
@@ -86,11 +87,10 @@ def closed(node: N, theory: Theory, values: Values) -> N:
 
 def in_the_limit(formula: Expr, symbol: Sym, end: Expr = OO) -> Expr:
     """The limit of `formula`. Laws, which have a value at oo, take that where nothing else is needed."""
-    marked = t.substitute(formula, {symbol: end})
-    laws = [x for x in t.walk(formula) if isinstance(x, t.Call) and x.name in PROCESS_LAWS]
     uses = sum(child is symbol for node in t.walk(formula) for child in node.children)
-    only_in_laws = laws and end is OO and uses == sum(law.args[1] is symbol for law in laws)
-    return marked if only_in_laws else t.Limit(formula, symbol, end)
+    if end is OO and (found := laws(formula)) and uses == sum(law.args[1] is symbol for law in found):
+        return t.substitute(formula, {symbol: end})
+    return t.Limit(formula, symbol, end)
 
 
 class Evaluator:
@@ -98,11 +98,10 @@ class Evaluator:
 
     def __init__(self, formula: Expr, theory: Theory | None = None, values: Values | None = None) -> None:
         self.formula = closed(formula, theory or Theory(), values or {})
-        parts = list(t.walk(self.formula))
-        for part in parts:
+        for part in t.walk(self.formula):
             if isinstance(part, t.Apply):
                 raise InputError(f"'{part.name}' is an unknown function, so it has no values; define it")
-        self.costly = any(part is OO or isinstance(part, t.Integral | t.Limit) for part in parts)
+        self.costly = is_costly(self.formula)
         self._frames: dict[tuple[int, bool], list[Frame]] = {}
 
     def require(self, given: Sequence[Sym] | Mapping[Sym, Any]) -> None:
@@ -163,14 +162,14 @@ class Evaluator:
             with ctx.workprec(precision):
                 frame = self.frame(at, exact)
                 chosen = points if len(pending) == len(points) else [points[i] for i in pending]
-                estimates, began = frame.run.estimates, frame.run.work
+                estimates, began = frame.run.estimates, meter.work
                 for i, x in zip(pending, self.numbers(frame, symbol, chosen), strict=True):
                     answer = x if isinstance(x, NoValue) else judge(x, estimates)
                     if answer is None or isinstance(answer, Imprecise):
                         answer = answer or _too_wide(x, bits)
                         unsettled.append(i)
                     answers[i] = answer
-            slow = (frame.run.work - began) * (1 + (precision / 1024) ** 1.6) > _PATIENCE * len(pending)
+            slow = (meter.work - began) * (1 + (precision / 1024) ** 1.6) > _PATIENCE * len(pending)
             if not (pending := unsettled) or estimates or frame.run.exhausted or slow:
                 break
         return answers
@@ -215,52 +214,17 @@ def _too_wide(x: Number, bits: int) -> Imprecise:
     return Imprecise(f"only about {max(0, int(0.3 * x.rel_accuracy_bits()))} digits could be made certain")
 
 
-_COMPARISONS = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-
-
-def sign_of(formula: Expr) -> int | None:
-    """The certain sign of a formula without symbols or definitions."""
-
-    def judge(x: Number, estimates: set[str]) -> int | None:
-        return None if estimates else 1 if x > 0 else -1 if x < 0 else 0 if x == 0 else None
-
-    answer = Evaluator(formula).settle({}, judge)
-    return None if isinstance(answer, NoValue) else answer
-
-
 def holds(statement: Prop, theory: Theory, values: Values) -> bool | None:
     """Whether comparisons joined by connectives hold at `values`; None if that cannot be decided."""
 
-    def either(parts: Sequence[Prop]) -> bool | None:
-        truths = list(map(truth, parts))
-        return True if True in truths else None if None in truths else False
+    def judge(x: Number, estimates: set[str]) -> int | None:
+        return None if estimates else arithmetic.certain_sign(x)
 
-    def truth(part: Prop) -> bool | None:
-        match part:
-            case t.Compare(op, lhs, rhs):
-                if part.free or any(isinstance(node, t.Apply) for node in t.walk(part)):
-                    return None
-                sign = 0 if lhs is rhs and sign_of(lhs) is not None else sign_of(lhs - rhs)
-                return None if sign is None else bool(_COMPARISONS[op](sign, 0))
-            case t.Not(arg):
-                return None if (found := truth(arg)) is None else not found
-            case t.Or(parts):
-                return either(parts)
-            case t.And(parts):
-                return truth(t.Not(t.Or(tuple(map(t.Not, parts)))))
-            case t.Chain():
-                return truth(t.And(part.links))
-            case t.Implies(premise, conclusion):
-                return either((t.Not(premise), conclusion))
-            case t.Iff(left, right):
-                return truth(t.And((t.Implies(left, right), t.Implies(right, left))))
-        return None
+    def test(part: t.Compare) -> bool | None:
+        if part.free or has_unknowns(part):
+            return None
+        same = part.lhs is part.rhs  # their balls would not cancel, so one only has to have a value
+        sign = Evaluator(part.lhs if same else part.lhs - part.rhs).settle({}, judge)
+        return None if isinstance(sign, NoValue) else meets(part, 0 if same else sign)
 
-    return truth(closed(statement, theory, values))
+    return truth(joined(closed(statement, theory, values)), test)

@@ -8,9 +8,9 @@ from fractions import Fraction
 from itertools import groupby, product
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.value import Value
+from symrep.numeric.contents import laws
 from symrep.numeric.evaluation.certified import Evaluator
 
 Coordinate = Fraction | int | Expr
@@ -21,12 +21,8 @@ Progress = Callable[[int, int], None]
 
 def innermost(formula: Expr, lengths: Mapping[Sym, int]) -> Sym:
     """The symbol to vary fastest: one that counts terms, or else the one with most values."""
-    counts: set[Sym] = set()
-    for part in t.walk(formula):
-        if isinstance(part, t.Sum | t.Product | t.Integral):
-            counts |= part.hi.free
-        elif isinstance(part, t.Call) and part.name in PROCESS_LAWS:
-            counts |= part.args[0].free
+    ends = [part.hi for part in t.walk(formula) if isinstance(part, t.Sum | t.Product | t.Integral)]
+    counts = t.total([*ends, *(law.args[0] for law in laws(formula))]).free
     return max(lengths, key=lambda x: (lengths[x] > 1, x in counts and x.integer, x in counts, lengths[x]))
 
 

@@ -1,4 +1,8 @@
-"""The value of each kind of node, from the values of its parts."""
+"""The value of each kind of node, from the values of its parts.
+
+The kernel has an evaluator of its own because it is trusted: it stays small, and so has no columns, complex
+balls, integrals, series or estimates. Both take a tabulated function from the kernel's one routine.
+"""
 
 from __future__ import annotations
 
@@ -138,15 +142,14 @@ def _call(node: t.Call, frame: Frame) -> Any:
     function = partial(arithmetic.FUNCTIONS[node.name], budget=frame.run.budget)
 
     def counted(*args: Number) -> Number:
-        clock.check()
-        frame.run.work += 256
+        clock.check(256)
         return function(*args)
 
     return each(counted if node.name in _SLOW else function, *map(frame.get, node.args))
 
 
 def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:
-    if node.hi is t.OO or node.lo is t.Neg(t.OO):
+    if node.hi is t.OO or node.lo is -t.OO:
         return _singly(series.infinite)(node, frame)
     return sums.finite(node, frame)
 

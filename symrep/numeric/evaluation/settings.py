@@ -17,11 +17,12 @@ from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, Prop, Sym
+from symrep.kernel.logic import MIRRORED
 from symrep.numeric.balls.arithmetic import fraction
 from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.contents import has_unknowns
 from symrep.numeric.evaluation.certified import Evaluator, Values, closed
-
-_FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+from symrep.numeric.evaluation.statements import conjuncts
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,8 @@ class Range:
         return self
 
     def __str__(self) -> str:
-        lo, hi = (
-            ("-oo" if self.lo is None else written(self.lo)),
-            "oo" if self.hi is None else written(self.hi),
-        )
+        lo = "-oo" if self.lo is None else written(self.lo)
+        hi = "oo" if self.hi is None else written(self.hi)
         return f"{self.symbol} = {lo}..{hi}"
 
 
@@ -106,7 +105,7 @@ def read_span(text: str, theory: Theory) -> Span:
 def exactly(formula: Expr, theory: Theory, values: Values) -> Fraction | None:
     """The value of a formula, if it has one and is seen to be rational."""
     ground = closed(formula, theory, values)
-    if ground.free or any(isinstance(part, t.Apply) for part in t.walk(ground)):
+    if ground.free or has_unknowns(ground):
         return None
     try:
         with ctx.workprec(64):
@@ -127,12 +126,9 @@ def allowed(symbol: Sym, theory: Theory, assumptions: Iterable[Prop], values: Va
     """The declared range, narrowed by what is assumed of the symbol against a rational."""
     found = Range(symbol)
     declared = theory.symbols[symbol.name].conditions(symbol) if symbol.name in theory.symbols else ()
-    todo: list[Prop] = [*declared, *assumptions]
-    for part in todo:
-        if isinstance(part, t.And | t.Chain):
-            todo += part.parts if isinstance(part, t.And) else part.links
-        elif isinstance(part, t.Compare) and part.op != "=" and symbol in part.children:
-            op, other = (part.op, part.rhs) if part.lhs is symbol else (_FLIPPED.get(part.op, "!="), part.lhs)
+    for part in conjuncts(t.And((*declared, *assumptions))):
+        if isinstance(part, t.Compare) and part.op != "=" and symbol in part.children:
+            op, other = (part.op, part.rhs) if part.lhs is symbol else (MIRRORED[part.op], part.lhs)
             if (bound := exactly(other, theory, values)) is not None:
                 found = found.narrowed(op, bound)
     return found

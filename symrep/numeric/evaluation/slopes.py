@@ -7,11 +7,11 @@ from flint import arb
 from symrep.formula import tree as t
 from symrep.formula.builtins import TABLE
 from symrep.formula.tree import Expr
-from symrep.numeric.asymptotics.formulas import calls
 from symrep.numeric.asymptotics.series import agreed, approaching, tending
 from symrep.numeric.balls.arithmetic import Number, ball
 from symrep.numeric.balls.errors import Imprecise, NoValue, OutOfReach, Undefined
 from symrep.numeric.balls.frames import Frame
+from symrep.numeric.contents import calls, in_an_integrand
 from symrep.numeric.derivative import derivative
 
 _NONE = "the derivative does not exist"
@@ -27,12 +27,10 @@ def at_a_point(node: t.Diff, frame: Frame) -> Number:
         value = there.get(formula)
     except Undefined:  # which may be the formula's fault, as for x*Abs(x) at 0
         return _by_definition(node, formula, frame)
-    if any(isinstance(part, t.Integral) and x in part.body.free for part in t.walk(node.body)):
+    if in_an_integrand(x, node.body):
         radius = ball(point).abs_upper() * 2.0**-36
-        try:
-            frame.bind(x, point + arb(0, radius if radius > 0 else 2.0**-100)).get(formula)
-        except NoValue:
-            raise OutOfReach("this integral could not be shown to have a derivative under the sign") from None
+        if not frame.attempt(formula, x, point + arb(0, radius if radius > 0 else 2.0**-100)).is_finite():
+            raise OutOfReach("this integral could not be shown to have a derivative under the sign")
     return value
 
 

@@ -69,7 +69,7 @@ class _Lattice:
 
     def value(self, n: int, uptime: bool, time: float) -> float:
         while len(self.totals) <= n:
-            clock.check()
+            clock.check(4 * self.cells)
             total = np.convolve(self.totals[-1], self._masses(len(self.totals)))[: self.cells]
             self.totals.append(np.where(total > 1e-150, total, 0.0))
         below = np.cumsum(self.totals[n])

@@ -10,6 +10,7 @@ from flint import acb, arb
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Expr
+from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import (
     ONE,
     ZERO,
@@ -47,6 +48,7 @@ def survival(name: str, n: arb, time: arb, a: arb, *parameters: arb) -> arb | No
 
 def values(process: Process, uptime: bool, counts: list[int], time: Any, estimates: set[str]) -> list[Number]:
     """The cdf or the uptime for each of `counts`."""
+    clock.check(100 * len(counts))
     if time is None:
         return [process.total_mean(n) if uptime else ONE for n in counts]
     if type(time) is acb:

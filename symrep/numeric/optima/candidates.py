@@ -73,14 +73,17 @@ class Field:
             self.doubt = self.doubt or str(value)
         return not isinstance(value, NoValue) and not value > self.bound and value != arb.pos_inf()
 
-    def enter(self, candidate: Candidate, value: Number) -> None:
+    def enter(self, candidate: Candidate, value: Number | NoValue) -> None:
+        """Keep a candidate, unless it is beaten or has no value."""
+        if not self.admits(value):
+            return
         value = ball(value)
         if value.upper() < self.bound:
             self.bound = value.upper()
             if self.contenders and self.contenders[0][1] > self.bound:
-                self.contenders = [entry for entry in self.contenders if not entry[1] > self.bound]
+                self.contenders = self._unbeaten()
         if len(self.contenders) >= _MOST_CONTENDERS:
-            self.contenders = [entry for entry in self.contenders if not entry[1] > self.bound]
+            self.contenders = self._unbeaten()
             if 2 * len(self.contenders) > _MOST_CONTENDERS:
                 del self.contenders[_MOST_CONTENDERS // 4 : -_MOST_CONTENDERS // 4]
                 self.doubt = "too many are too close to the best"
@@ -97,23 +100,23 @@ class Field:
             value = candidate.value()
         except NoValue as reason:
             return self.admits(reason)
-        if self.admits(value):
-            self.enter(candidate, value)
+        self.enter(candidate, value)
         return True
 
     def first_value(self, candidate: Candidate) -> arb:
         """As it was entered or seen."""
         return next(value for c, value in (*self.contenders, *filter(None, [self.seen])) if c is candidate)
 
+    def _unbeaten(self) -> list[tuple[Candidate, Number]]:
+        return [entry for entry in self.contenders if not entry[1] > self.bound]
+
     @property
     def leaders(self) -> list[Candidate]:
-        return [candidate for candidate, value in self.contenders if not value > self.bound]
+        return [candidate for candidate, _ in self._unbeaten()]
 
     def winners(self) -> tuple[list[Candidate], bool]:
         """Those that no precision tried could separate, and whether they are proved to tie."""
-        left: list[tuple[Candidate, Number]] = [
-            (candidate, value) for candidate, value in self.contenders if not value > self.bound
-        ]
+        left = self._unbeaten()
         costly = any(c.f.costly or c.place for c, _ in left)
         for bits, exact in ((2 * BITS, False), (2 * BITS, True), (1024, False), (_MOST_BITS, False)):
             if len(left) < 2 or left[0][0].estimates() or (bits > 2 * BITS and (costly or len(left) > 2000)):

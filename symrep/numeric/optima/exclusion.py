@@ -27,6 +27,7 @@ from symrep.numeric.balls.arithmetic import Number, between, rational
 from symrep.numeric.balls.errors import Imprecise, NoValue, OutOfReach, Undefined
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.settings import Range
+from symrep.numeric.evaluation.statements import truth
 from symrep.numeric.optima.candidates import Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.intervals import OO, Interval
@@ -54,12 +55,10 @@ class _MonotoneTail(Edge):
         line = Line(self.limit, self.symbol, at)
         for octaves in (0, 2, 4, 6, 8, 12, 16, 32, 64, 128, 256, 512):
             far = line.place(self.side * (abs(self.beyond.lo) or fmpq(1)) * 2**octaves)
-            values = (Piece(line, far, None, {}) if self.side > 0 else Piece(line, None, far, {})).range(
-                self.formula
-            )
-            if (
-                limit := between(values.lo, values.hi)
-            ).is_finite() and limit.rel_accuracy_bits() > ctx.prec - 48:
+            lo, hi = (far, None)[:: self.side]
+            values = Piece(line, lo, hi, {}).range(self.formula)
+            limit = between(values.lo, values.hi)
+            if limit.is_finite() and limit.rel_accuracy_bits() > ctx.prec - 48:
                 return limit
         raise OutOfReach("the limit could not be found")
 
@@ -68,7 +67,7 @@ class Exclusion:
     """The search along one line. What it finds is entered in `field`."""
 
     def __init__(self, line: Line, span: Range, constraints: Constraints, field: Field) -> None:
-        self.line, self.rule, self.field, self.formula = line, constraints.rule, field, line.f.formula
+        self.line, self.constraints, self.field, self.formula = line, constraints, field, line.f.formula
         #: For each piece that was given up, a bound below its values.
         self.given_up: list[arb] = []
         self._passed: set[Place] = set()
@@ -101,16 +100,16 @@ class Exclusion:
         except NoValue:
             return -OO
 
+    def _may_win(self, piece: Piece) -> bool | None:
+        """False if it is beaten, and else whether every point is allowed, or none."""
+        return not self._floor(piece) > self.field.bound and truth(self.constraints.rule, piece.satisfies)
+
     def _halve(self, piece: Piece) -> None:
         extent = piece.extent
         size = abs(extent)
         touching = piece.lo and piece.hi and piece.lo.hi >= piece.hi.lo
-        if (
-            touching
-            or extent.hi - extent.lo < _FINEST * size.lo
-            or size.lo > _FURTHEST
-            or size.hi < 1 / _FURTHEST
-        ):
+        is_extreme = size.lo > _FURTHEST or size.hi < 1 / _FURTHEST
+        if touching or is_extreme or extent.hi - extent.lo < _FINEST * size.lo:
             self.given_up.append(self._floor(piece))
         else:
             self._divide(piece, piece.inner, {}, {}, {})
@@ -126,7 +125,7 @@ class Exclusion:
     def _point(self, piece: Piece, inside: bool) -> None:
         line, place = self.line, piece.point
         assert place is not None
-        if self._floor(piece) > self.field.bound or (allowed := self.rule.truth(piece.satisfies)) is False:
+        if (allowed := self._may_win(piece)) is False:
             return
         try:
             smooth = piece.smooth(self.formula)
@@ -146,21 +145,21 @@ class Exclusion:
         if beaten is not False:
             self._passed.add(place)
             self.field.see(candidate, value)
-        elif self.field.admits(value):
+        else:
             self.field.enter(candidate, value)
 
     def _has_better_neighbours(self, point: Piece, smooth: Expr) -> bool | None:
         """None if nothing marks the point out, and yet its derivative has no known sign."""
         try:
-            for condition in self.rule.conditions():
+            for condition, difference in self.constraints.gaps.items():
                 if point.satisfies(condition):
-                    point.slope(point.smooth(condition.gap))  # so it is continuous
+                    point.slope(point.smooth(difference.formula))  # so it is continuous
             return bool(point.sign(point.slope(smooth))) and not point.is_on_a_border
         except NoValue:
             return False if point.is_on_a_border else None
 
     def _is_settled(self, piece: Piece) -> bool:
-        if self._floor(piece) > self.field.bound or (allowed := self.rule.truth(piece.satisfies)) is False:
+        if (allowed := self._may_win(piece)) is False:
             return True
         try:
             smooth = piece.smooth(self.formula)
@@ -205,8 +204,7 @@ class Exclusion:
         value = candidate.value()
         if candidate.estimates():
             self.given_up.append(-OO)
-        if self.field.admits(value):
-            self.field.enter(candidate, value)
+        self.field.enter(candidate, value)
 
     def _by_expansion(self, piece: Piece, allowed: bool) -> bool:
         at = self.line.at

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from flint import fmpq
 
@@ -14,8 +13,9 @@ from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import Number
 from symrep.numeric.balls.errors import NoValue, Undefined
 from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.statements import truth
 from symrep.numeric.optima.candidates import Candidate, Field
-from symrep.numeric.optima.constraints import Condition, Constraints
+from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.pieces import Cut, Line, Piece
 
 _MOST_PIECES, _FURTHEST = 1500, 2**100
@@ -71,25 +71,17 @@ def exclude_beyond(
             todo += ((low, middle), (middle, high))
         if not todo:
             for candidate, value in close:
-                if field.admits(value):
-                    field.enter(candidate, value)
+                field.enter(candidate, value)
             return not line.frame.run.estimates
     return False
 
 
 def _is_excluded(piece: Piece, constraints: Constraints, field: Field) -> bool:
     formula = piece.line.f.formula
-    if constraints.rule.truth(partial(_satisfies, piece)) is False:
+    if truth(constraints.rule, lambda part: False if piece.rules_out(part) else None) is False:
         return True
     with suppress(NoValue, Cut):
         if piece.range(formula).lo > field.bound:
             return True
         return bool(piece.centred(piece.smooth(formula), 2).lo > field.bound)
     return False
-
-
-def _satisfies(piece: Piece, condition: Condition) -> bool | None:
-    with suppress(NoValue):
-        if piece.range(condition.gap).sign not in (None, *condition.signs):
-            return False
-    return None

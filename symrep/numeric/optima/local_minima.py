@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import arb, fmpq
@@ -13,38 +15,31 @@ from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.arithmetic import Number, ball
 from symrep.numeric.balls.errors import NoValue, Undefined
-from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.optima.intervals import OO
 from symrep.numeric.optima.places import Place
 
 
+def as_a_height(value: Number | NoValue, allowed: bool | None) -> Number:
+    """It is oo at a point that is not allowed or is proved to have no value, and nan if it is not known."""
+    if allowed is False or isinstance(value, Undefined):
+        return OO
+    return ball(value) if allowed and not isinstance(value, NoValue) else arb.nan()
+
+
+@dataclass(eq=False)
 class Valley(Place):
-    """A local infimum: the formula is certainly lower at the point `lowest` than at `lo` and at `hi`.
+    """A local infimum: the formula is certainly lower at the point `lowest` than at `lo` and at `hi`."""
 
-    A point that is not allowed, or is proved to have no value, counts as infinitely high.
-    """
+    lowest: fmpq
+    slope: Expr | None
+    allow: Callable[[Mapping[Sym, Any]], bool | None] | None
 
-    def __init__(
-        self,
-        f: Evaluator,
-        at: Mapping[Sym, Any],
-        x: Sym,
-        points: Sequence[fmpq],
-        slope: Expr | None,
-        allow: Callable[[Mapping[Sym, Any]], bool | None] | None,
-    ) -> None:
-        super().__init__(f, at, x, points[0], points[2])
-        self.lowest, self.slope, self.allow = points[1], slope, allow
-
-    def height(self, x: fmpq) -> arb:
+    def height(self, x: fmpq) -> Number:
         allowed = self.allow({**self.at, self.x: x}) if self.allow else True
         try:
-            found: arb = (
-                ball(self._get(self.f.formula, x)) if allowed else arb.nan() if allowed is None else OO
-            )
+            return as_a_height(self._get(self.f.formula, x) if allowed else None, allowed)
         except NoValue as reason:
-            return OO if isinstance(reason, Undefined) else arb.nan()
-        return found
+            return as_a_height(reason, allowed)
 
     def value(self, formula: Expr, exact: bool = False) -> Number:
         place = self.number
@@ -52,12 +47,15 @@ class Valley(Place):
             least = self._get(formula, self.lowest, exact)
             rises = (self._try(formula, end) - least for end in (self.lo, self.hi))
             return least + arb(0, max((x.abs_upper() for x in rises if x.is_finite()), default=0))
-        centred = self._try(formula, place.mid()) + self._try(self.slope, place) * arb(0, place.rad())
-        return centred if centred.is_finite() else self._get(formula, place, exact)
+        if self.slope:
+            centred = self._try(formula, place.mid()) + self._try(self.slope, place) * arb(0, place.rad())
+            if centred.is_finite():
+                return centred
+        return self._get(formula, place, exact)
 
     def _narrow(self) -> None:
         seen: dict[fmpq, arb] = {}
-        while self.hi - self.lo > self._tolerance():
+        while self.hi - self.lo > self.tolerance():
             if self.slope and not self.allow and self.brackets(self.slope) and self._follows(self.slope):
                 return
             if not (self._compare_values(4, seen) or self._compare_values(12, seen)):
@@ -66,7 +64,7 @@ class Valley(Place):
     def _follows(self, slope: Expr) -> bool:
         """Close in on a zero of the derivative, unless that turns out to be the higher of two dips."""
         before = self.lo, self.hi
-        self._follow(slope)
+        self.close_in(partial(self._try, slope))
         middle = (self.lo + self.hi) / 2
         if self.height(middle) > self.height(self.lowest) + abs(self.height(self.lo) - self.height(self.hi)):
             (self.lo, self.hi), self.slope = before, None

@@ -16,20 +16,30 @@ from flint import ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.asymptotics.formulas import calls
-from symrep.numeric.balls.arithmetic import HALF, ZERO, Number, ball, between, fraction, integer, whole
-from symrep.numeric.balls.errors import Imprecise, NoValue, Undefined
+from symrep.numeric.balls.arithmetic import (
+    HALF,
+    ZERO,
+    Number,
+    ball,
+    between,
+    certain_sign,
+    fraction,
+    integer,
+    whole,
+)
+from symrep.numeric.balls.clock import meter
+from symrep.numeric.balls.errors import Imprecise, NoValue, Undefined, proving_nothing
 from symrep.numeric.balls.frames import Frame
+from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.certified import Evaluator
+from symrep.numeric.evaluation.statements import gap, meets
 from symrep.numeric.optima.common_factors import without_an_exponential
-from symrep.numeric.optima.constraints import Condition, certain_sign, gap
 from symrep.numeric.optima.intervals import NOT_NEGATIVE, OO, Interval
 from symrep.numeric.optima.places import Place, Root
 from symrep.numeric.optima.range_ends import Edge
 
-#: The functions that change their form from one piece to the next.
-SWITCHES = {"floor", "Abs", "Min", "Max"}
+_ON_INTERVALS = {"exp": Interval.exp, "log": Interval.log, "floor": Interval.floor, "Abs": Interval.__abs__}
 _MOST_TERMS = 64
 _TOO_WIDE = "a sign could not be decided"
 
@@ -51,7 +61,7 @@ class Line:
         self._edges: dict[tuple[Place | None, int], Edge] = {}
 
     def place(self, x: fmpq) -> Place:
-        return Place(self.f, self.at, self.x, x, x)
+        return Place(x, x, self.f, self.at, self.x)
 
     def value(self, formula: Expr, place: Place) -> Number:
         if place not in self._frames:
@@ -131,11 +141,10 @@ class Piece:
     def range(self, node: Expr) -> Interval:
         """All the values that a formula has here. It need not have one at every point."""
         if node not in self._ranges:
+            meter.work += 40
             self._ranges[node] = self._range(node)
-        sign = self.known.get(node)
-        return (
-            self._ranges[node] & (NOT_NEGATIVE if sign > 0 else -NOT_NEGATIVE) if sign else self._ranges[node]
-        )
+        found, sign = self._ranges[node], self.known.get(node)
+        return found & (NOT_NEGATIVE if sign > 0 else -NOT_NEGATIVE) if sign else found
 
     def _range(self, node: Expr) -> Interval:
         if self.x not in node.free:
@@ -152,31 +161,23 @@ class Piece:
             case t.Div(num, den):
                 return self.range(num) * self.range(den).reciprocal()
             case t.Pow(base, exponent):
-                n = self._integer(exponent)
-                return (
-                    self.range(base).power(self.range(exponent)) if n is None else self.range(base).to_the(n)
-                )
+                n, values = self._integer(exponent), self.range(base)
+                return values.power(self.range(exponent)) if n is None else values.to_the(n)
             case t.Call("sqrt", (arg,)):
                 return self.range(arg).power(Interval.holding(HALF))
-            case t.Call("exp" | "log" | "floor" as name, (arg,)):
-                return {"exp": Interval.exp, "log": Interval.log, "floor": Interval.floor}[name](
-                    self.range(arg)
-                )
+            case t.Call(name, (arg,)) if name in _ON_INTERVALS:
+                return _ON_INTERVALS[name](self.range(arg))
             case t.Call("_flat"):
                 return Interval.holding(ZERO)
-            case t.Call("Abs", (arg,)):
-                return abs(self.range(arg))
             case t.Call("Max", args):
                 return reduce(Interval.greater, map(self.range, args))
             case t.Call("Min", args):
                 return -reduce(Interval.greater, (-self.range(arg) for arg in args))
             case t.Integral() if self._is_running(node):
                 return self._running(node)
-        try:
-            self.line.frame.run.allow(1)
+        self.line.frame.run.allow(1)
+        with proving_nothing():  # only a part of the ball may be undefined
             return Interval.holding(self._frame.get(node))
-        except Undefined as reason:  # perhaps only of a part of the ball
-            raise Imprecise(str(reason)) from None
 
     def _integer(self, node: Expr) -> int | None:
         return None if self.x in node.free else integer(self.line.frame.get(node))
@@ -190,21 +191,15 @@ class Piece:
     def _running(self, node: t.Integral) -> Interval:
         """From its value at each end of the piece, and the range of its derivative."""
         found, rate = Interval(), self.range(derivative(node, self.x))
-        try:
+        with proving_nothing():  # it may diverge at the end alone
             for end, way in ((self.lo, NOT_NEGATIVE), (self.hi, -NOT_NEGATIVE)):
                 if end:
                     moved = (self.extent + -Interval.holding(end.number)) & way
                     found &= Interval.holding(self.line.value(node, end)) + rate * moved
-        except Undefined as reason:  # it may diverge at the end alone
-            raise Imprecise(str(reason)) from None
         if not (self.lo or self.hi):
             raise Imprecise(_TOO_WIDE)
-        if (
-            not self.hi
-            and node.hi is self.x
-            and self.x not in node.lo.free
-            and (rate.lo >= 0 or rate.hi <= 0)
-        ):
+        is_monotone = rate.lo >= 0 or rate.hi <= 0
+        if is_monotone and not self.hi and node.hi is self.x and self.x not in node.lo.free:
             whole_way = self.line.constant(node.rebuild((node.body, node.lo, t.OO)))
             found &= whole_way + (-NOT_NEGATIVE if rate.lo >= 0 else NOT_NEGATIVE)
         return found
@@ -315,23 +310,26 @@ class Piece:
         return sign
 
     def slope(self, smooth: Expr) -> Expr:
-        try:
+        with proving_nothing():
             return self.smooth(derivative(smooth, self.x))
-        except Undefined as reason:
-            raise Imprecise(str(reason)) from None
 
-    def satisfies(self, condition: Condition) -> bool | None:
-        """Whether a condition holds at every point, or at none."""
+    def rules_out(self, condition: t.Compare) -> bool:
+        """Whether interval arithmetic alone shows that a condition holds nowhere."""
         with suppress(NoValue):
-            if self.range(condition.gap).sign not in (None, *condition.signs):
-                return False
+            return meets(condition, self.range(gap(condition.lhs, condition.rhs)).sign) is False
+        return False
+
+    def satisfies(self, condition: t.Compare) -> bool | None:
+        """Whether a condition holds at every point, or at none."""
+        if self.rules_out(condition):
+            return False
+        difference = gap(condition.lhs, condition.rhs)
         try:
-            return self._decisive(self.smooth(condition.gap)) in condition.signs
+            return meets(condition, self._decisive(self.smooth(difference)))
         except Undefined:
             return False
         except NoValue:
-            sign = self._sign_toward_an_end(condition.gap)
-            return None if sign is None else sign in condition.signs
+            return meets(condition, self._sign_toward_an_end(difference))
 
     def sign(self, smooth: Expr, order: int | None = None) -> int:
         """The sign that a smooth formula has throughout."""
@@ -340,10 +338,8 @@ class Piece:
             if (smooth, order) in self._failed:
                 raise Imprecise(_TOO_WIDE)
             self._failed.add((smooth, order))
-            try:
+            with proving_nothing():
                 self.known[smooth] = self._sign(smooth, order)
-            except Undefined as reason:
-                raise Imprecise(str(reason)) from None
         return self.known[smooth]
 
     def _sign(self, node: Expr, order: int) -> int:
@@ -396,7 +392,7 @@ class Piece:
                     return side
         if self.lo and self.hi and self.lo.hi < self.hi.lo:
             line = self.line
-            root = Root(line.f, line.at, self.x, self.lo.hi, self.hi.lo, node if way > 0 else t.Neg(node))
+            root = Root(self.lo.hi, self.hi.lo, line.f, line.at, self.x, node if way > 0 else t.Neg(node))
             if root.brackets(root.rising):
                 if type(root.number) is not fmpq:
                     root.equal = _equal_at_a_root(node, self.x)

@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.balls.arithmetic import ZERO, Number, ball, between, fraction, rational
+from symrep.numeric.balls.arithmetic import ZERO, Number, between, fraction, rational
 from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.balls.roots import Bracket
 from symrep.numeric.balls.value import significant
 from symrep.numeric.evaluation.certified import Evaluator
 
 
-class Place:
+@dataclass(eq=False)
+class Place(Bracket):
     """A value of `x` from `lo` to `hi`. `at` gives the other symbols theirs, and `f` does the evaluating."""
 
-    def __init__(self, f: Evaluator, at: Mapping[Sym, Any], x: Sym, lo: fmpq, hi: fmpq) -> None:
-        self.f, self.at, self.x, self.lo, self.hi = f, at, x, lo, hi
-        #: Formulas whose value here is known exactly, although the place is not.
-        self.equal: dict[Expr, Expr] = {}
-        self._first_width, self._bits = hi - lo, 0
+    f: Evaluator
+    at: Mapping[Sym, Any]
+    x: Sym
+    #: Formulas whose value here is known exactly, although the place is not.
+    equal: dict[Expr, Expr] = field(default_factory=dict, init=False)
+    _bits: int = field(default=0, init=False)
 
     @property
     def number(self) -> Number:
@@ -42,50 +48,11 @@ class Place:
     def _get(self, formula: Expr, x: Number, exact: bool = False) -> Number:
         return self.f.frame({**self.at, self.x: x}, exact).get(formula)
 
-    def _try(self, formula: Expr | None, x: Number) -> arb:
-        """Not a number where there is no value, so that every comparison fails."""
-        try:
-            found: arb = ball(self._get(formula, x)) if formula else arb.nan()
-        except NoValue:
-            return arb.nan()
-        return found
+    def _try(self, formula: Expr, x: Number) -> Number:
+        return self.f.frame(self.at).attempt(formula, self.x, x)
 
-    def _tolerance(self) -> fmpq:
-        unit = fmpq(1, 2 ** (ctx.prec - 16))
-        return unit * max(abs(self.lo), abs(self.hi), unit * self._first_width)
-
-    def brackets(self, rising: Expr | None) -> bool:
+    def brackets(self, rising: Expr) -> bool:
         return bool(self._try(rising, self.lo) < 0 < self._try(rising, self.hi))
-
-    def _follow(self, rising: Expr) -> None:
-        """Close in on a change of sign by the secant method, with a bisection whenever it has been slow."""
-        (x0, y0), (x1, y1) = ((x, self._try(rising, x).mid()) for x in (self.lo, self.hi))
-        widths = [self.hi - self.lo]
-        while self.hi - self.lo > (tolerance := self._tolerance()):
-            guess = (x1 - y1 * (x1 - x0) / (y1 - y0)).mid() if y1 != y0 else arb.nan()
-            x = guess.fmpq() if guess.is_finite() and abs(guess) < 1e300 else self.lo
-            if abs(x - x1) < tolerance / 2:
-                x = x1 + (tolerance / 2 if x1 == self.lo else -tolerance / 2)
-            if not self.lo < x < self.hi or (len(widths) > 4 and 2 * widths[-1] > widths[-5]):
-                x = (self.lo + self.hi) / 2
-            y = self._try(rising, x)
-            if not (y < 0 or y > 0):
-                self._surround(rising, x, tolerance / 2)
-                return
-            self.lo, self.hi = (x, self.hi) if y < 0 else (self.lo, x)
-            x0, y0, x1, y1 = x1, y1, x, y.mid()
-            widths.append(self.hi - self.lo)
-
-    def _surround(self, rising: Expr, x: fmpq, gap: fmpq) -> None:
-        """There is no clear sign at `x`: find the nearest points where there is."""
-        while gap < self.hi - self.lo:
-            for near in (x - gap, x + gap):
-                if self.lo < near < self.hi:
-                    y = self._try(rising, near)
-                    self.lo, self.hi = (near if y < 0 else self.lo), (near if y > 0 else self.hi)
-            if self.hi - self.lo <= 2 * gap:
-                return
-            gap *= 256
 
     def simple_points(self) -> Iterator[fmpq]:
         """Zero, a short decimal or a short fraction, on which the ends have closed in."""
@@ -96,19 +63,16 @@ class Place:
         return (x for x in dict.fromkeys((ZERO, decimal, *short)) if self.lo <= x <= self.hi)
 
 
+@dataclass(eq=False)
 class Root(Place):
     """The one zero of a formula that is continuous and `rising` from `lo` to `hi`."""
 
-    def __init__(self, f: Evaluator, at: Mapping[Sym, Any], x: Sym, lo: fmpq, hi: fmpq, rising: Expr) -> None:
-        super().__init__(f, at, x, lo, hi)
-        self.rising = rising
+    rising: Expr
 
     def _narrow(self) -> None:
-        self._follow(self.rising)
+        self.close_in(partial(self._try, self.rising))
         for x in self.simple_points() if not self._bits else ():
-            try:
+            with suppress(NoValue):
                 if self._get(self.rising, x, exact=True) == ZERO:
                     self.lo = self.hi = x
                     return
-            except NoValue:
-                continue

@@ -60,23 +60,20 @@ class Edge:
     def is_above(self, at: Mapping[Sym, Any], start: int, bound: Number, limit_counts: bool) -> bool:
         """Whether it is proved that for u >= `start` the formula exceeds `bound`; or, if the limit is among
         the candidates, that it is never below the limit."""
-        return self._shown(at, start, lambda tail, f: _exceeds(tail, f, bound)) or (
-            limit_counts and self._shown(at, start, lambda tail, f: _beside_limit(tail, f) >= 0)
-        )
+        if any(self._answers(at, start, lambda tail, f: _exceeds(tail, f, bound))):
+            return True
+        return limit_counts and any(side >= 0 for side in self._answers(at, start, _beside_limit))
 
     def is_above_limit(self, at: Mapping[Sym, Any], start: int) -> bool:
-        return self._shown(at, start, lambda tail, f: _beside_limit(tail, f) > 0)
+        return 1 in self._answers(at, start, _beside_limit)
 
     def falls_for_ever(self, at: Mapping[Sym, Any], start: int) -> bool:
         """Whether the limit is proved to be -oo."""
-        return self._shown(at, start, lambda tail, f: limit_of(tail, f)[1] < 0)
+        return -1 in self._answers(at, start, lambda tail, f: limit_of(tail, f)[1])
 
     def sign(self, at: Mapping[Sym, Any], start: int) -> int | None:
         """The sign that the formula is proved to have for all u >= `start`."""
         return next(self._answers(at, start, Tail.sign), None)
-
-    def _shown(self, at: Mapping[Sym, Any], start: int, test: Callable[[Tail, Expansion], bool]) -> bool:
-        return any(self._answers(at, start, test))
 
     def _answers(
         self, at: Mapping[Sym, Any], start: int, ask: Callable[[Tail, Expansion], int]
@@ -103,5 +100,5 @@ def _exceeds(tail: Tail, f: Expansion, bound: Number) -> bool:
 
 def _beside_limit(tail: Tail, f: Expansion) -> int:
     """The sign of f less its finite limit, or -1 if that is not known."""
-    rest = Expansion(tuple(entry for entry in f.terms if entry[0] != UNIT), f.error)
+    rest = f.without_constant()
     return tail.sign(rest) if all(tail.growth(monomial) < 0 for monomial, _ in rest.parts) else -1

@@ -3,7 +3,6 @@ Where that does not finish, the samples' dips are refined."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,21 +11,21 @@ from itertools import groupby
 
 from flint import arb
 
-from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.asymptotics.formulas import calls
 from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import Number, ball, rational
-from symrep.numeric.balls.errors import NoValue, OutOfReach, Undefined
+from symrep.numeric.balls.errors import NoValue, OutOfReach
+from symrep.numeric.contents import calls, is_costly, laws
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.grids import Progress
 from symrep.numeric.evaluation.settings import Range
+from symrep.numeric.evaluation.statements import meets, truth
 from symrep.numeric.optima.candidates import Candidate, Field
-from symrep.numeric.optima.constraints import Condition, Constraints, certain_sign
+from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.exclusion import Exclusion
 from symrep.numeric.optima.intervals import OO
-from symrep.numeric.optima.local_minima import Valley, dips, sample_points
+from symrep.numeric.optima.local_minima import Valley, as_a_height, dips, sample_points
 from symrep.numeric.optima.pieces import Line
 from symrep.numeric.optima.places import Place
 from symrep.numeric.optima.range_ends import Edge
@@ -43,14 +42,12 @@ class RealSearch:
         self.f, self.span, self.x, self.constraints, self.field = f, span, span.symbol, constraints, field
         # An estimate at some far sample is not to make estimates of the values in the proof.
         self._sampler = Evaluator(f.formula)
-        formulas = [f.formula, *constraints.gaps]
-        laws = {name for formula in formulas for name in calls(formula) & PROCESS_LAWS.keys()}
-        dear = any(g.costly for g in (f, *constraints.gaps.values()))
-        dear |= any(PROCESS_LAWS[name][2] != "exponential" for name in laws)
+        formulas = [g.formula for g in (f, *constraints.gaps.values())]
+        dear = is_costly(*formulas) or any(not law.name.endswith("exponential") for law in laws(*formulas))
         self.points = sample_points(span.lo, span.hi, formulas, fine=not dear)
         self.searched, self._reach = span, len(self.points)
         self.members: list[Whole] = []
-        #: For each member and sample: the value; oo if it is not allowed or has none; nan if unknown.
+        #: For each member and sample: its value, as a height.
         self._heights: list[Sequence[arb]] = []
 
     def _across(self, g: Evaluator, x: Fraction, members: Sequence[Whole]) -> list[Number | NoValue]:
@@ -64,30 +61,21 @@ class RealSearch:
     def _row(self, x: Fraction, members: Sequence[Whole]) -> list[arb]:
         if (x == self.span.lo and self.span.lo_open) or (x == self.span.hi and self.span.hi_open):
             return [arb.nan()] * len(members)
-        gaps = {gap: self._across(g, x, members) for gap, g in self.constraints.gaps.items()}
+        gaps = {part: self._across(g, x, members) for part, g in self.constraints.gaps.items()}
 
-        def height(i: int, value: Number | NoValue) -> arb:
-            def test(part: Condition) -> bool | None:
-                gap = gaps[part.gap][i]
-                sign = None if isinstance(gap, NoValue) else certain_sign(gap)
-                return False if isinstance(gap, Undefined) else None if sign is None else sign in part.signs
+        def allowed(i: int) -> bool | None:
+            return truth(self.constraints.rule, lambda part: meets(part, gaps[part][i]))
 
-            allowed = self.constraints.rule.truth(test)
-            if allowed is False or isinstance(value, Undefined):
-                return OO
-            found: arb = ball(value) if allowed and not isinstance(value, NoValue) else arb.nan()
-            return found
+        return [as_a_height(y, allowed(i)) for i, y in enumerate(self._across(self._sampler, x, members))]
 
-        return [height(i, value) for i, value in enumerate(self._across(self._sampler, x, members))]
-
-    def sample(self, more: Sequence[Whole], seconds: float, progress: Progress | None) -> None:
+    def sample(self, more: Sequence[Whole], progress: Progress | None) -> None:
         """Add members. Toward oo, the grid stops where the points become too dear."""
         rows: list[list[arb]] = []
-        with clock.at_most(seconds):
+        with clock.share(1 / 3):
             for x in self.points[: self._reach]:
-                began = time.process_time()
+                began = clock.meter.work
                 rows.append(self._row(x, more))
-                if self.span.hi is None and x > 1 and 8 * (time.process_time() - began) > clock.left():
+                if self.span.hi is None and x > 1 and 8 * (clock.meter.work - began) > clock.left():
                     break
                 if progress:
                     progress(len(rows), len(self.points))
@@ -106,7 +94,7 @@ class RealSearch:
 
     def _see(self, f: Evaluator, at: Whole, x: Number) -> None:
         if self.constraints.allow({**at, self.x: x}):
-            candidate = Candidate(f, at, place=Place(f, at, self.x, x, x))
+            candidate = Candidate(f, at, place=Place(x, x, f, at, self.x))
             with suppress(NoValue):
                 self.field.see(candidate, candidate.value())
 
@@ -153,31 +141,30 @@ class RealSearch:
                     self._descend(self.members[member], [rational(self.points[i]) for i in points], size)
             for member in members:
                 for edge, is_open in edges:
-                    with clock.at_most(clock.left() / 2):
+                    with clock.share(1 / 2):
                         self._enter_end(self.members[member], edge, is_open)
 
     def _enter_end(self, at: Whole, edge: Edge, is_open: bool) -> None:
         f, candidates = self._sampler, []
         if edge.end is not None and not is_open and self.constraints.allow({**at, self.x: edge.end}):
-            candidates.append(Candidate(f, at, place=Place(f, at, self.x, *[rational(edge.end)] * 2)))
+            end = rational(edge.end)
+            candidates.append(Candidate(f, at, place=Place(end, end, f, at, self.x)))
         if self.constraints.allow_limit(edge, at):
             candidates.append(Candidate(f, at, edge=edge))
         for candidate in candidates:
             with suppress(NoValue):
-                if self.field.admits(value := candidate.value()):
-                    self.field.enter(candidate, value)
+                self.field.enter(candidate, candidate.value())
                 if "floor" not in calls(f.formula):
                     return
 
     def _descend(self, at: Whole, points: list[Number], size: arb) -> None:
         f, allow = self._sampler, self.constraints.allow if self.constraints.gaps else None
-        valley = Valley(f, at, self.x, points, _slope(f.formula, self.x), allow)
+        valley = Valley(points[0], points[2], f, at, self.x, points[1], _slope(f.formula, self.x), allow)
         candidate = Candidate(f, at, place=valley)
-        with clock.at_most(0.8 * clock.left()):
+        with clock.share(0.8):
             try:
                 value = ball(candidate.value())
-                is_sharp = candidate.estimates() or value.rad() < size * 2.0**-32  # as it is not at a jump
-                if is_sharp and self.field.admits(value):
+                if candidate.estimates() or value.rad() < size * 2.0**-32:  # at a jump it is not so sharp
                     self.field.enter(candidate, value)
             except NoValue:
                 if valley.height(valley.lowest) < -size * 2**20:

@@ -16,18 +16,17 @@ from symrep.formula.errors import InputError
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.asymptotics.formulas import calls
 from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import Number
-from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.balls.errors import Imprecise, NoValue
 from symrep.numeric.balls.value import Value
+from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.evaluation.certified import Evaluator, Values, bits_for
 from symrep.numeric.evaluation.grids import Progress
 from symrep.numeric.evaluation.settings import Range, Span, within
 from symrep.numeric.optima.candidates import BITS, Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.far_integers import exclude_beyond
-from symrep.numeric.optima.pieces import SWITCHES
 from symrep.numeric.optima.range_ends import Edge
 from symrep.numeric.optima.reals import RealSearch
 from symrep.numeric.optima.winners import Point, distinct, how_approached, shown, without_its_place
@@ -98,29 +97,29 @@ def search(
     constraints = Constraints(symbols, theory, assumptions, values)
     domains = constraints.ranges
     ranges = [within(span, domain, theory, values) for span, domain in zip(over, domains, strict=True)]
-    field, covered = Field(), _Coverage(list(ranges))
-    with ctx.workprec(BITS):
+    covered, in_time = _Search(f, ranges, constraints, progress), False
+    field = covered.field
+    with ctx.workprec(BITS), clock.until(deadline):
         with clock.at_most(_SEARCHING * seconds):
-            method = _integers if all(symbol.integer for symbol in symbols) else _with_a_real
-            method(f, ranges, constraints, field, covered, progress)
-            covered.in_time = True
-        with clock.at_most((deadline - time.process_time()) / 2):
-            winners, tied = field.winners()
+            (covered.over_integers if all(x.integer for x in symbols) else covered.with_a_real)()
+            in_time = bool(covered.how) or not clock.is_up()
+        winners, tied = field.winners()
         only_seen = not winners and field.seen is not None
         winners = [field.seen[0]] if field.seen and only_seen else winners
         estimates = constraints.estimates.union(*(winner.estimates() for winner in winners))
     searched = sorted(covered.searched, key=lambda span: symbols.index(span.symbol))
-    compared = not field.doubt and not estimates and covered.in_time
-    late = () if covered.in_time else ("the time ran out",)
+    compared = not field.doubt and not estimates and in_time
+    late = () if in_time else ("the time ran out",)
     if not winners:
         return _nothing(searched, bool(covered.how) and compared, field, late)
     certain = bool(covered.how) and compared and not only_seen
     proved = certain and ranges == domains
     winners, levels = distinct(winners, symbols)
-    results = [
-        shown(winner, symbols, digits, maximize, field.first_value(winner), estimates, deadline)
-        for winner in winners[: _MOST_TIES + 1]
-    ]
+    with clock.until(deadline):
+        results = [
+            shown(winner, symbols, digits, -1 if maximize else 1, field.first_value(winner), estimates)
+            for winner in winners[: _MOST_TIES + 1]
+        ]
     (at, value), *others = results
     ties = tuple(dict.fromkeys(point for point, _ in others if point != at))
     notes = (*_notes(winners, bool(ties), tied, field, value), *levels, *late)
@@ -142,21 +141,9 @@ def search(
     )
 
 
-@dataclass
-class _Coverage:
-    """What has been searched so far and, if nothing else can be better, the reason."""
-
-    searched: list[Range]
-    how: str = ""
-    in_time: bool = False
-
-
 def _nothing(searched: Sequence[Range], certain: bool, field: Field, late: tuple[str, ...]) -> Optimum:
-    reason = (
-        field.doubt
-        or field.undefined
-        or ("no point satisfies" if certain else "no point was seen to satisfy") + " the assumptions"
-    )
+    unmet = f"no point {'satisfies' if certain else 'was seen to satisfy'} the assumptions"
+    reason = field.doubt or field.undefined or unmet
     nothing = Value("undefined" if certain else "unknown", note=late[0] if late else reason)
     scope = f"no value {'' if certain else 'found '}in the searched range {', '.join(map(str, searched))}"
     at = tuple((span.symbol, nothing) for span in searched)
@@ -222,91 +209,6 @@ def _accurate(x: Number, estimates: set[str]) -> Number | None:
     return x if good else None
 
 
-def _integers(
-    f: Evaluator,
-    spans: list[Range],
-    constraints: Constraints,
-    field: Field,
-    covered: _Coverage,
-    progress: Progress | None,
-) -> None:
-    last = spans[-1].symbol
-    ends = [(span, side) for span in spans for side, end in ((-1, span.lo), (1, span.hi)) if end is None]
-    edges = [Edge(f.formula, last, side, None) for _, side in ends] if len(spans) == 1 else []
-    counted: set[Edge] = set()
-    for edge in edges:
-        with clock.at_most(clock.left() / 4):
-            if constraints.allow_limit(edge, {}) and field.consider(Candidate(f, {}, edge=edge)):
-                counted.add(edge)
-    field.doubt = field.undefined = ""  # a missing limit only leaves the tail to be bounded
-
-    def is_closed(edge: Edge, start: int) -> bool:
-        barred = constraints.allow_near(edge, {}, start) is False
-        return barred or edge.is_above({}, start, field.bound, edge in counted)
-
-    windows: list[Range] = []
-    for size in (64 * 4**k for k in range(2 if f.costly or len(spans) > 1 else 9)):
-        windows, before, began = [_window(span, size) for span in spans], windows, time.process_time()
-        _scan(f, windows, before, constraints, field, covered, progress)
-        starts = {
-            edge: int(windows[0].hi or 0) if edge.side > 0 else -int(windows[0].lo or 0) for edge in edges
-        }
-        if not ends:
-            covered.how = "every allowed point was compared"
-        elif field.bound == arb.neg_inf():
-            covered.how = _UNBOUNDED
-        elif edges and all(is_closed(edge, start) for edge, start in starts.items()):
-            _drop_near_limits(field, last)
-            covered.how = f"{windows[0]} compared one by one, and the rest by a bound on the tail"
-        elif edges and size == 256 and not f.costly:
-            with clock.at_most(clock.left() / 2):
-                if all(
-                    exclude_beyond(f, last, edge.side, start, constraints, field, partial(is_closed, edge))
-                    for edge, start in starts.items()
-                ):
-                    _drop_near_limits(field, last)
-                    covered.how = _EXCLUDED
-        hopeful = (_is_far_out(field, spans, size) and len(field.contenders) < 1000) or not field.leaders
-        too_slow = 8 * (time.process_time() - began) > clock.left()
-        if covered.how or too_slow or field.doubt or (size >= _WIDEST_WINDOW and not hopeful):
-            return
-
-
-def _scan(
-    f: Evaluator,
-    windows: list[Range],
-    before: list[Range],
-    constraints: Constraints,
-    field: Field,
-    covered: _Coverage,
-    progress: Progress | None,
-) -> None:
-    runs, last = list(_new_points(windows, before)), windows[-1].symbol
-    done, total = 0, sum(len(run) for _, run in runs)
-    leading = windows[0]
-    if not before:
-        covered.searched = [replace(leading, hi=leading.lo), *windows[1:]]
-    for at, run in runs:
-        for n, value in zip(run, f.settle_each(at, last, run, _accurate, BITS), strict=True):
-            if isinstance(value, NoValue) or not value > field.bound:
-                allowed = constraints.allow({**at, last: n}) if constraints.gaps else True
-                if allowed is None:
-                    field.doubt = field.doubt or f"the assumptions could not be decided at {last} = {n}"
-                elif allowed and field.admits(value):
-                    field.enter(Candidate(f, {**at, last: n}), value)
-            done += 1
-            if done % 64 == 0 or f.costly:
-                if not before:
-                    reached = at[leading.symbol] - 1 if at else n
-                    covered.searched[0] = replace(
-                        leading, hi=max(Fraction(reached), leading.lo or Fraction(0))
-                    )
-                clock.check()
-                if progress:
-                    progress(done, total)
-    covered.searched = windows
-
-
 def _is_far_out(field: Field, spans: Sequence[Range], size: int) -> bool:
     """Whether the best point is in the outer half of an endless range's window."""
     return any(
@@ -329,38 +231,110 @@ def _drop_near_limits(field: Field, symbol: Sym) -> None:
             ]
 
 
-def _with_a_real(
-    f: Evaluator,
-    ranges: list[Range],
-    constraints: Constraints,
-    field: Field,
-    covered: _Coverage,
-    progress: Progress | None,
-) -> None:
-    (real,) = (span for span in ranges if not span.symbol.integer)
-    spans = [span for span in ranges if span.symbol.integer]
-    lines = RealSearch(f, real, constraints, field)
-    endless = any(span.lo is None or span.hi is None for span in spans)
-    windows: list[Range] = []
-    for size in (32, 64, 128) if len(spans) == 1 else (16,):
-        windows, before = [_window(span, size) for span in spans], windows
-        if math.prod(int((w.hi or 0) - (w.lo or 0)) + 1 for w in windows) > _MOST_MEMBERS:
-            raise InputError(f"beside a real, the integer ranges can have at most {_MOST_MEMBERS:,} points")
-        points = _new_points(windows, before) if spans else ()
-        members = [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}]
-        if members:
-            lines.sample(members, clock.left() / 3, progress)
-        covered.searched = [lines.searched, *windows]
-        if not _is_far_out(field, spans, size):
-            break
-    # With an endless integer there is no proof to be had, but the pieces still find what samples miss.
-    has_borders = constraints.gaps or calls(f.formula) & SWITCHES
-    with clock.at_most(clock.left() * 0.6):
-        if endless and has_borders:
-            lines.prove(_MOST_PIECES_IN_VAIN)
-        elif not endless and lines.prove(_MOST_PIECES):
-            covered.how = _EXCLUDED
-    if not covered.how and field.bound > arb.neg_inf():
-        lines.refine()
-    if field.bound == arb.neg_inf():
-        covered.how, field.doubt = _UNBOUNDED, ""
+class _Search:
+    """It keeps what has been `searched` so far and, if nothing else can be better, `how` that is known."""
+
+    def __init__(
+        self, f: Evaluator, ranges: list[Range], constraints: Constraints, progress: Progress | None
+    ) -> None:
+        self.f, self.ranges, self.constraints, self.progress = f, ranges, constraints, progress
+        self.field, self.searched, self.how = Field(), list(ranges), ""
+
+    def over_integers(self) -> None:
+        f, field, spans = self.f, self.field, self.ranges
+        last = spans[-1].symbol
+        ends = [(span, side) for span in spans for side, end in ((-1, span.lo), (1, span.hi)) if end is None]
+        edges = [Edge(f.formula, last, side, None) for _, side in ends] if len(spans) == 1 else []
+        counted: set[Edge] = set()
+        for edge in edges:
+            with clock.share(1 / 4):
+                if self.constraints.allow_limit(edge, {}) and field.consider(Candidate(f, {}, edge=edge)):
+                    counted.add(edge)
+        field.doubt = field.undefined = ""  # a missing limit only leaves the tail to be bounded
+
+        def is_closed(edge: Edge, start: int) -> bool:
+            barred = self.constraints.allow_near(edge, {}, start) is False
+            return barred or edge.is_above({}, start, field.bound, edge in counted)
+
+        def is_excluded(edge: Edge, start: int) -> bool:
+            closed = partial(is_closed, edge)
+            return exclude_beyond(f, last, edge.side, start, self.constraints, field, closed)
+
+        windows: list[Range] = []
+        for size in (64 * 4**k for k in range(2 if f.costly or len(spans) > 1 else 9)):
+            windows, before, began = [_window(span, size) for span in spans], windows, clock.meter.work
+            self._scan(windows, before)
+            reach = {1: int(windows[0].hi or 0), -1: -int(windows[0].lo or 0)}
+            if not ends:
+                self.how = "every allowed point was compared"
+            elif field.bound == arb.neg_inf():
+                self.how = _UNBOUNDED
+            elif edges and all(is_closed(edge, reach[edge.side]) for edge in edges):
+                _drop_near_limits(field, last)
+                self.how = f"{windows[0]} compared one by one, and the rest by a bound on the tail"
+            elif edges and size == 256 and not f.costly:
+                with clock.share(1 / 2):
+                    if all(is_excluded(edge, reach[edge.side]) for edge in edges):
+                        _drop_near_limits(field, last)
+                        self.how = _EXCLUDED
+            hopeful = (_is_far_out(field, spans, size) and len(field.contenders) < 1000) or not field.leaders
+            too_slow = 8 * (clock.meter.work - began) > clock.left()
+            if self.how or too_slow or field.doubt or (size >= _WIDEST_WINDOW and not hopeful):
+                return
+
+    def _scan(self, windows: list[Range], before: list[Range]) -> None:
+        f, field = self.f, self.field
+        runs, last = list(_new_points(windows, before)), windows[-1].symbol
+        done, total = 0, sum(len(run) for _, run in runs)
+        leading = windows[0]
+        if not before:
+            self.searched = [replace(leading, hi=leading.lo), *windows[1:]]
+        for at, run in runs:
+            for n, value in zip(run, f.settle_each(at, last, run, _accurate, BITS), strict=True):
+                if isinstance(value, NoValue) or not value > field.bound:
+                    allowed = self.constraints.allow({**at, last: n}) if self.constraints.gaps else True
+                    if allowed is None:
+                        field.admits(Imprecise(f"the assumptions could not be decided at {last} = {n}"))
+                    elif allowed:
+                        field.enter(Candidate(f, {**at, last: n}), value)
+                done += 1
+                if done % 64 == 0 or f.costly:
+                    if not before:
+                        reached = Fraction(at[leading.symbol] - 1 if at else n)
+                        self.searched[0] = replace(leading, hi=max(reached, leading.lo or Fraction(0)))
+                    clock.check()
+                    if self.progress:
+                        self.progress(done, total)
+        self.searched = windows
+
+    def with_a_real(self) -> None:
+        f, field = self.f, self.field
+        (real,) = (span for span in self.ranges if not span.symbol.integer)
+        spans = [span for span in self.ranges if span.symbol.integer]
+        lines = RealSearch(f, real, self.constraints, field)
+        endless = any(span.lo is None or span.hi is None for span in spans)
+        windows: list[Range] = []
+        for size in (32, 64, 128) if len(spans) == 1 else (16,):
+            windows, before = [_window(span, size) for span in spans], windows
+            if math.prod(int((w.hi or 0) - (w.lo or 0)) + 1 for w in windows) > _MOST_MEMBERS:
+                raise InputError(
+                    f"beside a real, the integer ranges can have at most {_MOST_MEMBERS:,} points"
+                )
+            points = _new_points(windows, before) if spans else ()
+            members = [{**at, spans[-1].symbol: n} for at, run in points for n in run] if spans else [{}]
+            if members:
+                lines.sample(members, self.progress)
+            self.searched = [lines.searched, *windows]
+            if not _is_far_out(field, spans, size):
+                break
+        # With an endless integer there is no proof to be had, but the pieces still find what samples miss.
+        has_borders = self.constraints.gaps or calls(f.formula) & SWITCHES
+        with clock.share(0.6):
+            if endless and has_borders:
+                lines.prove(_MOST_PIECES_IN_VAIN)
+            elif not endless and lines.prove(_MOST_PIECES):
+                self.how = _EXCLUDED
+        if not self.how and field.bound > arb.neg_inf():
+            lines.refine()
+        if field.bound == arb.neg_inf():
+            self.how, field.doubt = _UNBOUNDED, ""

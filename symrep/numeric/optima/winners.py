@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import groupby
 
@@ -123,30 +123,24 @@ def _spot(lo: fmpq, hi: fmpq, digits: int, estimates: set[str]) -> Value | None:
 def _fewer(x: arb, digits: int, estimates: set[str]) -> Value:
     """As many digits as are certain."""
     most = min(digits, int(0.31 * max(0, x.rel_accuracy_bits())) + 1)
-    return next(
-        filter(None, (_rounded(x, n, estimates) for n in range(most, max(0, most - 40), -1))), _UNSURE
-    )
+    roundings = (_rounded(x, n, estimates) for n in range(most, max(0, most - 40), -1))
+    return next(filter(None, roundings), _UNSURE)
 
 
 def shown(
-    candidate: Candidate,
-    symbols: Sequence[Sym],
-    digits: int,
-    negate: bool,
-    first: arb,
-    estimates: set[str],
-    deadline: float,
+    candidate: Candidate, symbols: Sequence[Sym], digits: int, way: int, first: arb, estimates: set[str]
 ) -> tuple[Point, Value]:
-    """A candidate's place and value, to so many digits if there is time. `first` is its value so far."""
+    """A candidate's place, and `way` times its value, to so many digits if there is time. `first` is its
+    value so far."""
     places = {symbol: _exact(value, digits) for symbol, value in candidate.at.items()}
     if edge := candidate.edge:
         endless = Value("infinite", "oo" if edge.side > 0 else "-oo")
         places[edge.symbol] = endless if edge.end is None else _exact(edge.end, digits)
-    place, bits, way = candidate.place, max(bits_for(digits), BITS), -1 if negate else 1
+    place, bits = candidate.place, max(bits_for(digits), BITS)
     ends = _ends(candidate)
     value: Value | None = None
     spot: Value | None = None
-    with clock.at_most(deadline - time.process_time()):
+    with suppress(clock.OutOfTime):
         for precision, exact in candidate.f.attempts(bits):
             with ctx.workprec(precision):
                 try:
@@ -164,6 +158,5 @@ def shown(
         if place:
             spot = spot or _spot(*ends, digits, estimates)
             places[place.x] = spot or _fewer(between(*ends), digits, estimates)
-        return tuple((symbol, places[symbol]) for symbol in symbols), value or _fewer(
-            first * way, digits, estimates
-        )
+        value = value or _fewer(first * way, digits, estimates)
+    return tuple((symbol, places[symbol]) for symbol in symbols), value

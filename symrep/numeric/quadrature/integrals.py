@@ -15,17 +15,17 @@ from itertools import count, pairwise
 from flint import acb, arb, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.tree import OO, Expr, Sym
+from symrep.formula.tree import Expr, Sym
 from symrep.numeric.asymptotics.formulas import Asymptotics, remainder
 from symrep.numeric.asymptotics.series import approaching
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, exact, finite, fraction
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
 from symrep.numeric.balls.frames import Frame
+from symrep.numeric.contents import INFINITE, is_costly
 from symrep.numeric.quadrature import jumps, panels
 
 QUADRATURE = "quadrature without a proven error bound"
-_ENDS = {OO: 1, t.Neg(OO): -1}
 _UNBOUNDED = "the integrand could not be bounded"
 _DOUBLINGS = (4, 6, 8, 10, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 4096)
 #: The most cuts at jumps and corners in one integral, and the most halvings in the search for one.
@@ -34,7 +34,7 @@ _NAMES = count()
 
 
 def integrate(node: t.Integral, frame: Frame) -> Number:
-    ends = [frame.get(end) for end in (node.lo, node.hi) if end not in _ENDS]
+    ends = [frame.get(end) for end in (node.lo, node.hi) if end not in INFINITE]
     bits = frame.accuracy(node.body.free - {node.var})
     if len(ends) == 2 and ends[0] == ends[1] or node.lo is node.hi:
         return ZERO
@@ -42,9 +42,8 @@ def integrate(node: t.Integral, frame: Frame) -> Number:
         return _complex(node, frame, list(map(acb, ends)))
     if len(ends) == 2 and bits < 12:
         return _coarsely(node.body, node.var, frame, ball(ends[0]), ball(ends[1]), 32)
-    return _Quadrature(
-        node, frame, bits, min([bits, *(ball(x).rel_accuracy_bits() for x in ends)]) >= 40
-    ).run()
+    may_estimate = min([bits, *(ball(x).rel_accuracy_bits() for x in ends)]) >= 40
+    return _Quadrature(node, frame, bits, may_estimate).run()
 
 
 def _complex(node: t.Integral, frame: Frame, ends: list[acb]) -> Number:
@@ -56,7 +55,7 @@ def _complex(node: t.Integral, frame: Frame, ends: list[acb]) -> Number:
         return _coarsely(body, x, frame, ends[0], ends[1], 2)
     total, limits = acb(0), []
     for end, side in ((node.lo, -1), (node.hi, 1)):
-        if end not in _ENDS and type(z := frame.get(end)) is acb:  # by way of the real axis
+        if end not in INFINITE and type(z := frame.get(end)) is acb:  # by way of the real axis
             total += side * _coarsely(body, x, frame, acb(z.real.mid()), z, 2)
             end = t.number(fraction(z.real))
         limits.append(end)
@@ -70,20 +69,11 @@ def _coarsely(body: Expr, x: Sym, frame: Frame, a: Number, b: Number, pieces: in
 
 
 def _is_analytic(body: Expr, x: Sym, frame: Frame, end: Expr) -> bool:
-    if end in _ENDS:
+    if end in INFINITE:
         return False
     centre = ball(frame.get(end))
     radius = (abs(centre) if centre != 0 else arb(1)).upper() * 2.0**-30
-    try:
-        frame.bind(x, acb(centre + arb(0, radius), arb(0, radius))).get(body)
-    except NoValue:
-        return False
-    return True
-
-
-def _is_nested(body: Expr) -> bool:
-    """Whether each value of an integrand takes long."""
-    return any(part is OO or isinstance(part, t.Integral | t.Limit) for part in t.walk(body))
+    return bool(frame.attempt(body, x, acb(centre + arb(0, radius), arb(0, radius))).is_finite())
 
 
 class _TooManyJumps(OutOfReach):
@@ -149,25 +139,24 @@ class _Quadrature:
             raise Infinite(self.node, self.signs.pop())
         return total
 
+    def _weight(self, body: Expr, x: Sym, place: Number, distance: fmpq) -> arb:
+        product: arb = self.frame.attempt(body, x, place) * distance
+        return product.abs_lower() if product.is_finite() else arb(0)
+
     def _rough_size(self, lo: Expr, hi: Expr) -> arb:
         """The largest product of the integrand and the distance from an end, among distances of every order
         of magnitude. There is none if it is still rising at the last, as it is for a divergent integral."""
-        ends = [exact(self.frame.get(end)) for end in (lo, hi) if end not in _ENDS]
-        reach = 40 if _is_nested(self.node.body) else 200
+        ends = [exact(self.frame.get(end)) for end in (lo, hi) if end not in INFINITE]
+        reach = 40 if is_costly(self.node.body) else 200
         if len(ends) == 2:
             rays = [(a, (b - a) / 2, range(-reach // 2, 1, 4)) for a, b in (ends, ends[::-1])]
         else:
-            ways = [_ENDS[end] for end in (lo, hi) if end in _ENDS]
+            ways = [INFINITE[end] for end in (lo, hi) if end in INFINITE]
             rays = [(sum(ends, ZERO), ONE * way, range(-reach, reach + 1, 8)) for way in ways]
 
         def weight(origin: fmpq, unit: fmpq, octave: float) -> arb:
             distance = unit * exact(arb(2) ** octave)
-            try:
-                value = self.frame.bind(self.node.var, arb(origin + distance).mid()).get(self.node.body)
-            except NoValue:
-                return arb(0)
-            found: arb = ball(value * distance).abs_lower()
-            return found
+            return self._weight(self.node.body, self.node.var, arb(origin + distance).mid(), distance)
 
         size = arb(0)
         for origin, unit, octaves in rays:
@@ -183,7 +172,7 @@ class _Quadrature:
 
     def _between(self, body: Expr, x: Sym, lo: Expr, hi: Expr, side: int) -> Number:
         """The parts that converge. `side` is the sign with which this range counts in the whole."""
-        if lo in _ENDS or hi in _ENDS or not jumps.switch(body, x):
+        if lo in INFINITE or hi in INFINITE or not jumps.switch(body, x):
             return self._by_ends(body, x, lo, hi, side)
         a, b = self.frame.get(lo), self.frame.get(hi)
         try:
@@ -199,13 +188,9 @@ class _Quadrature:
             return ZERO
         return arb(0, end.rad()) * self.frame.bind(x, end).get(body)
 
-    def _enclosure(self, body: Expr, x: Sym, a: fmpq, b: fmpq) -> arb:
+    def _enclosure(self, body: Expr, x: Sym, a: fmpq, b: fmpq) -> Number:
         """The length times the range, or not a number."""
-        try:
-            found: arb = ball(self.frame.bind(x, between(a, b)).get(body)) * (b - a)
-        except NoValue:
-            return arb.nan()
-        return found
+        return self.frame.attempt(body, x, between(a, b)) * (b - a)
 
     def _cut(self, whole: Expr, x: Sym, first: fmpq, last: fmpq, side: int) -> Number:
         """From `first` up to `last`, in pieces on which the integrand is one formula, or negligible."""
@@ -236,15 +221,15 @@ class _Quadrature:
         regular = [_is_analytic(body, x, self.frame, end) for end in (lo, hi)]
         if all(regular) or self._needs_no_expansion(body, x, lo, hi):
             return self._plainly(body, x, self.frame.get(lo), self.frame.get(hi))
-        ends = [end for end in (lo, hi) if end not in _ENDS]
+        ends = [end for end in (lo, hi) if end not in INFINITE]
         centre = sum((exact(self.frame.get(end)) for end in ends), ZERO) / max(1, len(ends))
         if len(ends) == 1:
-            centre += (1 + abs(centre)) * _ENDS[hi if hi in _ENDS else lo]
+            centre += (1 + abs(centre)) * INFINITE[hi if hi in INFINITE else lo]
         middle, u, total = self._written(centre), t.fresh(False, self.node, body, x), ZERO
         frame = self.frame
         for end, plain, own in zip((lo, hi), regular, (-1, 1), strict=True):
-            if end in _ENDS:
-                way = _ENDS[end]
+            if end in INFINITE:
+                way = INFINITE[end]
                 if centre * way >= 1:
                     place, near = u if way > 0 else -u, centre * way
                 else:
@@ -264,12 +249,9 @@ class _Quadrature:
 
     def _needs_no_expansion(self, body: Expr, x: Sym, lo: Expr, hi: Expr) -> bool:
         """Whether the integrand has values at the ends, and can only be estimated between them anyway."""
-        if lo in _ENDS or hi in _ENDS or not self.may_estimate or jumps.switch(body, x):
+        if lo in INFINITE or hi in INFINITE or not self.may_estimate or jumps.switch(body, x):
             return False
-        try:
-            for end in (lo, hi):
-                self.frame.bind(x, self.frame.get(end)).get(body)
-        except NoValue:
+        if not all(self.frame.attempt(body, x, self.frame.get(end)).is_finite() for end in (lo, hi)):
             return False
         return not _is_analytic(body, x, self.frame, lo + (hi - lo) * Fraction(37, 97))
 
@@ -314,19 +296,13 @@ class _Quadrature:
             total += (part := ball(self._finitely(body, u, a, b, side)))
             self.size = max(self.size, ball(total).abs_lower())
             small = part.abs_lower() < self.size * 1e-13
-            past = small and not self._rough_size_beyond(body, u, b) > self.size * 1e-13
+            later = (self._weight(body, u, b * 2**k, b * 2**k) for k in range(0, 65, 4))
+            past = small and not max(later) > self.size * 1e-13
             if past and before is not None:
                 self.frame.run.estimates.add(QUADRATURE)
                 return total + arb(0, part.abs_upper() + before)
             before = part.abs_upper() if past else None
         raise OutOfReach("the integral could be shown neither to converge nor to diverge")
-
-    def _rough_size_beyond(self, body: Expr, u: Sym, start: fmpq) -> arb:
-        size = arb(0)
-        for place in (start * 2**k for k in range(0, 65, 4)):
-            with suppress(NoValue):
-                size = max(size, ball(self.frame.bind(u, place).get(body) * place).abs_lower())
-        return size
 
     def _plainly(self, body: Expr, x: Sym, a: Number, b: Number) -> Number:
         """Over a finite range with no singular end. One over many orders of magnitude is taken in log(x)."""
@@ -347,13 +323,13 @@ class _Quadrature:
             if not (self.may_estimate and a < b):
                 raise
         found = panels.estimate(
-            lambda place: ball(self.frame.bind(x, place).get(body)), a, b, self.size, not _is_nested(body)
+            lambda place: ball(self.frame.bind(x, place).get(body)), a, b, self.size, not is_costly(body)
         )
         self.frame.run.estimates.add(QUADRATURE)
         self.bits = min(self.bits, 56)
         return total + found
 
-    def _bounded(self, body: Expr, x: Sym, a: arb, b: arb) -> arb:
+    def _bounded(self, body: Expr, x: Sym, a: arb, b: arb) -> Number:
         """FLINT's quadrature, between exact ends."""
         failures: list[BaseException] = []
         most = 200 * self.bits + 2000
@@ -400,6 +376,6 @@ class _Quadrature:
             while isinstance(failure, SystemError) and failure.__cause__:  # an interruption between two calls
                 failure = failure.__cause__
             raise failure
-        result: arb = finite(found, _UNBOUNDED).real
+        result = finite(found, _UNBOUNDED).real
         self.size = max(self.size, result.abs_lower())
         return result
