@@ -22,8 +22,8 @@ from symrep.numeric.balls.errors import Infinite, NoValue, Undefined
 from symrep.numeric.balls.printed import Printed
 from symrep.numeric.balls.value import Value, estimated, significant
 from symrep.numeric.evaluation.certified import Evaluator, bits_for
+from symrep.numeric.optima.best_points import Point
 from symrep.numeric.optima.search import Optimum
-from symrep.numeric.optima.winners import Point
 
 _MORE_PLACES = 4
 _RANK = {"match": 0, "last-digit": 1, "undecided": 2, "differs": 3}

@@ -18,8 +18,8 @@ from symrep.numeric.asymptotics.orders import UNIT, X
 from symrep.numeric.asymptotics.separation import separated
 from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import HALF, ONE, ZERO, Number, between, whole
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.contents import INFINITE, calls, in_an_integrand
 from symrep.numeric.derivative import derivative, in_simpler_functions
 from symrep.numeric.laws.process import Process

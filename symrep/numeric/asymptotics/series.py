@@ -18,8 +18,8 @@ from symrep.numeric.asymptotics.orders import UNIT
 from symrep.numeric.asymptotics.separation import products
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ZERO, Number, ball, whole
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined, noun
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.contents import INFINITE, calls
 
 TRUNCATION = "truncating a series whose convergence is not proved"

@@ -18,9 +18,9 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, N, Operand, Prop, Sym
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import Number
+from symrep.numeric.balls.bindings import BLOCK, Frame
 from symrep.numeric.balls.clock import meter
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
-from symrep.numeric.balls.frames import BLOCK, Frame
 from symrep.numeric.balls.value import Rounding, Value, failed, significant
 from symrep.numeric.contents import INFINITE, has_unknowns, is_costly, laws
 from symrep.numeric.evaluation.interpreter import outermost

@@ -20,8 +20,8 @@ from symrep.formula.builtins import PROCESS_LAWS, TABLE
 from symrep.numeric.asymptotics import series
 from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import Number
+from symrep.numeric.balls.bindings import Frame, Run, combine, each
 from symrep.numeric.balls.errors import OutOfReach, Undefined
-from symrep.numeric.balls.frames import Frame, Run, combine, each
 from symrep.numeric.evaluation import slopes, sums
 from symrep.numeric.laws import totals
 from symrep.numeric.quadrature import integrals

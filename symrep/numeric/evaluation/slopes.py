@@ -9,8 +9,8 @@ from symrep.formula.builtins import TABLE
 from symrep.formula.tree import Expr
 from symrep.numeric.asymptotics.series import agreed, approaching, tending
 from symrep.numeric.balls.arithmetic import Number, ball
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, NoValue, OutOfReach, Undefined
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.contents import calls, in_an_integrand
 from symrep.numeric.derivative import derivative
 

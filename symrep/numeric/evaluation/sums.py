@@ -15,8 +15,8 @@ from symrep.formula import tree as t
 from symrep.formula.limits import RANGE_LENGTH
 from symrep.numeric.asymptotics.separation import separated
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, divide, size, whole
+from symrep.numeric.balls.bindings import BLOCK, Frame, each
 from symrep.numeric.balls.errors import NoValue, OutOfReach, TooManyTerms
-from symrep.numeric.balls.frames import BLOCK, Frame, each
 
 
 class Partials:

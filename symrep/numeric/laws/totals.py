@@ -19,8 +19,8 @@ from symrep.numeric.balls.arithmetic import (
     finite,
     whole,
 )
+from symrep.numeric.balls.bindings import each
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
-from symrep.numeric.balls.frames import each
 from symrep.numeric.laws import exponentials
 from symrep.numeric.laws.process import Process, within_limit
 

@@ -13,8 +13,8 @@ from symrep.numeric.balls.arithmetic import Number, ball
 from symrep.numeric.balls.clock import OutOfTime
 from symrep.numeric.balls.errors import NoValue, Undefined
 from symrep.numeric.evaluation.certified import Evaluator
-from symrep.numeric.optima.places import Place
 from symrep.numeric.optima.range_ends import Edge
+from symrep.numeric.optima.real_points import Place
 
 #: The precision of a search, before the best few places are looked at more closely.
 BITS = 128

@@ -16,7 +16,7 @@ from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.statements import truth
 from symrep.numeric.optima.candidates import Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
-from symrep.numeric.optima.pieces import Cut, Line, Piece
+from symrep.numeric.optima.range_pieces import Cut, Line, Piece
 
 _MOST_PIECES, _FURTHEST = 1500, 2**100
 

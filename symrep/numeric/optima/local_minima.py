@@ -16,7 +16,7 @@ from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.arithmetic import Number, ball
 from symrep.numeric.balls.errors import NoValue, Undefined
 from symrep.numeric.optima.intervals import OO
-from symrep.numeric.optima.places import Place
+from symrep.numeric.optima.real_points import Place
 
 
 def as_a_height(value: Number | NoValue, allowed: bool | None) -> Number:

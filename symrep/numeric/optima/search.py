@@ -24,12 +24,12 @@ from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.evaluation.certified import Evaluator, Values, bits_for
 from symrep.numeric.evaluation.grids import Progress
 from symrep.numeric.evaluation.settings import Range, Span, within
+from symrep.numeric.optima.best_points import Point, distinct, how_approached, shown, without_its_place
 from symrep.numeric.optima.candidates import BITS, Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.far_integers import exclude_beyond
 from symrep.numeric.optima.range_ends import Edge
-from symrep.numeric.optima.reals import RealSearch
-from symrep.numeric.optima.winners import Point, distinct, how_approached, shown, without_its_place
+from symrep.numeric.optima.real_search import RealSearch
 
 _UNBOUNDED = "the formula is unbounded"
 _EXCLUDED = "every other point is excluded by interval arithmetic"

@@ -20,10 +20,10 @@ from symrep.numeric.asymptotics.formulas import Asymptotics, remainder
 from symrep.numeric.asymptotics.series import approaching
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, exact, finite, fraction
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.contents import INFINITE, is_costly
-from symrep.numeric.quadrature import jumps, panels
+from symrep.numeric.quadrature import chebyshev, jumps
 
 QUADRATURE = "quadrature without a proven error bound"
 _UNBOUNDED = "the integrand could not be bounded"
@@ -322,7 +322,7 @@ class _Quadrature:
         except (Imprecise, OutOfReach):
             if not (self.may_estimate and a < b):
                 raise
-        found = panels.estimate(
+        found = chebyshev.estimate(
             lambda place: ball(self.frame.bind(x, place).get(body)), a, b, self.size, not is_costly(body)
         )
         self.frame.run.estimates.add(QUADRATURE)

@@ -16,8 +16,8 @@ from symrep.numeric.balls.arithmetic import (
     exact,
     fraction,
 )
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import NoValue
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.balls.roots import Bracket
 from symrep.numeric.contents import SWITCHES
 from symrep.numeric.derivative import derivative

@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from symrep.numeric.balls.frames import Run
+from symrep.numeric.balls.bindings import Run
 from symrep.numeric.evaluation.certified import Evaluator
 
 

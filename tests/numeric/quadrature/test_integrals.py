@@ -6,7 +6,7 @@ from flint import arb, ctx
 
 from symrep.numeric.balls import clock
 from symrep.numeric.evaluation.certified import Evaluator
-from symrep.numeric.quadrature.panels import estimate
+from symrep.numeric.quadrature.chebyshev import estimate
 
 INTEGRALS = [
     ("Integral(exp(-(t/400)^2.5), (t, 0, oo))", lambda mp: 400 * mp.gamma(mp.mpf("1.4"))),

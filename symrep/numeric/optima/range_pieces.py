@@ -27,17 +27,17 @@ from symrep.numeric.balls.arithmetic import (
     integer,
     whole,
 )
+from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.clock import meter
 from symrep.numeric.balls.errors import Imprecise, NoValue, Undefined, proving_nothing
-from symrep.numeric.balls.frames import Frame
 from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.statements import gap, meets
 from symrep.numeric.optima.common_factors import without_an_exponential
 from symrep.numeric.optima.intervals import NOT_NEGATIVE, OO, Interval
-from symrep.numeric.optima.places import Place, Root
 from symrep.numeric.optima.range_ends import Edge
+from symrep.numeric.optima.real_points import Place, Root
 
 _ON_INTERVALS = {"exp": Interval.exp, "log": Interval.log, "floor": Interval.floor, "Abs": Interval.__abs__}
 _MOST_TERMS = 64

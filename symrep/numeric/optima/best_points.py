@@ -18,7 +18,7 @@ from symrep.numeric.evaluation.certified import bits_for
 from symrep.numeric.evaluation.settings import written
 from symrep.numeric.optima.candidates import BITS, Candidate
 from symrep.numeric.optima.intervals import OO
-from symrep.numeric.optima.places import Place
+from symrep.numeric.optima.real_points import Place
 
 Point = tuple[tuple[Sym, Value], ...]
 _UNSURE = Value("unknown", note="its digits could not be made certain; it may be exactly zero")
