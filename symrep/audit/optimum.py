@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
+from symrep.numeric.contents import is_costly, laws
 from symrep.numeric.evaluation.certified import Evaluator, Values, holds, resolved
 from symrep.numeric.evaluation.grids import Progress
 from symrep.numeric.evaluation.settings import Span, allowed, within
@@ -66,12 +66,7 @@ def equations(values: Values) -> tuple[Prop, ...]:
 
 def is_for_the_prover(node: t.Node) -> bool:
     """Whether a formula, with its definitions written out, is finite and uses no law."""
-    return not any(
-        part is t.OO
-        or isinstance(part, t.Integral | t.Limit)
-        or (isinstance(part, t.Call) and part.name in PROCESS_LAWS)
-        for part in t.walk(node)
-    )
+    return not (is_costly(node) or laws(node))
 
 
 def _arguments(

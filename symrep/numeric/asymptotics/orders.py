@@ -138,10 +138,7 @@ def value_at(monomial: Monomial, x: fmpq, budget: int) -> Number:
     log = arb(x).log()
     total = arithmetic.ZERO
     for basic, constant in exponents(frozenset(rest)).items():
-        parts = (arithmetic.power(u, v, 0) for u, v in _factors(basic, x, log))
+        r, s, j = map(rational, basic)
+        parts = (arithmetic.power(u, v, 0) for u, v in ((r, x), (x, s), (log, j)))
         total += constant * (log.log() if basic == LOG_LOG else prod(parts))
     return value * arithmetic.exp(total)
-
-
-def _factors(basic: Basic, x: fmpq, log: arb) -> list[tuple[Number, Number]]:
-    return [(rational(basic.r), x), (x, rational(basic.s)), (log, rational(basic.j))]

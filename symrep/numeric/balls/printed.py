@@ -12,7 +12,7 @@ from flint import fmpq
 from symrep.formula.errors import InputError
 from symrep.formula.limits import check_number
 from symrep.numeric.balls.arithmetic import Number, rational
-from symrep.numeric.balls.value import nearest
+from symrep.numeric.balls.value import nearest, with_places
 
 Agreement = Literal["match", "last-digit", "differs"]
 _NUMBER = re.compile(
@@ -62,9 +62,5 @@ class Printed:
         """The true value rounded as this number is printed, or to `more` places, if that is certain."""
         places = self.places + more
         rounded = nearest(true * fmpq(10) ** (places - self.exponent))
-        if rounded is None:
-            return None
-        figures = abs(rounded).str().zfill(places + 1)
-        pointed = f"{figures[:-places]}.{figures[-places:]}" if places else figures
         scale = "%" if self.text.endswith("%") else f"e{self.exponent}" if self.exponent else ""
-        return f"{'-' if rounded < 0 else ''}{pointed}{scale}"
+        return None if rounded is None else with_places(rounded, places) + scale

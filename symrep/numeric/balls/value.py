@@ -150,7 +150,7 @@ def _figures(x: Number, digits: int) -> tuple[str, str, int] | None:
     for leading in (exponent, exponent + 1):
         shift = digits - 1 - leading
         scaled = size * (fmpq(10) ** shift if exact else _ten_to(shift, ctx.prec))
-        rounded = (scaled + HALF).floor() if exact else (scaled + _HALF).floor().unique_fmpz()
+        rounded = nearest(scaled)
         if rounded is None and not scaled > fmpz(10) ** digits:
             if exact or not x.is_exact() or abs(shift) > 10**6:
                 return None
@@ -158,6 +158,12 @@ def _figures(x: Number, digits: int) -> tuple[str, str, int] | None:
         if rounded is not None and len(figures := rounded.str()) == digits:
             return "-" if x < 0 else "", figures, leading
     return None
+
+
+def with_places(units: Number, places: int) -> str:
+    """An integer over ten to the `places`, with so many figures after the point."""
+    figures: str = abs(fmpz(units)).str().zfill(places + 1)
+    return "-" * bool(units < 0) + (f"{figures[:-places]}.{figures[-places:]}" if places else figures)
 
 
 def _pointed(figures: str, exponent: int) -> str:

@@ -2,6 +2,7 @@
 
 Elementary operations run in floats, with a running estimate of the rounding error. Sums, integrals and
 special functions are computed in balls, once for each distinct argument, and so is an entry that lost digits.
+The floats are here only for speed: on a long array they are about a hundred times as fast as balls.
 """
 
 from __future__ import annotations
@@ -140,7 +141,7 @@ def _at_infinity(f: Evaluator, at: Mapping[Sym, float]) -> float:
         return math.nan
     ends = {math.inf: t.OO, -math.inf: -t.OO}
     values = {symbol: ends.get(x) or _decimal(x) for symbol, x in at.items()}
-    return _float(Evaluator(f.formula, values=values).settle({}, _as_a_float, _BITS))
+    return _float(f.settle(values, _as_a_float, _BITS))
 
 
 def _float(x: Any) -> float:

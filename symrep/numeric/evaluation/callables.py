@@ -59,9 +59,8 @@ def to_mpmath(
         wanted = max(digits, mp.dps)
         start, bits = bits_for(wanted), math.ceil(wanted * math.log2(10)) + 8
         given = {symbol: _argument(x) for symbol, x in _paired(variables, args).items()}
-        ends = {symbol: x for symbol, x in given.items() if isinstance(x, Expr)}
-        at = {x: given[x] for x in sorted(given, key=lambda symbol: symbol.integer) if x not in ends}
-        found = (Evaluator(f.formula, values=ends) if ends else f).settle(at, accurate(bits), start)
+        at = {x: given[x] for x in sorted(given, key=lambda symbol: symbol.integer)}
+        found = f.settle(at, accurate(bits), start)
         if isinstance(found, Infinite):
             return found.sign * mp.inf
         if isinstance(found, NoValue):

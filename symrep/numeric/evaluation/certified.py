@@ -9,7 +9,7 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
-from flint import arb, ctx, fmpq
+from flint import ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -112,8 +112,6 @@ class Evaluator:
 
     def value(self, at: Values | None = None, digits: int = 15) -> Value:
         """The value at one point, to so many significant digits."""
-        if any(isinstance(value, Expr) for value in (at or {}).values()):
-            return Evaluator(self.formula, values=at).value({}, digits)
         return next(self.column(at or {}, _NONE, [0], digits))
 
     def column(self, at: Values, symbol: Sym, points: Sequence[Any], digits: int = 15) -> Iterator[Value]:
@@ -121,15 +119,9 @@ class Evaluator:
         answers = self.settle_each(at, symbol, points, Rounding(digits), bits_for(digits))
         return (failed(x) if isinstance(x, NoValue) else x for x in answers)
 
-    def ball(self, at: Mapping[Sym, Any] | None = None, bits: int = 64) -> arb:
-        """One attempt at one precision. It raises `NoValue` if that gives no number."""
-        with ctx.workprec(bits):
-            found: arb = arithmetic.ball(self.frame(at or {}).get(self.formula))
-        return found
-
     def frame(self, at: Mapping[Sym, Any], exact: bool = False) -> Frame:
         """A frame for the current precision, which keeps all that does not depend on a changed value."""
-        chain = self._frames.get((ctx.prec, exact)) or self._frames.setdefault((ctx.prec, exact), [])
+        chain = self._frames.setdefault((ctx.prec, exact), [])
         if not chain:
             chain.append(outermost(exact))
         for depth, (symbol, given) in enumerate(at.items(), 1):
@@ -147,10 +139,14 @@ class Evaluator:
     def settle_each(
         self, at: Mapping[Sym, Any], symbol: Sym, points: Sequence[Any], judge: Judge[Answer], bits: int = 64
     ) -> Iterator[Answer | NoValue]:
-        self.require([*at, symbol])
-        step = 8 if self.costly else BLOCK
+        """`points` are rational. A value in `at` may also be a formula, where oo means the limit."""
+        formulas = {x: value for x, value in at.items() if isinstance(value, Expr)}
+        f = Evaluator(self.formula, values=formulas) if formulas else self
+        at = {x: value for x, value in at.items() if x not in formulas}
+        f.require([*at, symbol])
+        step = 8 if f.costly else BLOCK
         for start in range(0, len(points), step):
-            yield from self._settle_block(at, symbol, points[start : start + step], judge, bits)
+            yield from f._settle_block(at, symbol, points[start : start + step], judge, bits)
 
     def _settle_block(
         self, at: Mapping[Sym, Any], symbol: Sym, points: Sequence[Any], judge: Judge[Answer], bits: int
@@ -185,9 +181,8 @@ class Evaluator:
     def numbers(self, frame: Frame, symbol: Sym, points: Sequence[Any]) -> list[Number | NoValue]:
         """One attempt at a column. A point that fails does not take the others with it."""
         frame.run.allow(len(points))
-        column = (
-            points if type(points) is range and len(points) > 1 else list(map(arithmetic.rational, points))
-        )
+        is_range = type(points) is range and len(points) > 1
+        column = points if is_range else list(map(arithmetic.rational, points))
         try:
             found = frame.bind(symbol, column if len(points) > 1 else column[0]).get(self.formula)
         except RecursionError:

@@ -51,17 +51,14 @@ def on_grid(f: Evaluator, axes: Axes, digits: int, progress: Progress | None = N
 def _line(
     f: Evaluator, at: Mapping[Sym, Coordinate], inner: Sym, points: Sequence[Coordinate], digits: int
 ) -> Iterator[Value]:
-    formulas = {symbol: value for symbol, value in at.items() if isinstance(value, Expr)}
-    rationals = {symbol: value for symbol, value in at.items() if symbol not in formulas}
-    line = Evaluator(f.formula, values=formulas) if formulas else f
     if not isinstance(points, list):
-        yield from line.column(rationals, inner, points, digits)
+        yield from f.column(at, inner, points, digits)
         return
     for irrational, run in groupby(points, lambda point: isinstance(point, Expr)):
         if irrational:
             yield from (f.value({**at, inner: point}, digits) for point in run)
         else:
-            yield from line.column(rationals, inner, list(run), digits)
+            yield from f.column(at, inner, list(run), digits)
 
 
 def size(axes: Axes) -> int:

@@ -18,8 +18,9 @@ from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, Prop, Sym
 from symrep.kernel.logic import MIRRORED
-from symrep.numeric.balls.arithmetic import fraction
+from symrep.numeric.balls.arithmetic import fraction, rational
 from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.balls.value import with_places
 from symrep.numeric.contents import has_unknowns
 from symrep.numeric.evaluation.certified import Evaluator, Values, closed
 from symrep.numeric.evaluation.statements import conjuncts
@@ -70,13 +71,8 @@ class Range:
 
 def written(value: Fraction | int) -> str:
     """A rational as a decimal if it has a short one."""
-    if value.denominator == 1:
-        return str(fmpq(value.numerator))
-    places = next((n for n in range(1, 60) if 10**n % value.denominator == 0), None)
-    if places is None:
-        return str(fmpq(value.numerator, value.denominator))
-    figures = written(abs(value) * 10**places).zfill(places + 1)
-    return f"{'-' * (value < 0)}{figures[:-places]}.{figures[-places:]}"
+    places = next((n for n in range(60) if 10**n % value.denominator == 0), None)
+    return str(rational(value)) if places is None else with_places(int(value * 10**places), places)
 
 
 def symbol_named(name: str, theory: Theory) -> Sym:

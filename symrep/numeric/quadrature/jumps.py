@@ -78,7 +78,8 @@ def resolve(node: t.Call, x: Sym, frame: Frame, a: fmpq, b: fmpq) -> Expr | tupl
             return guess, guess
     root = Bracket(a, b)
     root.close_in(lambda place: way * (frame.attempt(g, x, place) - level))
-    return (root.lo, root.hi) if 512 * (root.hi - root.lo) < b - a else None
+    margin = root.hi - root.lo  # so that g has a clear sign at the ends of the cut
+    return (max(a, root.lo - margin), min(b, root.hi + margin)) if 1024 * margin < b - a else None
 
 
 def _branch(node: t.Call, above: bool) -> Expr:

@@ -35,7 +35,9 @@ def enclosed(theory, seed):
             f = Asymptotics(outermost(), n, start, rng.choice((2, 3, 5))).of(node)
             for x in (start, start + 1, 2 * start, 300):
                 bound = sum((c * value_at(m, flint.fmpq(x), 0) for m, c in f.parts), flint.arb(0))
-                assert bound.overlaps(Evaluator(node).ball({n: x}, 512)), (seed, node, x)
+                with flint.ctx.workprec(512):
+                    true = flint.arb(Evaluator(node).frame({n: x}).get(node))
+                assert bound.overlaps(true), (seed, node, x)
         except NoValue:
             return False
     return True

@@ -145,5 +145,5 @@ def test_an_estimate_stays_one(value):
     ],
 )
 def test_the_stated_error_holds_for_a_law_too_narrow_for_the_lattice(theory, formula, expected):
-    found = Evaluator(theory.formula(formula)).ball(bits=128)
+    found = Evaluator(theory.formula(formula)).settle({}, lambda ball, _: ball, 128)
     assert abs(float(found) - expected) <= float(found.rad()) + 1e-15 < 1e-3

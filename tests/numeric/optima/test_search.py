@@ -175,6 +175,17 @@ def test_the_time_limit_is_kept(best, monkeypatch, formula, over):
     assert next(ticks) < 330 and not found.certain and "9000000" not in found.scope
 
 
+@pytest.mark.parametrize(
+    ("formula", "over"), [("Sum(1, (k, 1, N))/N^2 + Abs(N - 9000)/1e9", "N"), ("1/(T^2 - 2)", "T")]
+)
+def test_a_result_does_not_depend_on_the_clock_before_the_limit(best, monkeypatch, formula, over):
+    """By a clock that stands still, and by one that has used most of the time as soon as it is started."""
+    monkeypatch.setattr(time, "process_time", lambda: 0)
+    unhurried, readings = best(formula, over, seconds=10), iter([0, 0])
+    monkeypatch.setattr(time, "process_time", lambda: next(readings, 8.4))
+    assert best(formula, over, seconds=10) == unhurried
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_random_costs_are_proved_and_never_beaten(seed, tmp_path):
     assert RANDOM["judged"](seed, tmp_path) in ("proved", "no point")

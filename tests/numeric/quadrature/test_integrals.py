@@ -161,6 +161,10 @@ def test_a_time_limit_is_kept_inside_flint(theory, monkeypatch):
     assert next(ticks) == 502
 
 
+def test_a_corner_at_zero_that_is_not_linear(value, encloses, mp):
+    assert encloses(value("Integral(Abs(exp(t) - 1), (t, -1, 2))"), mp.exp(-1) + mp.exp(2) - 3)
+
+
 def test_an_upper_limit_that_moves(theory, encloses, mp):
     f = Evaluator(theory.formula("Integral(exp(-(t/5)^2.5), (t, 0, T))"))
     points = [3, 1, 4, 20, 2]
