@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from symrep.audit.checking import TIMEOUT, check_entries
 from symrep.audit.results import Result
 from symrep.audit.workers import jobs
 from symrep.audit.workers.pool import Job, Progress, run_jobs
-from symrep.files.declarations import Declarations, declared, read_all
+from symrep.files.declarations import Declarations, declared, read_all, several
 from symrep.files.derivation import Claim
 from symrep.files.loader import load
 from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
@@ -62,8 +61,8 @@ def prove(
     """
     keys = validated(CheckedKeys, {"id": "claim", "expect": expect})
     theory, shared = declared(let, define, file)
-    listed = list(assume) if isinstance(assume, Iterable) and not isinstance(assume, str) else [assume]
-    nodes, theory, known = read_all([("statement", statement), *(("assume", x) for x in listed)], theory)
+    given = [("statement", statement), *(("assume", x) for x in several(assume))]
+    nodes, theory, known = read_all(given, theory)
     claimed, *assumed = map(_statement, nodes)
     claim = Claim(keys.id, Problem(theory, (*shared, *assumed), claimed), keys.expect)
     results = [replace(x, known=known) for x in check_entries([("", claim)], timeout, explain)]

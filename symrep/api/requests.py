@@ -12,7 +12,7 @@ from numbers import Rational, Real
 from typing import Any
 
 from symrep.audit.tables.assumptions import Broken, broken_assumptions
-from symrep.files.declarations import Declarations, declared
+from symrep.files.declarations import Declarations, Reader, declared
 from symrep.files.loader import load
 from symrep.files.paths import File
 from symrep.formula import tree as t
@@ -67,34 +67,14 @@ class Request:
             raise InputError(error.message + hint) from None
 
 
-class _Writer:
-    """Turns Python and SymPy values into formula text. SymPy's symbols are declared on the way."""
-
-    def __init__(self, theory: Theory) -> None:
-        self.theory = theory
-        #: What SymPy assumes of its symbols, beyond their declarations.
-        self.assumptions: list[Prop] = []
-        self._reader: Any = None
-
-    def node(self, item: Any) -> t.Node:
-        if isinstance(item, str):
-            return self.theory.formula(item)
-        node: t.Node = self._sympy(item, as_text=False)
-        return node
-
-    def _sympy(self, item: Any, as_text: bool) -> Any:
-        from symrep.formula.symbolic import SympyReader
-
-        self._reader = self._reader or SympyReader(self.theory)
-        found = self._reader.text(item) if as_text else self._reader.read(item)
-        self.theory, self.assumptions = self._reader.theory, self._reader.assumptions
-        return found
+class _Writer(Reader):
+    """Turns Python and SymPy values into formula text."""
 
     def text(self, item: Any) -> str:
         if isinstance(item, str):
             return item
         if hasattr(item, "free_symbols"):
-            return str(self._sympy(item, as_text=True))
+            return str(self.from_sympy(item, as_text=True))
         if isinstance(item, Rational) and not isinstance(item, bool):
             return written(Fraction(int(item.numerator), int(item.denominator)))
         if isinstance(item, Real | Decimal) and not isinstance(item, bool) and not math.isnan(item):
@@ -125,7 +105,7 @@ def request(
     theory, assumptions = declared(let, define, file)
     writer = _Writer(theory)
     with located("formula"):
-        node = writer.node(formula)
+        node = writer.theory.formula(formula) if isinstance(formula, str) else writer.from_sympy(formula)
         if not isinstance(node, Expr):
             raise InputError("expected a formula, not a statement")
     with located("over"):

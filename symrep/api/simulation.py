@@ -6,23 +6,22 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from symrep.audit.tables.assumptions import broken_assumptions
 from symrep.files.declarations import Declarations
 from symrep.files.model_source import read_source
 from symrep.files.paths import File
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
+from symrep.models.derivation.cycle import Cycle
 from symrep.models.parts.point import Point, read_point
 from symrep.models.parts.spec import Model
 from symrep.models.simulation.prediction import Prediction, evaluated, predict, require_finite_cycle
 from symrep.models.simulation.process import process_at
 from symrep.models.simulation.running import estimate
 from symrep.numeric.balls.exclusive import exclusive
-
-if TYPE_CHECKING:
-    from symrep.models.derivation.cycle import Cycle
 
 CYCLES, CONFIDENCE = 1_000_000, 0.999
 _FEWEST_CYCLES = 100
@@ -73,18 +72,8 @@ class Simulation:
             found = {"formula": x.formula, "value": x.text, "certified": x.certified, "agrees": x.agrees}
             return found | {"standard_errors": deviation} | ({"note": x.note} if x.note else {})
 
-        keys = (
-            "file",
-            "policy",
-            "at",
-            "cycles",
-            "seed",
-            "estimate",
-            "standard_error",
-            "confidence",
-            "interval",
-        )
-        data = {key: getattr(self, key) for key in keys} | {"derived": entry(self.derived)}
+        data = {key: value for key, value in vars(self).items() if key not in ("others", "broken")}
+        data["derived"] = entry(self.derived)
         return data | {"compared": list(map(entry, self.others)), "broken_assumptions": list(self.broken)}
 
     def __str__(self) -> str:
@@ -156,7 +145,8 @@ def simulate(
     }
     interval = (run.value - width, run.value + width)
     facts = (cycles, seed, run.value, run.error, confidence, interval)
-    broken = _broken(point, source.assumptions)
+    unmet = broken_assumptions(point.theory, source.assumptions, [(0, point.values)])
+    broken = tuple(str(x.assumption) for x in unmet)
     return Simulation(
         source.file, cycle.system.policy, at, *facts, beside(derived), tuple(map(beside, others)), broken
     )
@@ -174,10 +164,3 @@ def _compared(formula: t.Expr, point: Point) -> Prediction:
     if missing := point.missing(formula):
         raise InputError(f"{formula} needs a value for {', '.join(missing)}")
     return evaluated(formula, point)
-
-
-def _broken(point: Point, assumptions: tuple[t.Prop, ...]) -> tuple[str, ...]:
-    declared = (c for symbol in point.values for c in point.theory.symbols[symbol.name].conditions(symbol))
-    return tuple(
-        str(x) for x in (*declared, *assumptions) if not point.missing(x) and point.holds(x) is False
-    )

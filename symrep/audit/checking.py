@@ -19,13 +19,6 @@ from symrep.prover.verdict import Verdict
 TIMEOUT = 10.0
 
 
-def check_claims(
-    entries: Iterable[Checked], file: str = "", timeout: float = TIMEOUT, explain: bool = False
-) -> list[Result]:
-    """The results for claims or tables that belong to one `file`."""
-    return check_entries([(file, entry) for entry in entries], timeout, explain)
-
-
 def check_entries(
     entries: Sequence[tuple[str, Checked]],
     timeout: float,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from symrep.audit.checking import check_claims, check_entries
+from symrep.audit.checking import check_entries
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Job, run_jobs
 from symrep.files.derivation import Claim
@@ -38,7 +38,7 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
     items, results = decided(outcome.value, source.file, timeout)
     taken = {result.id for result in results}
     own = (replace(x, id=f"printed-{x.id}") if x.id in taken else x for x in source.comparisons)
-    results += check_claims(own, source.file, timeout)
+    results += check_entries([(source.file, claim) for claim in own], timeout, False)
     return cycle, items, [replace(result, known=source.known) for result in results]
 
 
@@ -63,16 +63,9 @@ def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]
     """A step that is not soon proved for the model's own means is posed for any means."""
 
     def run(posed: dict[Step, Problem], effort: float) -> dict[Step, Result]:
-        claims = (Claim(step.id, problem) for step, problem in posed.items())
-        return dict(
-            zip(
-                posed,
-                check_entries(
-                    [(file, claim) for claim in claims], timeout, False, steps=False, effort=effort
-                ),
-                strict=True,
-            )
-        )
+        claims = [(file, Claim(step.id, problem)) for step, problem in posed.items()]
+        results = check_entries(claims, timeout, False, steps=False, effort=effort)
+        return dict(zip(posed, results, strict=True))
 
     brief = run({step: step.problem for step in steps if step.general or step.optional}, _BRIEF)
     settled = {step: x for step, x in brief.items() if step.optional or x.status != "undecided"}

@@ -7,11 +7,14 @@ from fractions import Fraction
 from math import ceil, floor
 from time import process_time
 
+from symrep.audit.optimum import find_optimum
 from symrep.files.derivation import Curve
 from symrep.files.prose import Number, Values
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
+from symrep.numeric.evaluation.certified import Evaluator, holds
+from symrep.numeric.evaluation.settings import Span, allowed
 
 _POINTS = 120
 
@@ -29,8 +32,6 @@ class Computed:
 
 
 def value(theory: Theory, number: Number) -> Computed:
-    from symrep.numeric.evaluation.certified import Evaluator
-
     found = Evaluator(number.formula, theory, dict(number.values)).value({}, digits=number.digits)
     return Computed(
         found.text, "an estimate" if found.kind == "estimate" else "" if found.text else found.note
@@ -40,9 +41,6 @@ def value(theory: Theory, number: Number) -> Computed:
 def least(
     theory: Theory, assumptions: tuple[t.Prop, ...], rule: t.Minimum, values: Values, seconds: float
 ) -> Computed:
-    from symrep.audit.optimum import find_optimum
-    from symrep.numeric.evaluation.settings import Span
-
     fixed = {symbol: x for symbol, x in values if symbol is not rule.var}
     try:
         found = find_optimum(rule.body, theory, assumptions, fixed, [Span(rule.var)], 6, seconds=seconds)
@@ -55,9 +53,6 @@ def least(
 
 def first(theory: Theory, rule: t.First, values: Values, up_to: int, seconds: float) -> Computed:
     """The least value at which a condition holds, by certified comparisons from the start of its range."""
-    from symrep.numeric.evaluation.certified import Evaluator, holds
-    from symrep.numeric.evaluation.settings import allowed
-
     var, condition, deadline = rule.var, rule.body, process_time() + seconds
     fixed = {symbol: x for symbol, x in values if symbol is not var}
     domain = allowed(var, theory, (), fixed)
@@ -88,8 +83,6 @@ def points(
     theory: Theory, curve: Curve, x: t.Sym, lo: Fraction, hi: Fraction
 ) -> tuple[tuple[float, float], ...]:
     """A curve between `lo` and `hi`, with nan where it has no value."""
-    from symrep.numeric.evaluation.certified import Evaluator
-
     grid = [lo + (hi - lo) * Fraction(step, _POINTS) for step in range(_POINTS + 1)]
     places = (
         sorted({Fraction(min(max(round(at), ceil(lo)), floor(hi))) for at in grid}) if x.integer else grid

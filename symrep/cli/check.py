@@ -3,7 +3,7 @@
 import typer
 
 from symrep.cli import options
-from symrep.cli.output.terminal import counter
+from symrep.cli.output.terminal import progress_bar
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     from symrep.api.claims import check
     from symrep.cli.output.results import show
 
-    with counter() as progress:
+    with progress_bar() as progress:
         results = check(
             *files or (),
             timeout=timeout,

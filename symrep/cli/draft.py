@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from symrep.formula.phrases import counted
+
 
 def command(
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="A .tex file, or Markdown with $$ displays.")],
@@ -25,7 +27,7 @@ def command(
         typer.echo(result.text, nl=False)
         return
     counts = {"definition": result.definitions, "claim": result.claims, "table": result.tables}
-    listed = ", ".join(f"{number} {noun}{'s' * (number != 1)}" for noun, number in counts.items())
+    listed = ", ".join(counted(number, noun) for noun, number in counts.items())
     typer.echo(f"{output}: {listed}; {result.comments} left as comments")
     typer.echo(
         f"Correct the guessed declarations, add the paper's assumptions, then run: symrep check {output}"

@@ -1,6 +1,7 @@
 """`symrep eval`."""
 
 from symrep.cli.options import AsJson, Digits, Form, Format, Formula, OneFile, Output, Plot, Set
+from symrep.cli.output.terminal import progress_bar
 
 
 def command(
@@ -15,11 +16,13 @@ def command(
 ) -> None:
     """Evaluate a formula, with every digit certain."""
     from symrep.api.numbers import evaluate
-    from symrep.cli.output import plots as draw
     from symrep.cli.output import values as show
 
-    draw.check(plot)
-    with show.progress_bar() as progress:
+    if plot is not None:
+        from symrep.cli.output import plots as draw
+
+        draw.check(plot)
+    with progress_bar() as progress:
         result = evaluate(formula, settings or (), file=file, digits=digits, progress=progress)
     show.evaluation(result, Format.json if as_json else form, output)
     if plot:

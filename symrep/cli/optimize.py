@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from symrep.cli.options import AsJson, Digits, Form, Format, Formula, OneFile, Output, Plot, Set
+from symrep.cli.output.terminal import progress_bar
 
 Over = Annotated[
     list[str],
@@ -32,12 +33,14 @@ def command(
     """Find the minimum of a formula over an integer, a real, or both."""
     from symrep.api.numbers import optima
     from symrep.api.requests import request
-    from symrep.cli.output import plots as draw
     from symrep.cli.output import values as show
 
-    draw.check(plot)
+    if plot is not None:
+        from symrep.cli.output import plots as draw
+
+        draw.check(plot)
     asked = request(formula, settings or (), over, file, (), ())
-    with show.progress_bar() as progress:
+    with progress_bar() as progress:
         found = list(optima(asked, digits, maximize, timeout, progress))
     show.optima(found, Format.json if as_json else form, output)
     if plot:

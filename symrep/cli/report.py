@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from symrep.cli import options
-from symrep.cli.output.terminal import counter, printable, totals
+from symrep.cli.output.terminal import printable, progress_bar, totals
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     """
     from symrep.api.reports import report
 
-    with counter() as progress:
+    with progress_bar() as progress:
         reports = report(*files or (), output=output, timeout=timeout, pdf=pdf, progress=progress)
     for each in reports:
         written = filter(None, (each.pdf, each.html, each.tex))

@@ -14,7 +14,8 @@ from symrep.documents.reading import Reading, read_passages
 from symrep.documents.tables import Table, tables
 from symrep.documents.writing import document
 from symrep.files.paths import File, write_atomically
-from symrep.files.tables import ColumnSpec, TableSpec, load_table
+from symrep.files.schema import ColumnSpec, TableSpec
+from symrep.files.tables import load_table
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory

@@ -42,25 +42,45 @@ def _pairs(given: Declarations, sign: str, usage: str) -> dict[str, str]:
     return pairs
 
 
+class Reader:
+    """Reads a caller's text and SymPy into one `theory`, in which SymPy's symbols are declared on the way."""
+
+    def __init__(self, theory: Theory) -> None:
+        self.theory = theory
+        #: The caller's own SymPy symbols and functions, by name.
+        self.known: dict[str, Any] = {}
+        #: What SymPy assumes of its symbols, beyond their declarations.
+        self.assumptions: list[t.Prop] = []
+        self._reader: Any = None
+
+    def from_sympy(self, item: Any, as_text: bool = False) -> Any:
+        """A SymPy object as a tree, or as text."""
+        from symrep.formula.symbolic import SympyReader
+
+        reader = self._reader = self._reader or SympyReader(self.theory)
+        found = reader.text(item) if as_text else reader.read(item)
+        self.theory, self.known, self.assumptions = reader.theory, reader.known, reader.assumptions
+        return found
+
+
+def several(given: Any) -> list[Any]:
+    """An argument that may be one text or formula, or many."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def read_all(given: list[tuple[str, Any]], theory: Theory) -> tuple[list[t.Node], Theory, dict[str, Any]]:
     """Trees for (place, text or SymPy) pairs; the theory with SymPy's symbols declared; and those symbols.
 
     The trees are followed by those of SymPy's assumptions that the declarations do not hold.
     """
-    nodes: dict[int, t.Node] = {}
-    known: dict[str, Any] = {}
-    assumed: list[t.Prop] = []
-    if symbolic := [index for index, (_, item) in enumerate(given) if not isinstance(item, str)]:
-        from symrep.formula.symbolic import SympyReader
-
-        reader = SympyReader(theory)
-        for index in symbolic:
-            with located(given[index][0]):
-                nodes[index] = reader.read(given[index][1])
-        theory, known, assumed = reader.theory, reader.known, reader.assumptions
+    reader, nodes = Reader(theory), {}
+    for index, (place, item) in enumerate(given):  # SymPy first, since text may use its symbols
+        if not isinstance(item, str):
+            with located(place):
+                nodes[index] = reader.from_sympy(item)
     for index, (place, item) in enumerate(given):
         with located(place):
-            theory.expand(
-                nodes[index] if index in nodes else nodes.setdefault(index, read(item, theory.scope))
-            )
-    return [*(nodes[index] for index in range(len(given))), *assumed], theory, known
+            if index not in nodes:
+                nodes[index] = read(item, reader.theory.scope)
+            reader.theory.expand(nodes[index])  # refuses definitions that grow past the limits
+    return [*(nodes[index] for index in sorted(nodes)), *reader.assumptions], reader.theory, reader.known

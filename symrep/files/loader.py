@@ -24,7 +24,7 @@ from symrep.kernel.proof import Status
 from symrep.numeric.balls.exclusive import exclusive
 
 if TYPE_CHECKING:
-    from symrep.models.derivation.exports import Exported
+    from symrep.models.derivation.cycle import Cycle
 
 _KINDS = ("claim", "table", "definition", "unchecked", "example", "figure")
 _HEADER = re.compile(rf"^[ \t]*\[\[[ \t]*({'|'.join(_KINDS)})[ \t]*\]\]", re.MULTILINE)
@@ -51,15 +51,15 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
         )
     keys = validated(schema.FileKeys, data)
     theory = Theory().declare(keys.symbols, keys.functions, keys.define)
-    model = exported = None
+    model = cycle = None
     if keys.model is not None:
-        from symrep.models.derivation.exports import export
+        from symrep.models.derivation.cycle import build_cycle
         from symrep.models.parts.spec import Model
 
         with located("model"):
             model = validated(Model, _with_values(keys.model, Names(theory, keys.values, {})))
-            exported = export(model, theory)
-    declared, theory = theory, exported.theory if exported else theory
+            cycle = build_cycle(model, theory)
+    declared, theory = theory, cycle.theory if cycle else theory
     listed = _in_file_order(keys, text)
     names = Names(theory, keys.values, _kinds_by_id(listed))
     for name in keys.values:
@@ -69,7 +69,7 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
         names,
         _statements(declared, keys.assume),
         path.parent,
-        exported,
+        cycle,
         replace(theory, definitions=declared.definitions),
     )
     entries = reader.entries(listed)
@@ -155,7 +155,7 @@ class _Reader:
     names: Names
     assumptions: tuple[Prop, ...]
     folder: Path
-    exported: Exported | None
+    cycle: Cycle | None
     #: The theory without the model's definitions.
     papers_own: Theory
 
@@ -196,7 +196,7 @@ class _Reader:
 
     def assumed(self, own: tuple[Prop, ...], *nodes: Node) -> tuple[Prop, ...]:
         """The file's assumptions, an entry's `own`, and the model's if the entry speaks of the model."""
-        needs = self.exported.assumptions_for(*own, *nodes) if self.exported else ()
+        needs = self.cycle.assumptions_for(*own, *nodes) if self.cycle else ()
         return (*self.assumptions, *own, *(x for x in needs if x not in (*self.assumptions, *own)))
 
     def theory_for(self, *nodes: Node) -> Theory:
@@ -213,11 +213,11 @@ class _Reader:
         return d.Claim(keys.id, problem, keys.expect, self.about(keys))
 
     def table(self, raw: Raw) -> d.TableEntry:
-        from symrep.files.tables import TableSpec, load_table
+        from symrep.files.tables import load_table
 
         shared = tuple(schema.CheckedKeys.model_fields)
         own = {key: value for key, value in raw.items() if key not in shared or key == "id"}
-        spec = validated(TableSpec, _with_values(own, self.names), shared)
+        spec = validated(schema.TableSpec, _with_values(own, self.names), shared)
         keys = validated(schema.CheckedKeys, {key: raw[key] for key in shared if key in raw})
         table = load_table(spec, self.names.theory, self.assumptions, self.folder)
         table = replace(table, theory=self.theory_for(*d.formulas(table)))

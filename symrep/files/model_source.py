@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel
 
-from symrep.files.declarations import Declarations, declared
+from symrep.files.declarations import Declarations, Reader, declared, several
 from symrep.files.derivation import Claim
 from symrep.files.loader import load
 from symrep.files.paths import File
@@ -17,21 +17,11 @@ from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node, Prop
 from symrep.models.derivation.cycle import Cycle, build_cycle
-from symrep.models.derivation.exports import export
 from symrep.models.parts.spec import Model
-from symrep.models.parts.system import read_system
 
 
-@dataclass
-class _Texts:
-    """Turns the SymPy objects in a model into text, and declares their symbols as it meets them."""
-
-    theory: Theory
-    #: The user's own SymPy symbols and functions, by name.
-    known: dict[str, Any] = field(default_factory=dict)
-    #: What SymPy assumes of its symbols, beyond their declarations.
-    assumptions: list[Prop] = field(default_factory=list)
-    _reader: Any = None
+class _Texts(Reader):
+    """Turns the SymPy objects in a model into text."""
 
     def __call__(self, value: Any) -> Any:
         if isinstance(value, BaseModel):
@@ -40,14 +30,7 @@ class _Texts:
             return {self(key): self(part) for key, part in value.items()}
         if isinstance(value, list | tuple):
             return [self(part) for part in value]
-        if not hasattr(value, "free_symbols"):
-            return value
-        from symrep.formula.symbolic import SympyReader
-
-        reader = self._reader = self._reader or SympyReader(self.theory)
-        text = reader.text(value)
-        self.theory, self.known, self.assumptions = reader.theory, reader.known, reader.assumptions
-        return text
+        return self.from_sympy(value, as_text=True) if hasattr(value, "free_symbols") else value
 
 
 @dataclass(frozen=True)
@@ -68,7 +51,7 @@ class Source:
         return f"{self.file}: model" if self.file else "model"
 
     def cycle(self, short: bool) -> Cycle:
-        return build_cycle(read_system(self.model, self.theory), self.theory, self.model.names, short)
+        return build_cycle(self.model, self.theory, short)
 
     def sympy(self, node: Node, theory: Theory) -> Any:
         from symrep.formula.symbolic import to_sympy
@@ -101,8 +84,7 @@ def read_source(
     values, compare = {**model.values, **new.values}, [*model.compare * same, *new.compare]
     model = model.model_copy(update={"policy": policy, "values": values, "compare": compare})
     with located("assume"):
-        listed = list(assume) if isinstance(assume, Iterable) and not isinstance(assume, str) else [assume]
-        statements = texts(listed)
+        statements = texts(several(assume))
         assumptions = (*found.assumptions, *map(texts.theory.statement, statements), *texts.assumptions)
     comparisons = found.comparisons if same else ()
     return Source(found.file, found.title, model, texts.theory, assumptions, comparisons, texts.known)
@@ -112,8 +94,8 @@ def _from_file(file: File) -> Source:
     loaded = load(file)
     if loaded.model is None:
         raise InputError("this file has no [model] section", where=(str(loaded.path),))
-    exported = export(loaded.model, loaded.declared)
-    comparisons = tuple(claim for claim in loaded.claims if exported.mentioned_in(claim.problem.statement))
+    cycle = build_cycle(loaded.model, loaded.declared)
+    comparisons = tuple(claim for claim in loaded.claims if cycle.mentioned_in(claim.problem.statement))
     return Source(
         str(loaded.path), loaded.title, loaded.model, loaded.declared, loaded.assumptions, comparisons
     )

@@ -16,6 +16,7 @@ FindingClass = Literal["result", "slip", "modelling", "copy"]
 M = TypeVar("M", bound=BaseModel)
 
 _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_bare_formula = BeforeValidator(lambda value: {"formula": value} if isinstance(value, str) else value)
 Texts = Annotated[list[str], _listed]
 Values = Annotated[list[str | dict[str, str]], _listed]
 Entries = list[dict[str, Any]]
@@ -66,6 +67,24 @@ class CheckedKeys(EntryKeys):
 class ClaimKeys(CheckedKeys):
     statement: str
     assume: Texts = []
+
+
+class ColumnSpec(_Keys):
+    formula: str
+    values: dict[str, str] = {}
+
+
+class TableSpec(_Keys):
+    id: str
+    values: dict[str, str] = {}
+    columns: list[Annotated[ColumnSpec, _bare_formula]] = []
+    rows: list[list[str]] | None = None
+    file: str | None = None
+    printed: dict[str, str] = {}
+    minimize: str | None = None
+    maximize: str | None = None
+    over: Texts = []
+    expect: Status = "proved"
 
 
 class DefinitionKeys(EntryKeys):

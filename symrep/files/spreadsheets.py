@@ -13,6 +13,7 @@ from typing import NamedTuple
 from symrep.files.decoding import read_text
 from symrep.formula.errors import InputError
 from symrep.formula.pasted import plain
+from symrep.formula.phrases import counted
 
 _NUMERIC = re.compile(r"[-+]?(?:[.,]?[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?|oo|inf|∞)|-*")
 _PARTS = re.compile(r"([-+]?)([.,]?[0-9][0-9.,' ]*)([eE][-+]?[0-9]+)?")
@@ -46,7 +47,7 @@ def parse_rows(text: str, headings: Sequence[str]) -> list[list[str]]:
         if len(cells) <= max(order) or any(cells[full:]):
             doubt = separator == "," and len(cells) > full
             hint = "; with decimal commas, separate the cells by semicolons" if doubt else ""
-            raise InputError(f"line {line} has {len(cells)} cell{'s' * (len(cells) != 1)}, not {full}{hint}")
+            raise InputError(f"line {line} has {counted(len(cells), 'cell')}, not {full}{hint}")
     rows = [_Row(line, [cells[index] for index in order]) for line, cells in rows]
     mark = _decimal_mark(rows, separator)
     return [[_number(cell, mark, line) for cell in cells] for line, cells in rows]

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from pydantic import BaseModel, ConfigDict, field_validator
-
+from symrep.files.schema import ColumnSpec, TableSpec
 from symrep.files.spreadsheets import read_rows
 from symrep.formula.errors import InputError, located
 from symrep.formula.pasted import plain
+from symrep.formula.phrases import counted
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.proof import Status
@@ -23,42 +22,6 @@ from symrep.numeric.optima.search import check_symbols
 Settings = tuple[tuple[Sym, Expr], ...]
 _BLANK = ("", "-", "--", "---", "–", "—")
 _INFINITE = {"oo": "oo", "inf": "oo", "∞": "oo", "+oo": "oo", "-oo": "-oo", "-inf": "-oo", "-∞": "-oo"}
-
-
-class ColumnSpec(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    formula: str
-    values: dict[str, str] = {}
-
-
-class TableSpec(BaseModel):
-    """The keys of a `[[table]]`."""
-
-    model_config = ConfigDict(extra="forbid")
-
-    id: str
-    values: dict[str, str] = {}
-    columns: list[ColumnSpec] = []
-    rows: list[list[str]] | None = None
-    file: str | None = None
-    printed: dict[str, str] = {}
-    minimize: str | None = None
-    maximize: str | None = None
-    over: list[str] = []
-    expect: Status = "proved"
-
-    @field_validator("columns", mode="before")
-    @classmethod
-    def _bare_formulas(cls, columns: Any) -> Any:
-        if not isinstance(columns, list):
-            return columns
-        return [{"formula": column} if isinstance(column, str) else column for column in columns]
-
-    @field_validator("over", mode="before")
-    @classmethod
-    def _one_symbol(cls, over: Any) -> Any:
-        return [over] if isinstance(over, str) else over
 
 
 @dataclass(frozen=True)
@@ -170,9 +133,7 @@ def _rows(spec: TableSpec, columns: list[Column], folder: Path) -> list[list[str
 
 def _row(row: Sequence[str], columns: list[Column], theory: Theory) -> tuple[tuple[str, ...], Settings]:
     if len(row) != len(columns):
-        raise InputError(
-            f"it has {len(row)} cell{'s' * (len(row) != 1)}, and there are {len(columns)} columns"
-        )
+        raise InputError(f"it has {counted(len(row), 'cell')}, and there are {len(columns)} columns")
     cells, settings = [], []
     for column, written in zip(columns, row, strict=True):
         with located(column.heading):

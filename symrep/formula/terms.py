@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 from symrep.formula import tree as t
-from symrep.formula.tree import ONE, ZERO, Expr
+from symrep.formula.tree import ONE, ZERO, Expr, N
+
+
+def terms_of(node: Expr) -> tuple[Expr, ...]:
+    return node.terms if isinstance(node, t.Add) else (node,)
+
+
+def factors_of(node: Expr) -> tuple[Expr, ...]:
+    return node.factors if isinstance(node, t.Mul) else () if node is ONE else (node,)
+
+
+def unsigned(node: N) -> N | Expr:
+    """`node` without its leading minus sign."""
+    return node.arg if isinstance(node, t.Neg) else node
 
 
 def plus(*terms: Expr) -> Expr:
-    parts = (part for term in terms for part in (term.terms if isinstance(term, t.Add) else (term,)))
-    return t.total(part for part in parts if part is not ZERO)
+    return t.total(part for term in terms for part in terms_of(term) if part is not ZERO)
 
 
 def negated(value: Expr) -> Expr:
@@ -37,12 +51,15 @@ def fraction(node: Expr) -> tuple[list[Expr], list[Expr]]:
     return [] if node is ONE else [node], []
 
 
+def quotient(up: Iterable[Expr], down: Sequence[Expr]) -> Expr:
+    """The formula with these factors above and below the line."""
+    return t.Div(t.product(up), t.product(down)) if down else t.product(up)
+
+
 def times(*factors: Expr) -> Expr:
     """The product, over one line."""
     top, bottom = fraction(t.Mul((ONE, *factors)))
-    if ZERO in top:
-        return ZERO
-    return t.Div(t.product(top), t.product(bottom)) if bottom else t.product(top)
+    return ZERO if ZERO in top else quotient(top, bottom)
 
 
 def over(top: Expr, bottom: Expr) -> Expr:

@@ -12,6 +12,7 @@ import numpy as np
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
+from symrep.formula.phrases import listed
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Prop
 from symrep.prover.decide import decide
@@ -127,7 +128,7 @@ class _Search:
         changes = [wording.change(screen.document, edit) for edit in candidate.edits]
         displays = revision.displays
         if conditions:
-            changes.append(Change("assumption", ("assume ", *wording.listed([(x,) for x in conditions]))))
+            changes.append(Change("assumption", ("assume ", *listed(conditions))))
             shown = assuming(conditions, revision.root)
             displays += (Display(shown, _places(conditions, shown)),)
         return Repair(tuple(changes), wording.sentence(changes), displays, statement, verdict)

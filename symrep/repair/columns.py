@@ -11,6 +11,7 @@ import numpy as np
 from symrep.files.tables import infinity
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
+from symrep.formula.phrases import joined, listed
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.printed import Printed
@@ -219,18 +220,14 @@ class _Column:
     def outcome(self, unexplained: tuple[int, ...]) -> Parts:
         count = len(self.cells)
         if not unexplained:
-            return (
-                "; the formula then gives "
-                + {1: "the printed value", 2: "both printed values"}.get(
-                    count, f"all {count} printed values"
-                ),
-            )
+            few = {1: "the printed value", 2: "both printed values"}
+            return ("; the formula then gives " + few.get(count, f"all {count} printed values"),)
         head = f"; the formula then gives {count - len(unexplained)} of the {count} printed values"
         if len(unexplained) > _MOST_NAMED or not self.inputs:
             return (head,)
-        rows = [[(t.Compare("=", x, self.cells[i][0][x]),) for x in self.inputs] for i in unexplained]
-        named = [("at ", *wording.listed(row, ", ")) for row in rows]
-        return (f"{head}, all but {'that' if len(named) == 1 else 'those'} ", *wording.listed(named))
+        rows = [[t.Compare("=", x, self.cells[i][0][x]) for x in self.inputs] for i in unexplained]
+        named = [("at ", *listed(row, last=None)) for row in rows]
+        return (f"{head}, all but {'that' if len(named) == 1 else 'those'} ", *joined(named, last=" and "))
 
 
 def _digits_by_chance(edits: tuple[Edit, ...]) -> float:

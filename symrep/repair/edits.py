@@ -8,8 +8,9 @@ from itertools import chain, combinations
 from typing import Any
 
 from symrep.formula import tree as t
+from symrep.formula.terms import negated
 from symrep.formula.tree import Expr, Node, Sym
-from symrep.repair.rewriting import Action, Edit, Op, negative
+from symrep.repair.rewriting import Action, Edit, Op
 from symrep.repair.sites import Document, Site
 from symrep.repair.vocabulary import Vocabulary, is_integer, shifted
 
@@ -188,7 +189,7 @@ def _brackets(site: Site) -> _Found:
                 made += (t.total((*node.terms[:i], x, *node.terms[j + 1 :])) for x in grouped)
         made += [t.Mul(node.terms)] if len(node.terms) == 2 else []
     elif isinstance(node, t.Neg) and isinstance(node.arg, t.Add):
-        made.append(t.Add((negative(node.arg.terms[0]), *node.arg.terms[1:])))
+        made.append(t.Add((negated(node.arg.terms[0]), *node.arg.terms[1:])))
     elif isinstance(node, t.Mul):
         last = node.factors[-1]
         if isinstance(last, t.Add):

@@ -10,7 +10,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from symrep.formula import tree as t
-from symrep.formula.terms import fraction
+from symrep.formula.terms import factors_of, fraction, negated, quotient
 from symrep.formula.theory import Definition, Theory
 from symrep.formula.tree import Expr, N, Node, Sym
 from symrep.repair.results import Display, Path
@@ -45,41 +45,27 @@ class _Marked(Expr):
 _GONE = t.Const("gone")
 
 
-def quotient(up: Iterable[Expr], down: Sequence[Expr]) -> Expr:
-    return t.Div(t.product(up), t.product(down)) if down else t.product(up)
-
-
-def negative(node: Expr) -> Expr:
-    return node.arg if isinstance(node, t.Neg) else t.Neg(node)
-
-
 def _scaled(node: Expr, up: Sequence[Expr], down: Sequence[Expr]) -> Expr:
     """`node` with more factors, marked, on each side of its own line."""
-
-    def joined(old: Expr, new: Sequence[Expr]) -> Expr:
-        own = old.factors if isinstance(old, t.Mul) else () if old is t.ONE else (old,)
-        return t.product((*map(_Marked, new), *own))
-
     if isinstance(node, t.Neg):
         return t.Neg(_scaled(node.arg, up, down))
     num, den = (node.num, node.den) if isinstance(node, t.Div) else (node, t.ONE)
-    below = joined(den, down)
-    return joined(num, up) if below is t.ONE else t.Div(joined(num, up), below)
+    return quotient((*map(_Marked, up), *factors_of(num)), (*map(_Marked, down), *factors_of(den)))
 
 
 def _acted(node: Any, op: Op, operand: Any) -> Node:
     match op:
         case Op.TIMES if isinstance(operand, t.Neg):
-            return _Marked(negative(_scaled(node, *fraction(operand.arg))))
+            return _Marked(negated(_scaled(node, *fraction(operand.arg))))
         case Op.TIMES:
             return _scaled(node, *fraction(operand))
         case Op.OVER:
             return _scaled(node, (), (operand,))
         case Op.PLUS | Op.MINUS:
-            total: Expr = node + _Marked(negative(operand) if op is Op.MINUS else operand)
+            total: Expr = node + _Marked(negated(operand) if op is Op.MINUS else operand)
             return total
         case Op.NEGATE:
-            return _Marked(negative(node))
+            return _Marked(negated(node))
         case Op.INVERT:
             return _Marked(quotient(*reversed(fraction(node))))
         case Op.SQUARE:

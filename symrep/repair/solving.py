@@ -18,11 +18,11 @@ import numpy as np
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
-from symrep.formula.terms import fraction
+from symrep.formula.terms import fraction, negated, quotient, unsigned
 from symrep.formula.tree import Expr
 from symrep.repair.batches import Array, Catalogue
 from symrep.repair.edits import COSTS, openings, weight
-from symrep.repair.rewriting import Action, Edit, Op, negative, quotient
+from symrep.repair.rewriting import Action, Edit, Op
 from symrep.repair.sites import Site
 from symrep.repair.variants import Probe
 from symrep.repair.vocabulary import Vocabulary
@@ -197,8 +197,8 @@ def filled(hole: Edit, product: Expr, cost: float) -> Edit | None:
     """The edit that `hole` stands for. None if it would only cancel what is there."""
     site, op, own = hole.actions[0]
     assert isinstance(own, Expr) and isinstance(site.node, Expr)
-    up, down = fraction(t.Mul((product.arg if isinstance(product, t.Neg) else product, own)))
-    operand = negative(quotient(up, down)) if isinstance(product, t.Neg) else quotient(up, down)
+    up, down = fraction(t.Mul((unsigned(product), own)))
+    operand = negated(quotient(up, down)) if isinstance(product, t.Neg) else quotient(up, down)
     if (
         op is Op.PLUS
         and not isinstance(site.node, t.Add)
@@ -208,9 +208,7 @@ def filled(hole: Edit, product: Expr, cost: float) -> Edit | None:
         cost += 0.25 * max(0, len(up) + len(down) - 1)
     if op is not Op.PLUS:
         whole: Any = site.product.node
-        above, below = fraction(whole.arg if isinstance(whole, t.Neg) else whole)[
-            :: -1 if site.is_below else 1
-        ]
+        above, below = fraction(unsigned(whole))[:: -1 if site.is_below else 1]
         if (
             {*down} & {*above}
             or {*up} & {*below}

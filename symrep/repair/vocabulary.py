@@ -8,6 +8,7 @@ from itertools import chain, combinations, islice
 from typing import Any
 
 from symrep.formula import tree as t
+from symrep.formula.terms import terms_of, unsigned
 from symrep.formula.tree import Expr, Node, Sym
 from symrep.repair.sites import Document, Site
 
@@ -27,12 +28,12 @@ def shifted(node: Expr, step: int) -> Expr:
     """`node + step`, with its whole-number terms gathered into one."""
     terms: list[Expr] = []
     constant = step
-    for term in node.terms if isinstance(node, t.Add) else (node,):
-        size = term.arg if isinstance(term, t.Neg) else term
+    for term in terms_of(node):
+        size = unsigned(term)
         if isinstance(size, t.Num) and is_integer(size):
             constant += int(size.value) * (1 if size is term else -1)
         else:
-            terms += term.terms if isinstance(term, t.Add) else (term,)
+            terms += terms_of(term)
     if constant > 0 and terms and isinstance(terms[0], t.Neg):
         return t.total((t.number(constant), *terms))
     return t.total((*terms, t.number(constant)) if constant else terms)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from symrep.formula import tree as t
-from symrep.formula.terms import fraction
+from symrep.formula.phrases import capitalised, joined, listed
+from symrep.formula.terms import fraction, negated, unsigned
 from symrep.repair.results import Change, Parts
-from symrep.repair.rewriting import Action, Edit, Op, negative, rewritten
+from symrep.repair.rewriting import Action, Edit, Op, rewritten
 from symrep.repair.sites import Document, Site
 
 _SHORT = 16  # a formula with more nodes is called by its role, if it has one
@@ -28,11 +29,11 @@ def change(document: Document, edit: Edit) -> Change:
             f" at {_COUNTS.get(count, f'all {count}')} places",
         )
         if isinstance(site.node, t.Apply) and len({action.site.node for action in edit.actions}) > 1:
-            pairs = {(action.site.node,): (action.operand,) for action in edit.actions}
-            parts = ("replace ", *listed([*pairs]), " by ", *listed([*pairs.values()]))
+            pairs = {action.site.node: action.operand for action in edit.actions}
+            parts = ("replace ", *listed(pairs), " by ", *listed(pairs.values()))
     else:
         parts = _phrase(edit.kind, edit.actions[0], False)
-        named = [x for x in site.ancestry() if _unsigned(x.node) in parts and x.side is site.side]
+        named = [x for x in site.ancestry() if unsigned(x.node) in parts and x.side is site.side]
         parts += _context(document, named[-1]) if named else ()
     if site.owner:
         whole = tuple(document.head(site.owner) if x == _WHOLE else x for x in parts)
@@ -56,18 +57,9 @@ def _context(document: Document, site: Site) -> Parts:
             within = [x for x in alike if holder in x.ancestry()]
             twins = [x for x in document.sites if x.node is holder.node and x.side is site.side]
             if len(within) == len(twins) == 1 and holder.node.size <= _SHORT:
-                return " in ", _unsigned(holder.node)
+                return " in ", unsigned(holder.node)
         return (f" at occurrence {alike.index(site) + 1} of {len(alike)}",)
     return ()
-
-
-def _unsigned(node: t.Node) -> t.Node:
-    return node.arg if isinstance(node, t.Neg) else node
-
-
-def listed(phrases: Sequence[Parts], last: str = " and ") -> Parts:
-    joints = ["", *[", "] * (len(phrases) - 2), last]
-    return tuple(part for joint, phrase in zip(joints, phrases, strict=False) for part in (joint, *phrase))
 
 
 def sentence(changes: Iterable[Change], tail: Parts = ()) -> Parts:
@@ -78,12 +70,12 @@ def sentence(changes: Iterable[Change], tail: Parts = ()) -> Parts:
         phrases[0] = phrases[0][:-2]
     elif len(phrases) > 1 and isinstance(phrases[0][-1], str) and phrases[0][-1] == phrases[1][-1]:
         phrases[0] = phrases[0][:-1]
-    for part in (*listed(phrases, ", and "), *tail, "."):
+    for part in (*joined(phrases, last=", and "), *tail, "."):
         if isinstance(part, str) and isinstance(parts[-1], str):
             parts[-1] += part
         else:
             parts.append(part)
-    return (str(parts[0])[:1].upper() + str(parts[0])[1:], *parts[1:])
+    return capitalised(parts)
 
 
 def _phrase(kind: str, action: Action, recurring: bool) -> Parts:
@@ -97,12 +89,12 @@ def _phrase(kind: str, action: Action, recurring: bool) -> Parts:
         case Op.TIMES | Op.OVER:
             return "multiply " if op is Op.TIMES else "divide ", _name(site, op), " by ", operand
         case Op.PLUS | Op.MINUS:
-            term = negative(operand) if op is Op.MINUS else operand
+            term = negated(operand) if op is Op.MINUS else operand
             if isinstance(term, t.Neg):
                 return "subtract ", term.arg, " from ", _name(site, op)
             return "add ", term, " to ", _name(site, op)
         case Op.NEGATE if isinstance(site.above, t.Add):
-            return "change the sign of the term ", _unsigned(site.node)
+            return "change the sign of the term ", unsigned(site.node)
         case Op.NEGATE:
             return "change the sign of ", *_placed(site, _name(site, op))
         case Op.INVERT if site.product is not site:
@@ -112,7 +104,7 @@ def _phrase(kind: str, action: Action, recurring: bool) -> Parts:
         case Op.SQUARE:
             return "square ", site.node
         case Op.DROP:
-            return f"remove the {kind} ", _unsigned(site.node) if kind == "term" else site.node
+            return f"remove the {kind} ", unsigned(site.node) if kind == "term" else site.node
     if isinstance(site.above, t.Sum | t.Product | t.Integral) and site.path[-1]:
         end, what = ("lower", "upper")[site.path[-1] - 1], type(site.above).__name__.lower()
         of = (site.above,) if site.above.size <= _SHORT and not recurring else (f"the {what}",)
@@ -137,7 +129,7 @@ def _signs(old: t.Node, new: t.Node) -> Parts:
     words = {"<": "less than", "<=": "at most", ">": "greater than", ">=": "at least"}
     before, after = ([x.op] if isinstance(x, t.Compare) else getattr(x, "ops", ()) for x in (old, new))
     pairs = dict.fromkeys((x, y) for x, y in zip(before, after, strict=True) if x != y)
-    return "replace ", *listed([(f"'{words[x]}' by '{words[y]}'",) for x, y in pairs])
+    return "replace ", *listed(f"'{words[x]}' by '{words[y]}'" for x, y in pairs)
 
 
 def _side(site: Site) -> str:
@@ -161,4 +153,4 @@ def _name(site: Site, op: Op) -> str | t.Node:
             return _side(site) or (_WHOLE if site.parent is None else site.node)
         if isinstance(site.above, t.Div) and site.parent is site.side:
             return ("the numerator", "the denominator")[site.path[-1]]
-    return _unsigned(site.node) if op in (Op.TIMES, Op.OVER, Op.INVERT) else site.node
+    return unsigned(site.node) if op in (Op.TIMES, Op.OVER, Op.INVERT) else site.node

@@ -8,8 +8,9 @@ from symrep.audit import consequences
 from symrep.audit.results import Result
 from symrep.files.derivation import Claim, DefinitionEntry, Entry
 from symrep.formula import tree as t
+from symrep.formula.phrases import joined, listed
 from symrep.formula.theory import Domain, Theory
-from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text, joined
+from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text
 from symrep.reporting.evidence import evidence, lead, repairs, verdict_text
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.summary import grounds
@@ -29,23 +30,19 @@ def notation(words: Phrasing) -> Iterator[Block]:
         if declared:
             yield Paragraph(lead(heading, *joined((_declared(*pair) for pair in declared), "; "), "."))
     if derivation.assumptions:
-        yield Paragraph(lead("Assumed throughout", *_listed(derivation.assumptions), "."))
+        yield Paragraph(lead("Assumed throughout", *listed(derivation.assumptions, "; ", None), "."))
 
 
 def _declared(domain: Domain, names: list[t.Expr]) -> Text:
     kind = ("integers" if names[1:] else "an integer") if domain.integer else "real"
     match sorted(domain.bounds, key=lambda bound: bound[0][0], reverse=True):
         case [(op, bound)]:
-            return (*joined((x,) for x in (*names[:-1], t.Compare(op, names[-1], bound))), f" ({kind})")
+            return (*listed((*names[:-1], t.Compare(op, names[-1], bound)), last=None), f" ({kind})")
         case [(">" | ">=" as above, low), ("<" | "<=" as below, high)]:
             bounds: Text = (" in ", "(["["=" in above], low, ",\xa0", high, ")]"["=" in below])
         case others:
             bounds = tuple(part for op, bound in others for part in (",", Math(bound, lead=op)))
-    return (*joined((x,) for x in names), f" ({kind}", *bounds, ")")
-
-
-def _listed(statements: Iterable[t.Prop]) -> Text:
-    return joined(((x,) for x in statements), "; ")
+    return (*listed(names, last=None), f" ({kind}", *bounds, ")")
 
 
 class Definitions:
@@ -93,7 +90,7 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
     result, problem = words.survey.results[claim.id], claim.problem
     yield Head(label, words.title(claim), verdict_text(result.status))
     if own := problem.assumptions[len(words.survey.derivation.assumptions) :]:
-        yield Paragraph(("Assuming ", *_listed(own), ":"), leads=True)
+        yield Paragraph(("Assuming ", *listed(own, "; ", None), ":"), leads=True)
     line_by_line = result.links and (result.status != "proved" or problem.statement.size > _SHORT_CHAIN)
     yield from _chain(result, problem.statement) if line_by_line else [Display(Math(problem.statement))]
     yield from definitions.needed_by(problem.statement, *problem.assumptions)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -135,18 +135,3 @@ class Document:
     def attachments(self) -> Mapping[str, bytes]:
         """The files that the LaTeX source includes."""
         return {block.file: block.pdf for block in self.blocks if isinstance(block, Picture)}
-
-
-def joined(parts: Iterable[Text], between: str = ", ", last: str | None = None) -> Text:
-    """`parts` in a row; `last`, such as " and ", stands before the final one."""
-    listed = list(parts)
-    text: list[Inline] = []
-    for index, part in enumerate(listed):
-        if index:
-            text.append(last if last and index == len(listed) - 1 else between)
-        text += part
-    return tuple(text)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

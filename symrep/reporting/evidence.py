@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from symrep.audit.tables.cells import Cell
 from symrep.formula import tree as t
+from symrep.formula.phrases import capitalised, joined, listed
+from symrep.formula.terms import unsigned
 from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
-from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text, joined
+from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text
 
 if TYPE_CHECKING:
-    from symrep.audit.tables.cells import Cell
     from symrep.repair import Repair, TableRepair
 
 _CELLS = {
@@ -62,7 +64,7 @@ def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
     functions: list[Text] = []
     for name, value in values:
         if isinstance(name, t.Apply) and name.free:
-            every = joined((argument,) for argument in name.args)
+            every = listed(name.args, last=None)
             functions.append((t.Compare("=", name, value), " for every ", *every))
         else:
             sharing.setdefault(value, []).append(name)
@@ -87,7 +89,7 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     elif verdict.status == "vacuous":
         yield Paragraph(("The assumptions contradict each other, so the claim is about no case at all.",))
     if verdict.conditions:
-        conditions = joined(((x,) for x in verdict.conditions), last=" and ")
+        conditions = listed(verdict.conditions)
         yield Paragraph((*lead("Condition"), "It holds where it is defined, which needs ", *conditions, "."))
     # Values that a reader can recompute need no argument. A limit's value does.
     evident = verdict.sides and not any(x is t.OO for side, _ in verdict.sides for x in t.walk(side))
@@ -124,7 +126,7 @@ def _sides(verdict: Verdict, statement: t.Prop) -> Text:
 
 
 def _literal(side: t.Expr, value: str) -> bool:
-    return str(side) == value or isinstance(side.arg if isinstance(side, t.Neg) else side, t.Num)
+    return str(side) == value or isinstance(unsigned(side), t.Num)
 
 
 def repairs(found: Iterable[Repair | TableRepair], name: str = "repair") -> Iterator[Block]:
@@ -139,6 +141,5 @@ def repairs(found: Iterable[Repair | TableRepair], name: str = "repair") -> Iter
 
 def sentence(parts: Text) -> Text:
     """`parts` with a capital and a full stop."""
-    first, *rest = parts
-    text = (first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest)
+    text = capitalised(parts)
     return text if isinstance(text[-1], str) and text[-1].endswith(".") else (*text, ".")

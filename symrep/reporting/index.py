@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from symrep.formula.phrases import joined
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node
 from symrep.reporting.document import (
@@ -21,7 +22,6 @@ from symrep.reporting.document import (
     Ref,
     Styled,
     Text,
-    joined,
 )
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.publishing import Published

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symrep.files import derivation as d
-from symrep.reporting.document import Block, Column, Grid, Paragraph, Styled, Text, counted
+from symrep.formula.phrases import counted
+from symrep.reporting.document import Block, Column, Grid, Paragraph, Styled, Text
 from symrep.reporting.evidence import verdict_text
 from symrep.reporting.phrasing import Phrasing
 

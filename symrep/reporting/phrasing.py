@@ -14,7 +14,8 @@ from symrep.audit.results import Result
 from symrep.audit.survey import Survey
 from symrep.files import derivation as d
 from symrep.files.prose import Mention, Number, Prose
-from symrep.reporting.document import Inline, Ref, Styled, Text, joined
+from symrep.formula.phrases import joined
+from symrep.reporting.document import Inline, Ref, Styled, Text
 from symrep.reporting.evidence import numeral, point
 
 _LETTERS = {

@@ -5,10 +5,13 @@ from __future__ import annotations
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 FORMATS = ("pdf", "svg", "png")
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -32,14 +35,10 @@ def _plain(text: str) -> str:
 
 
 def _figure(width: float, height: float) -> Figure:
-    from matplotlib.figure import Figure
-
     return Figure(figsize=(width, height), layout="constrained")
 
 
 def _whole_ticks(axis: Any, values: Sequence[float]) -> None:
-    from matplotlib.ticker import MaxNLocator
-
     if all(float(value).is_integer() for value in values):
         axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
@@ -85,8 +84,6 @@ def surface(
     mark: tuple[float, float] | None = None,
 ) -> Figure:
     """`z[i][j]` is the height at `x[i]`, `y[j]`. Beside the surface is its map, with a star at `mark`."""
-    import numpy as np
-
     figure = _figure(10, 4.2)
     heights = np.ma.masked_invalid(np.array(z, dtype=float))
     across, along = np.meshgrid(x, y, indexing="ij")
@@ -113,15 +110,11 @@ def surface(
 
 
 def _bands(levels: Any) -> Any:
-    from matplotlib.colors import BoundaryNorm
-
     return BoundaryNorm(levels, 256) if len(levels) > 1 else None
 
 
 def render(figure: Figure, format: str) -> bytes:
     """The same figure always gives the same bytes."""
-    from matplotlib import rc_context
-
     output = io.BytesIO()
     with rc_context({"svg.hashsalt": "symrep", "pdf.fonttype": 42}):
         figure.savefig(output, format=format, dpi=150, metadata=_UNDATED[format])

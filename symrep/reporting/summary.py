@@ -9,19 +9,8 @@ from symrep.audit import consequences
 from symrep.audit.consequences import Standing
 from symrep.audit.results import Result
 from symrep.files.derivation import Claim, Finding
-from symrep.reporting.document import (
-    Block,
-    Column,
-    Grid,
-    Heading,
-    Items,
-    Paragraph,
-    Ref,
-    Styled,
-    Text,
-    counted,
-    joined,
-)
+from symrep.formula.phrases import counted, joined
+from symrep.reporting.document import Block, Column, Grid, Heading, Items, Paragraph, Ref, Styled, Text
 from symrep.reporting.evidence import cell_counts, point, verdict_text
 from symrep.reporting.phrasing import Phrasing, best_repair
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from math import ceil
 from os.path import commonprefix
-from typing import TYPE_CHECKING
 
+from symrep.audit.tables.cells import Cell
 from symrep.files.derivation import TableEntry, formulas
+from symrep.files.tables import Table
 from symrep.formula.errors import InputError
+from symrep.formula.phrases import counted, joined, listed
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
 from symrep.reporting.claims import Definitions, closing, no_repair, remarks
@@ -25,15 +27,9 @@ from symrep.reporting.document import (
     Paragraph,
     Styled,
     Text,
-    counted,
-    joined,
 )
 from symrep.reporting.evidence import cell_counts, lead, numeral, point, repairs, sentence, verdict_text
 from symrep.reporting.phrasing import Phrasing, missing
-
-if TYPE_CHECKING:
-    from symrep.audit.tables.cells import Cell
-    from symrep.files.tables import Table
 
 _WIDEST = 16.0
 _HEADING = 10  # nodes in a formula that can head a column
@@ -46,7 +42,7 @@ def table(words: Phrasing, label: str, entry: TableEntry, definitions: Definitio
     if parameters := _parameters(words, entry):
         yield Paragraph(lead("Parameters", *parameters, "."), leads=True)
     if goal := source.goal:
-        over = joined(((span.symbol,) for span in goal.over), last=" and ")
+        over = listed(span.symbol for span in goal.over)
         aim = "maximum" if goal.maximize else "minimum"
         yield Paragraph(
             (f"The numbers are taken at the {aim} of ", goal.formula, " over ", *over, "."), leads=True

@@ -5,7 +5,8 @@ import pytest
 
 from symrep.audit.tables.verdict import check_table
 from symrep.files.loader import load
-from symrep.files.tables import TableSpec, load_table
+from symrep.files.schema import TableSpec
+from symrep.files.tables import load_table
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.kernel.verify import verify

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from symrep.cli.output import values as printing
+from symrep.cli.output import terminal as printing
 
 FILE = """format = 1
 title = "t"

@@ -27,20 +27,20 @@ def serve() -> None:
     with suppress(EOFError, BrokenPipeError):
         while True:
             request, seconds, engine = pickle.load(sys.stdin.buffer)
-            with suppress(Exception):  # the job will meet the same error, and report it
-                import_module(engine)
-            _die_after(seconds)
-            answer = _answer(request)
+            answer = _answer(request, seconds, engine)
             _die_after(0)
             pickle.dump(answer, answers)
             answers.flush()
     os._exit(0)
 
 
-def _answer(request: bytes) -> tuple[bytes | None, str, float]:
+def _answer(request: bytes, seconds: float, engine: str) -> tuple[bytes | None, str, float]:
     """The pickled value or `InputError`, or else what went wrong; and the seconds it took."""
     started = time.perf_counter()
     try:
+        import_module(engine)
+        _die_after(seconds)
+        started = time.perf_counter()
         function, args = pickle.loads(request)
         try:
             value: Any = function(*args)
@@ -51,7 +51,7 @@ def _answer(request: bytes) -> tuple[bytes | None, str, float]:
         failure = "it needs more than the 2 GB of memory allowed"
     except RecursionError:
         failure = "the formulas are nested too deeply"
-    except Exception as error:
+    except Exception as error:  # a fault must cross to the caller, who reports it with the claim
         failure = f"an internal error ({type(error).__name__}: {str(error)[:200]})"
     return None, failure, time.perf_counter() - started
 

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
 
 from symrep.api.numbers import Best, Evaluation, label
 from symrep.files.paths import write_atomically
@@ -19,9 +21,6 @@ from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.settings import Range
 from symrep.reporting import plots
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _MOST_CURVES = 8
 
 
@@ -29,8 +28,8 @@ def _format(path: str) -> str:
     return Path(path).suffix.lower().removeprefix(".")
 
 
-def check(path: str | None) -> None:
-    if path is not None and _format(path) not in plots.FORMATS:
+def check(path: str) -> None:
+    if _format(path) not in plots.FORMATS:
         raise InputError(f"a plot is written to a file that ends in .pdf, .svg or .png, not to '{path}'")
 
 
@@ -43,8 +42,6 @@ def _places(points: Sequence[grids.Coordinate]) -> list[float]:
 
 
 def evaluation(result: Evaluation, path: str) -> None:
-    import numpy as np
-
     axes = {symbol: points for symbol, points in result.axes.items() if len(points) > 1}
     if not axes:
         raise InputError("a plot needs a symbol with a range of values, as in --set N=1..40")

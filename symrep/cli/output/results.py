@@ -13,6 +13,7 @@ import typer
 from symrep.audit.results import Result
 from symrep.cli.output.terminal import headline, printable, totals
 from symrep.files.derivation import Claim
+from symrep.formula.phrases import counted
 from symrep.kernel.logic import conjunction
 from symrep.prover.verdict import Verdict
 
@@ -105,9 +106,7 @@ def _evidence(verdict: Verdict) -> Iterator[str]:
 
 def _cells(table: TableResult) -> Iterator[str]:
     counts = Counter(cell.status for cell in table.cells)
-    yield f"{len(table.cells)} cell{'s' * (len(table.cells) != 1)}: " + ", ".join(
-        f"{n} {status}" for status, n in counts.items()
-    )
+    yield f"{counted(len(table.cells), 'cell')}: " + ", ".join(f"{n} {x}" for x, n in counts.items())
     wrong = [cell for cell in table.cells if cell.status in ("differs", "undecided")]
     for cell in wrong[:_CELLS_SHOWN]:
         inputs = [x for x in map(" = ".join, cell.at) if x not in cell.heading.split(", ")]

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import typer
 
+#: Seconds before a progress bar appears.
+_DELAY = 0.5
 _COLOURS = {
     "proved": "green",
     "refuted": "red",
@@ -19,19 +23,25 @@ _COLOURS = {
 
 
 @contextmanager
-def counter() -> Iterator[Callable[[int, int], None] | None]:
-    """A count of finished jobs on a terminal's last line, wiped at the end."""
-
-    def write(text: str) -> None:
-        print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
-
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    """On a terminal, a bar that appears once a run has proved long, and is wiped at the end."""
     if not sys.stderr.isatty():
         yield None
         return
-    try:
-        yield lambda done, total: write(f"{done} of {total} done")
-    finally:
-        write("")
+    began = time.monotonic()
+    bars: list[Any] = []
+    with ExitStack() as stack:
+
+        def update(done: int, total: int) -> None:
+            if not bars and time.monotonic() - began > _DELAY:
+                from rich import console, progress
+
+                bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+                bars.append((stack.enter_context(bar), bar.add_task("computing")))
+            for bar, task in bars:
+                bar.update(task, completed=done, total=total)
+
+        yield update
 
 
 def printable(text: str) -> str:

@@ -7,9 +7,7 @@ import io
 import json
 import re
 import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,33 +21,8 @@ from symrep.formula.latex import to_latex
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr
 from symrep.numeric.balls.value import Value
-from symrep.numeric.evaluation.grids import Progress
 
-#: Seconds before a progress bar appears.
-_DELAY = 0.5
 _NUMBER = re.compile(r"(-?[0-9.]+)(?:e\+?(-?[0-9]+))?")
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """On a terminal, a bar that appears once a run has proved long, and is wiped at the end."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    began = time.monotonic()
-    bars: list[Any] = []
-    with ExitStack() as stack:
-
-        def update(done: int, total: int) -> None:
-            if not bars and time.monotonic() - began > _DELAY:
-                from rich import console, progress
-
-                bar = progress.Progress(console=console.Console(stderr=True), transient=True)
-                bars.append((stack.enter_context(bar), bar.add_task("computing")))
-            for bar, task in bars:
-                bar.update(task, completed=done, total=total)
-
-        yield update
 
 
 @dataclass(frozen=True)

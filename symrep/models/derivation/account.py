@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from symrep.formula.phrases import capitalised, listed
 from symrep.formula.theory import Problem
 from symrep.formula.tree import Node, Prop
 
@@ -58,16 +59,8 @@ class Step:
 Item = Section | Remark | Fact | Equation | Step
 
 
-def listed(parts: Iterable[str | Node]) -> Words:
-    """The parts with commas, and "and" before the last."""
-    all_ = list(parts)
-    between = [*[", "] * (len(all_) - 2), " and "]
-    return (*all_[:1], *(word for pair in zip(between, all_[1:], strict=False) for word in pair))
-
-
 def provided(conditions: Iterable[Prop], *words: str | Node) -> Words:
     """ "If ..., then" before `words`, or `words` alone with a capital."""
     if conditions := list(conditions):
         return ("If ", *listed(conditions), ", then ", *words)
-    first, *rest = words
-    return (first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest)
+    return capitalised(words)

@@ -19,7 +19,8 @@ from symrep.formula.tree import ONE, OO, ZERO, Expr, Sym
 from symrep.models.parts.lethality import lethality, scale
 from symrep.models.parts.names import INTEGERS, Names
 from symrep.models.parts.point import Point, require_sense
-from symrep.models.parts.system import PERIOD, Row, Scaled, Stage, States, System, parameters_in
+from symrep.models.parts.spec import Model
+from symrep.models.parts.system import PERIOD, Row, Scaled, Stage, States, System, parameters_in, read_system
 
 POSITIVE, NONNEGATIVE = Domain.read("real > 0"), Domain.read("real >= 0")
 COUNT, _CHANCE = Domain.read("integer >= 1"), Domain.read("real >= 0, <= 1")
@@ -80,6 +81,14 @@ class Cycle:
     def body(self, role: str) -> Expr:
         return self.theory.definitions[self.heads[role].name].body
 
+    def mentioned_in(self, *nodes: t.Node) -> bool:
+        names = {head.name for head in self.heads.values()}
+        return any(isinstance(node, t.Apply) and node.name in names for node in t.walk(*nodes))
+
+    def assumptions_for(self, *nodes: t.Node) -> tuple[t.Prop, ...]:
+        """What the model needs of its parameters, if `nodes` speak of it."""
+        return self.system.needs(self.theory) if self.mentioned_in(*nodes) else ()
+
     def work(self, at: t.Operand) -> Expr:
         """The mean time that the cycle spends working in period `at`."""
         return self(next(r for r in ("period_work", "period_uptime", "working_mean") if r in self.heads), at)
@@ -127,10 +136,12 @@ def _at(value: Expr, index: Expr) -> Expr:
     return value.rebuild(index if isinstance(arg, Sym) and arg.integer else arg for arg in value.args)
 
 
-def build_cycle(system: System, theory: Theory, chosen: Mapping[str, str], short: bool) -> Cycle:
-    """`short` and `chosen` say how the quantities are named; see `Names`."""
+def build_cycle(model: Model, theory: Theory, short: bool = False) -> Cycle:
+    """The quantities have `short` names, or else those by which a file's own claims know them."""
+    system = read_system(model, theory)
     require_sense(system, Point(theory, {}))
-    return _Builder(system, theory, Names(theory, theory.used_by(*system.formulas), chosen, short)).cycle()
+    names = Names(theory, theory.used_by(*system.formulas), model.names, short)
+    return _Builder(system, theory, names).cycle()
 
 
 class _Builder:

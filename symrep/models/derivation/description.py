@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symrep.formula import tree as t
+from symrep.formula.phrases import joined
 from symrep.formula.tree import ZERO, Expr
-from symrep.models.derivation.account import Fact, Item, Remark, Words, listed
+from symrep.models.derivation.account import Fact, Item, Remark, Words
 from symrep.models.derivation.cycle import Cycle
 from symrep.models.parts.system import PERIOD, Law, Shocks, Stage, States
 
@@ -34,7 +35,7 @@ def parts(cycle: Cycle) -> Iterator[Item]:
         ends.append(
             (" at a catastrophic failure, which each failure is with probability ", system.catastrophic)
         )
-    when = tuple(word for end in ends for word in (", or", *end))[1:]
+    when = joined(ends, ", or")
     yield Remark((opening, *when, ", whichever comes first." if ends[1:] else "."))
     times = [*_stage(cycle, system.working, "working"), " ", *_stage(cycle, system.repair, "repair")]
     if system.negligible is not ZERO:
@@ -54,14 +55,14 @@ def parts(cycle: Cycle) -> Iterator[Item]:
         )
         works = " Its working ratio divides all later working times." * states.has("working_ratio")
         yield Remark(("Each repairable failure has a state drawn afresh.", repairs, works, *_states(states)))
-    costs = [
+    costs: list[Words] = [
         ("Work earns a reward at the rate ", system.reward),
         ("Repairs cost at the rate ", system.repair_cost),
         ("A replacement costs ", system.replacement_cost),
         ("Replacement time costs at the rate ", system.replacement_rate),
     ]
-    if words := tuple(word for cost in costs if cost[1] is not ZERO for word in (*cost, ". ")):
-        yield Remark((*words[:-1], "."))
+    if words := joined((cost for cost in costs if cost[1] is not ZERO), ". "):
+        yield Remark((*words, "."))
 
 
 def _law(cycle: Cycle, law: Law) -> Words:
@@ -93,9 +94,8 @@ def _stage(cycle: Cycle, stage: Stage, kind: str) -> Words:
 
 def _states(states: States) -> Words:
     def row(number: Expr, cells: dict[str, Expr]) -> Words:
-        named = listed(list(cells))
-        words = (part for x in named for part in ((f"{_COLUMNS[x]} ", cells[x]) if x in cells else (x,)))
-        return (" State ", number, " has ", *words, ".")
+        named: list[Words] = [(f"{_COLUMNS[name]} ", value) for name, value in cells.items()]
+        return (" State ", number, " has ", *joined(named, last=" and "), ".")
 
     if states.count:
         return (" There are ", states.count, " states.", *row(states.index, dict(states.rows[0])))

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, OO, Compare, Expr, Prop
+from symrep.kernel.logic import conjunction
 from symrep.models.derivation.account import Item, Remark, Section, Step, Words, provided
 from symrep.models.derivation.cycle import Cycle
 from symrep.models.derivation.inference import for_any_model
-from symrep.models.derivation.means import Settings, conjunction
+from symrep.models.derivation.means import Settings
 from symrep.models.derivation.regimes import Regime, regimes
 from symrep.models.derivation.setting import Setting
 from symrep.models.parts.system import parameters_in
@@ -81,6 +82,6 @@ def _cases(model: Setting, sequence: Expr, N: t.Sym, ranges: list[Regime]) -> li
         alike = [conditions for conditions, other in cases if other is limit]
         shared = tuple(condition for condition in alike[0] if all(condition in other for other in alike))
         rests = [[condition for condition in conditions if condition not in shared] for conditions in alike]
-        enough = not all(rests) or model.proves(t.Or(tuple(conjunction(*rest) for rest in rests)), *shared)
+        enough = not all(rests) or model.proves(t.Or(tuple(map(conjunction, rests))), *shared)
         joined += [(conditions, limit) for conditions in ([shared] if enough else alike)]
     return joined

@@ -11,6 +11,7 @@ from symrep.formula.linear import tidy
 from symrep.formula.terms import minus, plus, power, times
 from symrep.formula.theory import Domain, Theory
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
+from symrep.kernel.logic import conjunction
 from symrep.models.derivation.account import Equation, Item, Remark, Section, Step, Words
 from symrep.models.derivation.cycle import NONNEGATIVE, POSITIVE, Cycle
 from symrep.models.derivation.setting import Setting
@@ -167,7 +168,7 @@ def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
             words = ("That is the value of the integral over the density:",)
             yield Step("lethality", words, settings.full.problem(integral), optional=True)
     yield from defined(cycle, "working_mean", "repair_mean")
-    signs = conjunction(*positivity(cycle))
+    signs = conjunction(positivity(cycle))
     if settings.model.proves(signs):
         yield Step("means", ("These are means of times, as they must be:",), settings.model.problem(signs))
     else:
@@ -216,10 +217,6 @@ def _tidied(node: t.Node) -> t.Node:
     elif isinstance(node, t.Div) and node.den is ONE:
         return node.num
     return node
-
-
-def conjunction(*parts: Prop) -> Prop:
-    return t.And(parts) if parts[1:] else parts[0]
 
 
 def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
-from symrep.formula.theory import Domain, Theory
+from symrep.formula.phrases import listed
+from symrep.formula.theory import Theory
 from symrep.formula.tree import Prop
 from symrep.models.derivation import description
-from symrep.models.derivation.account import Item, Remark, Section, listed
+from symrep.models.derivation.account import Item, Remark, Section
 from symrep.models.derivation.age_policy import age_policy, finiteness
 from symrep.models.derivation.count_policy import count_policy
-from symrep.models.derivation.cycle import POSITIVE, Cycle
+from symrep.models.derivation.cycle import COUNT, POSITIVE, Cycle
 from symrep.models.derivation.means import cost, mean_times, settings_for
 from symrep.models.derivation.setting import Setting, bearing_on, names_in
 from symrep.models.parts.system import STATE, parameters_in
@@ -56,8 +57,8 @@ def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
 
 def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> Setting:
     """The policy ranges over all its values, whatever the file assumes of the same letters."""
-    system, count = cycle.system, Domain.read("integer >= 1")
-    variables = {cycle.n.name: count, cycle.N.name: count} | (
+    system = cycle.system
+    variables = {cycle.n.name: COUNT, cycle.N.name: COUNT} | (
         {cycle.T.name: POSITIVE} if system.by_age else {}
     )
     given = parameters_in(cycle.theory, *system.formulas)

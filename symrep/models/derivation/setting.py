@@ -9,8 +9,10 @@ from itertools import islice
 from typing import Any
 
 from symrep.formula import tree as t
+from symrep.formula.terms import terms_of, unsigned
 from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
 from symrep.formula.tree import ONE, ZERO, Expr, N, Node, Prop, Sym
+from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Status
 from symrep.models.parts.system import parameters_in
 from symrep.prover.algebra.factored import factored
@@ -98,10 +100,7 @@ class Setting:
     def limits(self, sequence: Expr, N: Sym) -> list[Case]:
         """Conjectures on the limit of `sequence`, by cases."""
         problem = self.problem(t.Compare("=", sequence, sequence))
-        try:
-            return limit_cases(self.own(sequence), N, problem.theory, problem.assumptions, self.seconds)
-        except Exception:  # as with a claim whose search fails, the rest of the derivation stands
-            return []
+        return limit_cases(self.own(sequence), N, problem.theory, problem.assumptions, self.seconds)
 
     def known_signs(self, value: Expr) -> list[t.Compare]:
         """The strict signs that are proved of the factors of `value`."""
@@ -126,14 +125,12 @@ def _factors(value: Expr) -> tuple[bool, list[Expr]]:
 
 def against_zero(op: str, value: Expr) -> t.Compare:
     """`value op 0`, with the negative terms taken to the right: a >= b for a - b >= 0."""
-    flipped = isinstance(value, t.Neg)
-    value = value.arg if isinstance(value, t.Neg) else value
-    terms = value.terms if isinstance(value, t.Add) else (value,)
+    terms = terms_of(unsigned(value))
     added = t.total(term for term in terms if not isinstance(term, t.Neg))
     taken = t.total(term.arg for term in terms if isinstance(term, t.Neg))
-    left, right = (taken, added) if flipped else (added, taken)
+    left, right = (taken, added) if isinstance(value, t.Neg) else (added, taken)
     if isinstance(left, t.Num) and not isinstance(right, t.Num):
-        return t.Compare(op.translate(str.maketrans("<>", "><")), right, left)
+        return t.Compare(MIRRORED[op], right, left)
     return t.Compare(op, left, right)
 
 

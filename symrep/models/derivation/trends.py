@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
+from symrep.formula.phrases import listed
 from symrep.formula.terms import negated
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
-from symrep.models.derivation.account import Item, Remark, Step, listed, provided
+from symrep.kernel.logic import conjunction
+from symrep.models.derivation.account import Item, Remark, Step, provided
 from symrep.models.derivation.cycle import Cycle
-from symrep.models.derivation.means import Settings, conjunction, scaled_ratio
+from symrep.models.derivation.means import Settings, scaled_ratio
 from symrep.models.derivation.setting import Setting, against_zero
 from symrep.models.parts.system import PERIOD, Scaled, Stage
 
@@ -61,7 +63,7 @@ def trends(cycle: Cycle, settings: Settings) -> tuple[list[Item], list[Trend]]:
 
     sign = model.sign_part(product)
     exact = t.Iff(signed[True], against_zero(">=", sign))
-    others = model.problem(conjunction(Compare(">", ONE, ZERO), *model.known_signs(product)))
+    others = model.problem(conjunction((Compare(">", ONE, ZERO), *model.known_signs(product))))
     items.append(Step("condition", ("Leaving out the factors of known sign,",), model.problem(exact), others))
     if N not in sign.free:
         conditions = {rising: (against_zero(op, sign),) for rising, op in ops.items()}

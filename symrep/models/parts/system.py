@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
-from symrep.formula.terms import minus, over, plus, power, times
+from symrep.formula.terms import minus, over, plus, power, times, unsigned
 from symrep.formula.theory import Theory, read
 from symrep.formula.tree import ONE, ZERO, Expr, Prop, Sym
 from symrep.kernel.facts import Facts
@@ -273,9 +273,8 @@ class _Reader:
                 mean = over(first, power(PERIOD, trend))
             elif part.process == "arithmetic":
                 trend = self.optional(part, "step")
-                falls = isinstance(trend, t.Neg)
-                change = times(PERIOD - 1, trend.arg if isinstance(trend, t.Neg) else trend)
-                mean = minus(first, change) if falls else plus(first, change)
+                change = times(PERIOD - 1, unsigned(trend))
+                mean = (minus if isinstance(trend, t.Neg) else plus)(first, change)
             return Scaled(part.process, self.distributed(part, mean), first, trend)
 
     def states(

@@ -7,7 +7,7 @@ import pytest
 from symrep.files.schema import validated
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
-from symrep.models.derivation.exports import export
+from symrep.models.derivation.cycle import build_cycle
 from symrep.models.parts.spec import Model
 from symrep.numeric.evaluation.certified import Evaluator
 
@@ -16,7 +16,7 @@ BASE = {"working": {"mean": "10"}, "repair": {"mean": "2"}, "reward": "1", "repl
 
 
 def exported(theory=THEORY, **changes):
-    return export(validated(Model, {**BASE, **changes}), theory)
+    return build_cycle(validated(Model, {**BASE, **changes}), theory)
 
 
 def value(formula, theory):

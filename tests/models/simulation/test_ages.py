@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from symrep.formula.theory import Theory
-from symrep.models.derivation.exports import export
+from symrep.models.derivation.cycle import build_cycle
 from symrep.models.parts.point import read_point
 from symrep.models.parts.spec import Model
 from symrep.models.simulation.ages import period_laws
@@ -14,7 +14,7 @@ from symrep.models.simulation.process import process_at
 
 
 def laws(count, age, **parts):
-    cycle = export(Model(policy="T", **parts), Theory()).cycle
+    cycle = build_cycle(Model(policy="T", **parts), Theory())
     process = process_at(cycle.system, read_point(cycle.theory, {"T": str(age)}), cycle.N, cycle.T)
     return list(islice(period_laws(process, 320), count))
 
