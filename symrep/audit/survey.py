@@ -63,18 +63,13 @@ def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any
                 if isinstance(rule, First):
                     job = Job(quantities.first, (theory, rule, entry.values, entry.up_to, seconds), seconds)
                 else:
-                    job = Job(
-                        quantities.least,
-                        (theory, derivation.assumptions, rule, entry.values, seconds),
-                        seconds,
-                    )
+                    asked = theory, derivation.assumptions, rule, entry.values, seconds
+                    job = Job(quantities.least, asked, seconds)
                 yield (rule, entry.values, entry.up_to), job
         elif isinstance(entry, Figure):
             for index, curve in enumerate(entry.curves):
-                yield (
-                    (entry.id, index),
-                    Job(quantities.points, (theory, curve, entry.x, *entry.span), seconds),
-                )
+                drawn = theory, curve, entry.x, *entry.span
+                yield (entry.id, index), Job(quantities.points, drawn, seconds)
 
 
 def _prose(derivation: Derivation) -> Prose:

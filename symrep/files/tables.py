@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from symrep.files.prose import Values
 from symrep.files.schema import ColumnSpec, TableSpec
 from symrep.files.spreadsheets import read_rows
 from symrep.formula.errors import InputError, located
@@ -19,7 +20,6 @@ from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.settings import Span, allowed, read_span, symbol_named, within
 from symrep.numeric.optima.search import check_symbols
 
-Settings = tuple[tuple[Sym, Expr], ...]
 _BLANK = ("", "-", "--", "---", "–", "—")
 _INFINITE = {"oo": "oo", "inf": "oo", "∞": "oo", "+oo": "oo", "-oo": "-oo", "-inf": "-oo", "-∞": "-oo"}
 
@@ -27,7 +27,7 @@ _INFINITE = {"oo": "oo", "inf": "oo", "∞": "oo", "+oo": "oo", "-oo": "-oo", "-
 @dataclass(frozen=True)
 class Column:
     formula: Expr
-    values: Settings = ()
+    values: Values = ()
     is_input: bool = False
 
     @property
@@ -51,10 +51,10 @@ class Table:
     id: str
     theory: Theory
     assumptions: tuple[Prop, ...]
-    values: Settings
+    values: Values
     columns: tuple[Column, ...]
     rows: tuple[tuple[str, ...], ...]
-    inputs: tuple[Settings, ...]
+    inputs: tuple[Values, ...]
     goal: Goal | None = None
     expect: Status = "proved"
 
@@ -66,7 +66,7 @@ class Table:
         return point
 
 
-def read_settings(values: Mapping[str, str], theory: Theory) -> Settings:
+def read_settings(values: Mapping[str, str], theory: Theory) -> Values:
     settings: dict[Sym, Expr] = {}
     for name, text in values.items():
         with located(f"value of '{name}'"):
@@ -131,7 +131,7 @@ def _rows(spec: TableSpec, columns: list[Column], folder: Path) -> list[list[str
     return [list(spec.printed.values())] if spec.rows is None else spec.rows
 
 
-def _row(row: Sequence[str], columns: list[Column], theory: Theory) -> tuple[tuple[str, ...], Settings]:
+def _row(row: Sequence[str], columns: list[Column], theory: Theory) -> tuple[tuple[str, ...], Values]:
     if len(row) != len(columns):
         raise InputError(f"it has {counted(len(row), 'cell')}, and there are {len(columns)} columns")
     cells, settings = [], []

@@ -25,32 +25,12 @@ _TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom", r"\lim")
 _D = r"\mathrm{d}"
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A side, term or factor of a formula, before which a line may break."""
-
-    operator: str  # what stands before it: empty for the first piece, a minus term and most factors
-    latex: str  # with its brackets, if it needs any
-    node: t.Node
-    path: Path
-    bracketed: bool
-
-
-def to_latex(node: t.Node, theory: Theory | None = None, *, hook: Hook | None = None, path: Path = ()) -> str:
+def to_latex(node: t.Node, theory: Theory | None = None, *, hook: Hook | None = None) -> str:
     """Typeset a formula or statement, without `$` signs.
 
     With the `theory`, sequences get subscripts and no notation clashes with a declared name.
-    `path` is the place of `node` itself, for a caller that typesets a tree part by part.
     """
-    return _Printer(node, theory or Theory(), hook).box(node, path).latex
-
-
-def to_pieces(
-    node: t.Node, theory: Theory | None = None, *, hook: Hook | None = None, path: Path = ()
-) -> tuple[Piece, ...]:
-    """The top-level sides, terms or factors, which in a row are `to_latex`. Anything else is one piece."""
-    printer = _Printer(node, theory or Theory(), hook)
-    return printer.pieces(node, path) or (Piece("", printer.box(node, path).latex, node, path, False),)
+    return _Printer(node, theory or Theory(), hook).box(node, ()).latex
 
 
 @dataclass(frozen=True)
@@ -102,8 +82,7 @@ class _Printer:
 
     def box(self, node: t.Node, path: Path) -> _Box:
         if (level := _level(node)) is not None:
-            words = (word for piece in self.pieces(node, path) for word in (piece.operator, piece.latex))
-            box = _Box(" ".join(filter(None, words)), level)
+            box = _Box(self.row(node, path), level)
         else:
             box = self.formula(node, path) if isinstance(node, t.Expr) else self.statement(node, path)
         return replace(box, latex=self.hook(path, node, box.latex)) if self.hook else box
@@ -118,9 +97,10 @@ class _Printer:
         sequence = stem in self.theory.functions or stem + "_" in self.taken
         return name_latex(name, upright=sequence or below in self.indices)
 
-    def pieces(self, node: t.Node, path: Path) -> tuple[Piece, ...]:
-        found = []
-        for index, part in enumerate(node.children if _level(node) is not None else ()):
+    def row(self, node: t.Node, path: Path) -> str:
+        """The sides, terms or factors, with what stands between them."""
+        words: list[str] = []
+        for index, part in enumerate(node.children):
             box = self.box(part, (*path, index))
             operator, level = self.joint(node, index)
             bracketed = box.level < level
@@ -129,8 +109,8 @@ class _Printer:
                 operator, latex = "+" * bracketed, re.sub("^-", "- ", latex)
             elif index and isinstance(node, t.And | t.Or):
                 latex = re.sub("^-", "{-}", latex)  # after a word, TeX would space it as a subtraction
-            found.append(Piece(operator if index else "", latex, part, (*path, index), bracketed))
-        return tuple(found)
+            words += operator if index else "", latex
+        return " ".join(filter(None, words))
 
     def joint(self, node: t.Node, index: int) -> tuple[str, int]:
         """What stands before a piece, and how tightly the piece must bind to go without brackets."""

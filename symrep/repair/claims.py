@@ -34,8 +34,10 @@ from symrep.repair.triviality import (
 )
 from symrep.repair.variants import Exhausted, Point, Probe
 
-#: The most questions that are put to the prover, of which an unanswered one counts as four.
+#: The most questions that are put to the prover, of which an unanswered one counts as three.
 MAX_PROOFS = 7
+#: The prover's work on one question. It is halved by each that goes unanswered, since they are much alike.
+EFFORT = 5000
 
 
 def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None = None) -> tuple[Repair, ...]:
@@ -66,6 +68,7 @@ class _Search:
     #: What a candidate may cost: little more than the first repair, once there is one.
     ceiling: float = np.inf
     proofs: int = 0
+    effort: float = EFFORT
     seen: set[tuple[Any, ...]] = field(default_factory=set)
     #: The counterexamples to candidates that passed the screen.
     traps: list[Probe] = field(default_factory=list)
@@ -170,8 +173,9 @@ class _Search:
         left = self.screen.budget.deadline - process_time()
         if left <= 0:
             raise Exhausted
-        verdict = decide(problem, left, narrate=False, quick=True)
-        self.proofs += 3 * (verdict.status == "undecided")
+        verdict = decide(problem, left, narrate=False, quick=True, effort=self.effort)
+        if verdict.status == "undecided":
+            self.proofs, self.effort = self.proofs + 2, self.effort / 2
         return verdict
 
 

@@ -3,6 +3,9 @@
 Each node's value is an array with one entry for each copy, and an edit changes its own entry on the way up.
 This is floating point, so it only chooses what the prover is asked. A statement's value is 1 if it holds,
 0 if it fails, and 1/2 if it is undefined, or if rounding or a quantifier leaves the matter open.
+
+It is an evaluator of its own for speed alone: the 24,000 single edits of Zhang and Wang's cost take about a
+thousandth of the processor time each that they take one by one in numeric/.
 """
 
 from __future__ import annotations
@@ -21,9 +24,10 @@ import numpy as np
 from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
 from symrep.formula.errors import InputError
-from symrep.formula.theory import Definition, Domain, Theory
+from symrep.formula.theory import Definition, Domain, Problem, Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
 from symrep.kernel.evaluate import interpreted
+from symrep.kernel.meaning import Meaning
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.repair.batches import Batch, Touch
 from symrep.repair.sites import Document, Site
@@ -63,7 +67,7 @@ class Budget:
     #: The processor time at which the search stops, however much work is left.
     deadline: float
     #: Nodes visited, where a node of many copies counts for more.
-    work: float = 1.5e6
+    work: float = 500_000
     #: Special functions, limits and long sums handed to the certified evaluator.
     certified: int = 1500
     #: Points drawn, times the nodes of the assumptions that each is tested against.
@@ -153,6 +157,12 @@ class Probe:
                 walk.visits[site.scope].append(self.frame)
                 walk.value(site.node, self.frame, site)
         return walk.visits
+
+    def bounds(self, node: t.Binder) -> tuple[t.Compare, ...]:
+        """The range of the variable that `node` binds."""
+        if isinstance(node, t.Monotone):
+            return Meaning(Problem(self.theory, tuple(self.assumptions), node)).ranges[node.var]
+        return self.theory.symbols.get(node.var.name, Domain()).conditions(node.var)
 
     def magnitude(self, node: Node, frame: Frame | None = None) -> Values:
         """How large `node` would be if none of its terms cancelled. Rounding errors are relative to this."""
@@ -303,17 +313,16 @@ class _Walk:
     def window(self, node: t.Binder, frame: Frame) -> list[float]:
         """Some values of a variable's range, in order: the first few, and those next to its present one."""
         var, own = node.var, frame.values.get(node.var)
-        rules: list[Prop] = [*self.probe.theory.symbols.get(var.name, Domain()).conditions(var)]
-        if isinstance(node, t.Monotone):
-            rules += (x for x in self.probe.assumptions if var in x.free and getattr(x, "op", "") != "=")
-        lows = (x.rhs for x in rules if isinstance(x, t.Compare) and x.lhs is var and x.op[0] == ">")
+        rules = self.probe.bounds(node)
+        lows = [x.rhs for x in rules if x.lhs is var and x.op[0] == ">"]
+        lows += (x.lhs for x in rules if x.rhs is var and x.op[0] == "<")
         start = max((self.value(low, frame, None) for low in lows), default=-2.0)
         steps = range(WINDOW) if var.integer else [2.0**i for i in range(-3, WINDOW - 3)]
         values = {np.float64(np.ceil(start) if var.integer else start) + step for step in steps}
         values |= set() if own is None else {own, own + (1 if var.integer else 1e-2)}
 
-        def allows(rule: Prop, value: Values) -> bool:
-            strict = getattr(rule, "op", "") in ("<", ">", "!=")
+        def allows(rule: t.Compare, value: Values) -> bool:
+            strict = rule.op in ("<", ">", "!=")
             return bool(self.value(rule, frame.moving(var, value), None) >= (TRUE if strict else OPEN))
 
         return [value for value in sorted(values) if all(allows(rule, value) for rule in rules)]

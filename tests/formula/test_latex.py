@@ -1,7 +1,7 @@
 import pytest
 
 from symrep.formula import tree as t
-from symrep.formula.latex import to_latex, to_pieces
+from symrep.formula.latex import to_latex
 from symrep.formula.theory import Theory, read
 
 THEORY = Theory().declare(
@@ -43,10 +43,5 @@ def test_a_hook_wraps_one_occurrence():
     assert to_latex(THEORY.formula("a + a*(a + b)"), hook=hook) == "a + [a] (a + b)"
 
 
-def test_pieces_are_the_top_level_terms():
-    pieces = to_pieces(THEORY.formula("a - (a + b) + 2"))
-    assert [(x.operator, x.latex, x.path) for x in pieces] == [
-        ("", "a", (0,)),
-        ("", "- (a + b)", (1,)),
-        ("+", "2", (2,)),
-    ]
+def test_a_subtracted_sum_keeps_its_brackets():
+    assert to_latex(THEORY.formula("a - (a + b) + 2")) == "a - (a + b) + 2"

@@ -11,7 +11,7 @@ from latex2mathml.converter import convert
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
-from symrep.formula.latex import to_latex, to_pieces
+from symrep.formula.latex import to_latex
 from symrep.formula.parse import parse
 from symrep.formula.tex.atoms import written
 from symrep.formula.tex.lexer import lex
@@ -121,8 +121,6 @@ def test_latex_reads_back_to_the_same_tree(theory, seed):
         latex = to_latex(node, theory)
         assert read(f"${latex}$", theory.scope) is node, latex
         assert read(f"${written(lex(latex)[0])}$", theory.scope) is node, latex
-        words = (word for piece in to_pieces(node, theory) for word in (piece.operator, piece.latex))
-        assert " ".join(filter(None, words)) == latex
 
 
 @thorough

@@ -98,3 +98,17 @@ def test_roots():
 )
 def test_simplest(value, error, text):
     assert str(simplest(value, error)) == text
+
+
+@pytest.mark.parametrize(
+    ("claim", "assumption", "holds"),
+    [
+        ("increasing((n - 5)^2, n)", "n >= 5", 1),
+        ("increasing((n - 5)^2, n)", "n^2 >= 25", 0),  # no bound, so it does not narrow the range
+        ("decreasing((n - 5)^2, n)", "20 <= n <= 30", 0),
+        ("decreasing((n - 5)^2, n)", "1 <= n <= 5", 1),
+    ],
+)
+def test_monotonicity_is_tried_over_the_range_that_the_kernel_gives_it(claim, assumption, holds):
+    probe = Probe(THEORY, POINT, Budget(math.inf), [THEORY.statement(assumption)])
+    assert probe.value(THEORY.statement(claim)) == holds

@@ -12,7 +12,8 @@ from typing import Any, Literal
 from flint import ctx
 
 from symrep.audit.optimum import find_optimum
-from symrep.files.tables import Goal, Settings, Table, infinity
+from symrep.files.prose import Values
+from symrep.files.tables import Goal, Table, infinity
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant
@@ -69,7 +70,7 @@ class _Checker:
     def __init__(self, table: Table, deadline: float) -> None:
         self.table, self.deadline = table, deadline
         self.scopes: dict[str, None] = {}
-        self._evaluators: dict[tuple[Expr, Settings], Evaluator] = {}
+        self._evaluators: dict[tuple[Expr, Values], Evaluator] = {}
 
     @property
     def left(self) -> float:
@@ -101,7 +102,7 @@ class _Checker:
         return replace(cell, note=f"no value: {found}") if isinstance(found, NoValue) else found
 
     def optima(self, cells: list[Cell], goal: Goal) -> list[Cell]:
-        groups: dict[tuple[int, Settings], list[Cell]] = {}
+        groups: dict[tuple[int, Values], list[Cell]] = {}
         for cell in cells:
             groups.setdefault((cell.row, self.table.columns[cell.column].values), []).append(cell)
         checked: list[Cell] = []

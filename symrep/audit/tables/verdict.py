@@ -23,7 +23,7 @@ from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
 
 #: A limit on the kernel's work, unlike one on its time, is the same on every machine.
-_MOST_CELLS, _MOST_TERMS = 200, 100_000
+_MOST_CELLS, _MOST_TERMS, _EFFORT = 200, 100_000, 15_000
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _verdict(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
         return verdict
     from symrep.prover.decide import decide
 
-    replayed = decide(problem, seconds / 2, narrate=False, quick=True)
+    replayed = decide(problem, seconds, narrate=False, quick=True, effort=_EFFORT)
     if {replayed.status, verdict.status} == {"proved", "refuted"}:
         return Verdict(
             "undecided", reason="the kernel and the evaluator disagree, which is a fault in symrep"

@@ -50,6 +50,5 @@ def repair_column(
 
     printed = [(table.point(cell.row, cell.column), cell.printed) for cell in cells]
     end = process_time() + seconds
-    return repair_table(
-        theory, table.columns[cells[0].column].formula, printed, seconds
-    ), process_time() > end
+    found = repair_table(theory, table.columns[cells[0].column].formula, printed, seconds)
+    return found, process_time() > end
