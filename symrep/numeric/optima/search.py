@@ -264,6 +264,7 @@ class _Search:
         for size in (64 * 4**k for k in range(2 if f.costly or len(spans) > 1 else 9)):
             windows, before, began = [_window(span, size) for span in spans], windows, clock.meter.work
             self._scan(windows, before)
+            effort = clock.meter.work - began  # the next window is four times as long
             reach = {1: int(windows[0].hi or 0), -1: -int(windows[0].lo or 0)}
             if not ends:
                 self.how = "every allowed point was compared"
@@ -278,7 +279,7 @@ class _Search:
                         _drop_near_limits(field, last)
                         self.how = _EXCLUDED
             hopeful = (_is_far_out(field, spans, size) and len(field.contenders) < 1000) or not field.leaders
-            too_slow = 8 * (clock.meter.work - began) > clock.left()
+            too_slow = 8 * effort > clock.left()
             if self.how or too_slow or field.doubt or (size >= _WIDEST_WINDOW and not hopeful):
                 return
 
