@@ -36,7 +36,7 @@ from symrep.repair.variants import Exhausted, Point, Probe
 
 #: The most questions that are put to the prover, of which an unanswered one counts as three.
 MAX_PROOFS = 7
-#: The prover's work on one question. It is halved by each that goes unanswered, since they are much alike.
+#: The prover's work on one question. One that goes unanswered leaves a third, as the next is much alike.
 EFFORT = 5000
 
 
@@ -175,7 +175,7 @@ class _Search:
             raise Exhausted
         verdict = decide(problem, left, narrate=False, quick=True, effort=self.effort)
         if verdict.status == "undecided":
-            self.proofs, self.effort = self.proofs + 2, self.effort / 2
+            self.proofs, self.effort = self.proofs + 2, self.effort / 3
         return verdict
 
 

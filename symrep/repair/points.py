@@ -50,7 +50,7 @@ def sampled(problem: Problem, budget: Budget, count: int, generic: bool) -> list
     narrowed = Problem(problem.theory, tuple(given), problem.statement)
     probes: list[Probe] = []
     for source in (narrowed, problem)[: 1 + (claim is not problem.statement)]:
-        price = sum(_price(plain(x, problem.theory)) for x in source.assumptions) + 30
+        price = sum(plain(x, problem.theory).size for x in source.assumptions) + 30
         tries = int(max(count, min(8 * count, budget.draws / price / 4)))
         points = (_generic_points if generic else allowed_points)(source, tries)
         wanted = count // 2 if probes else count
@@ -58,11 +58,6 @@ def sampled(problem: Problem, budget: Budget, count: int, generic: bool) -> list
         budget.draws -= price * (count if len(found) == wanted else 2 * tries)
         probes += found
     return probes
-
-
-def _price(assumption: Prop) -> int:
-    """The nodes that a drawn point is tested against. An equation is first solved, by several evaluations."""
-    return assumption.size * (4 if isinstance(assumption, t.Compare) and assumption.op == "=" else 1)
 
 
 class _Irregular(Space):
