@@ -24,17 +24,6 @@ _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
 _interning = RLock()
 
 
-class _Interned(type):
-    def __call__(cls, *args: Any, **named: Any) -> Any:
-        known = None if named else _nodes.get((cls, *args))
-        if known is not None:
-            return known
-        node = super().__call__(*args, **named)
-        object.__setattr__(node, "__hash__", hash(_unsalted((cls.__name__, *node.fields))).__index__)
-        with _interning:
-            return _nodes.setdefault((cls, *node.fields), node)
-
-
 def _unsalted(fields: tuple[Any, ...]) -> tuple[Any, ...]:
     """`fields` with numbers for their texts, whose own hashes change from run to run."""
     return tuple(
@@ -42,17 +31,34 @@ def _unsalted(fields: tuple[Any, ...]) -> tuple[Any, ...]:
     )
 
 
-class Node(metaclass=_Interned):
+class Node:
     """A formula or a statement."""
 
     # Each node holds its own `__hash__`, a built-in, which is much quicker to call than a method.
     __slots__ = ("__dict__", "__hash__", "__weakref__")
     __match_args__: ClassVar[tuple[str, ...]] = ()
     printer: ClassVar[Callable[[Node], str]]  # set by the package, since the printer must know the nodes
+    fields: tuple[Any, ...]
 
-    @cached_property
-    def fields(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in self.__match_args__)
+    def __init_subclass__(cls) -> None:
+        """`__new__` sets the fields, once. A metaclass would slow every `isinstance` and `match`."""
+        cls.__init__ = object.__init__  # type: ignore[method-assign]
+
+    def __new__(cls, *fields: Any, **named: Any) -> Any:
+        names = cls.__match_args__
+        if named or len(fields) != len(names):
+            rest = names[len(fields) :]
+            given = {name: vars(cls)[name] for name in rest if name in vars(cls)} | named
+            if len(fields) > len(names) or given.keys() != set(rest):
+                raise TypeError(f"a {cls.__name__} has the fields {', '.join(names)}")
+            fields += tuple(given[name] for name in rest)
+        if (known := _nodes.get(key := (cls, *fields))) is not None:
+            return known
+        node = super().__new__(cls)
+        vars(node).update(zip(names, fields, strict=True), fields=fields)
+        object.__setattr__(node, "__hash__", hash(_unsalted((cls.__name__, *fields))).__index__)
+        with _interning:
+            return _nodes.setdefault(key, node)
 
     @cached_property
     def children(self) -> tuple[Node, ...]:
@@ -391,6 +397,7 @@ class Tends(Prop, Binder):
 ZERO, ONE, PI, OO = Num("0"), Num("1"), Const("pi"), Const("oo")
 
 
+@lru_cache(maxsize=1 << 10, typed=True)
 def number(value: int | Fraction) -> Expr:
     """A rational, in the shape that reading its text gives."""
     top: Expr = Num(str(Decimal(abs(value.numerator))))
