@@ -8,14 +8,12 @@ from itertools import islice
 
 from symrep.formula import tree as t
 from symrep.formula.display import stated
-from symrep.formula.tree import Node, Prop, Sym
-from symrep.kernel.evaluate import interpreted
+from symrep.formula.tree import Node, Prop
 from symrep.kernel.logic import FALSE, TRUE, conjunction
 from symrep.kernel.meaning import Meaning
-from symrep.kernel.rules import Goal
 from symrep.numeric.evaluation.certified import Evaluator
-from symrep.prover.sampling import Point, Space, quick_truth
-from symrep.prover.search import ASIDE, OutOfTime, Search, Work
+from symrep.prover.sampling import Point, Space, at_point, quick_truth
+from symrep.prover.search import ASIDE, OutOfTime, Search
 
 _TRIES, _MOST_PROVED = 100, 8
 
@@ -27,7 +25,7 @@ def can_hold(needed: Sequence[Prop], meaning: Meaning, search: Search) -> bool:
     points = [*space.points(_TRIES), *space.points(_TRIES // 10, generic=True)]
     if any(quick_truth(needed, theory, point) for point in points):
         return True
-    work = Work(search, Goal.of(theory, (), FALSE), 1)
+    work = search.work(theory, (), depth=1)
     return any(
         work.can_show(_at(conjunction(needed), point), effort=4 * ASIDE)
         for point in islice(points, _MOST_PROVED)
@@ -44,13 +42,12 @@ def _at(claim: Prop, point: Point) -> Prop:
                 return TRUE if value.kind in ("certified", "estimate") else FALSE
         return part
 
-    values = {unknown: value for unknown, value in point.items() if isinstance(unknown, Sym)}
-    return t.transform(t.substitute(interpreted(claim, point), values), settled)
+    return t.transform(at_point(claim, point), settled)
 
 
 def unsettled(needed: Sequence[Prop], meaning: Meaning, search: Search) -> tuple[Prop, ...]:
     """The conditions that a quick search cannot prove, in the user's terms."""
-    work = Work(search, Goal.of(meaning.theory, meaning.hypotheses, FALSE), 0)
+    work = search.work(meaning.theory, meaning.hypotheses)
     left = []
     for claim in needed:
         with suppress(OutOfTime):

@@ -47,8 +47,7 @@ def decide(
         wellformed.check(problem.theory, meaning.statement, *meaning.assumptions)
     except Refused as refusal:
         return Verdict("undecided", reason=str(refusal))
-    attempt = _Attempt(meaning, seconds, quick)
-    attempt.search.allowance = effort
+    attempt = _Attempt(meaning, Search(strategy, seconds, effort), quick)
     return replace(_decided(attempt, seconds, narrate), over=meaning.over)
 
 
@@ -74,9 +73,8 @@ def _is_a_rule(claim: Prop) -> bool:
 
 
 class _Attempt:
-    def __init__(self, meaning: Meaning, seconds: float, quick: bool) -> None:
-        self.problem, self.meaning, self.quick = meaning.problem, meaning, quick
-        self.search = Search(strategy, seconds)
+    def __init__(self, meaning: Meaning, search: Search, quick: bool) -> None:
+        self.problem, self.meaning, self.search, self.quick = meaning.problem, meaning, search, quick
         self.hunt = Hunt(self.meaning, self.search.spend)
         self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
         self._sometimes_defined: bool | None = None
@@ -88,10 +86,12 @@ class _Attempt:
         inhabited = next(space.points(300), None) is not None
         testable = self._is_testable([self.meaning.statement])
         if not inhabited:
-            yield from self._within(_SHORT // 2, self._vacuity(1))
+            yield from self._within(_SHORT // 2, self._proofs("vacuous", 0, 1))
         yield from self._within(_LONG, self._refutations(hunt.simple(_FIRST_TRIES)))
         if inhabited and not self._is_testable(x for x in space.constraints if not _is_a_rule(x)):
-            yield from self._within(_BRIEF, self._vacuity(0))
+            # No sample can warn off a hopeless proof, so the simplest point is looked at first.
+            yield from self._within(_BRIEF, self._proofs("vacuous", 0))
+            yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 1, 0)))
         yield from self._within(_LONG // 2, self._truths(0))
         if not testable:
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
@@ -111,7 +111,7 @@ class _Attempt:
             yield from self._within(_LONG, self._contraries(self._suspects(candidates, 80, 24)))
         for effort, depths in ((_LONG, (0, 1, 2)), (_SHORT, (0, 1)), (inf, (0, 1, 2, 3))):
             if not inhabited:
-                yield from self._within(effort, self._vacuity(1))
+                yield from self._within(effort, self._proofs("vacuous", 0, 1))
             for depth in depths:
                 yield from self._within(effort, self._truths(depth))
             if self.search.solver and self.fallback is not None:
@@ -124,15 +124,10 @@ class _Attempt:
         with suppress(OutOfEffort):
             yield from stage
 
-    def _vacuity(self, deepest: int) -> Iterator[Certificate]:
-        for depth in range(deepest + 1):
-            yield from self._proofs("vacuous", depth)
-
     def verdict(self, certificate: Certificate, narrate: bool) -> Verdict:
         verified = verify(certificate, solver.confirms)
         verdict = Verdict(verified.status, certificate, verified.trusts)
-        self.search.effort = self.search.allowance = inf
-        self.search.deadline = max(self.search.deadline, self.search.now() + evidence.SECONDS)
+        self.search.extend(evidence.SECONDS)
         if verified.status == "conditional":
             verdict = replace(verdict, conditions=unsettled(verified.conditions, self.meaning, self.search))
         elif verified.status == "refuted":
@@ -146,10 +141,10 @@ class _Attempt:
 
     def _is_testable(self, claims: Iterable[Prop]) -> bool:
         """Whether evaluation at a point can show each claim false."""
-        parts = list(t.walk(*claims))
-        opaque = any(isinstance(x, t.Tends | t.Limit | t.Integral | t.Defined) for x in parts)
-        return not opaque and not any(
-            isinstance(x, t.All) and x.var not in self.hunt.witnesses for x in parts
+        return not any(
+            isinstance(x, t.Tends | t.Limit | t.Integral | t.Defined)
+            or (isinstance(x, t.All) and x.var not in self.hunt.witnesses)
+            for x in t.walk(*claims)
         )
 
     def _proof(self, status: Status, depth: int, point: Point | None = None) -> Step | None:
@@ -157,9 +152,10 @@ class _Attempt:
             return self.search.prove(obligation(self.meaning, status, point or {}), depth)
         return None
 
-    def _proofs(self, status: Status, depth: int) -> Iterator[Certificate]:
-        if (proof := self._proof(status, depth)) is not None:
-            yield Certificate(self.problem, status, proof)
+    def _proofs(self, status: Status, *depths: int) -> Iterator[Certificate]:
+        for depth in depths:
+            if (proof := self._proof(status, depth)) is not None:
+                yield Certificate(self.problem, status, proof)
 
     def _truths(self, depth: int) -> Iterator[Certificate]:
         """`proved`, or else `conditional`: at once if some allowed point makes the statement undefined."""

@@ -11,8 +11,7 @@ from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.meaning import Meaning, plain
-from symrep.kernel.rules import Goal
-from symrep.prover.search import FAILURES, OPS, OutOfTime, Search, Undetermined, Work, gap
+from symrep.prover.search import FAILURES, OutOfTime, Search, Undetermined, Work, sharpened
 from symrep.prover.strategy import strategy
 from symrep.prover.tactics.hypotheses import prepare, solve_one
 from symrep.prover.tactics.limits.approach import limit
@@ -30,7 +29,7 @@ def limit_cases(
     """
     marker = t.Compare("=", t.Limit(plain(formula, theory), var, t.OO), t.ZERO)
     meaning = Meaning(Problem(theory, tuple(assumptions), t.Defined(t.Limit(formula, var, t.OO))))
-    work = Work(Search(strategy, seconds, _EFFORT), Goal.of(theory, meaning.hypotheses, marker), 1)
+    work = Search(strategy, seconds, _EFFORT).work(theory, meaning.hypotheses, marker, 1)
     display, found = Display(theory, formula), []
     with suppress(OutOfTime):
         for claims, value in _cases(work, ()):
@@ -48,9 +47,7 @@ def _cases(work: Work, claims: tuple[t.Compare, ...]) -> Iterator[Case]:
         for claim in (question.claim, negation(question.claim)):
             case = work.aside(work.goal.conclusion, claim)
             if isinstance(claim, t.Compare) and claim not in claims and not case.can_show(FALSE, 0):
-                sharpest = t.Compare(
-                    OPS.get(case.goal.facts.sign(gap(claim)), claim.op), claim.lhs, claim.rhs
-                )
+                sharpest = sharpened(claim, case.goal.facts)
                 if claim.op == "=":
                     case.succeeds(solve_one)
                 yield from _cases(case, (*(x for x in claims if x.children != claim.children), sharpest))

@@ -12,24 +12,18 @@ from flint import ctx, fmpq
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, linear
 from symrep.formula.theory import Domain, Problem, Theory
-from symrep.formula.tree import Expr, Prop, Sym
-from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown
+from symrep.formula.tree import Expr, N, Prop, Sym
+from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, interpreted
+from symrep.kernel.facts import MASKS, sign_of
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.meaning import Meaning
+from symrep.numeric.balls.arithmetic import fraction
 
 Point = dict[Expr, Expr]
 SAMPLE_TERMS = 3000
 
 _SIZES = [Fraction(x) for x in ("1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "1/4", "5", "3/4", "4/3")]
 _EXTREMES = [Fraction(x) for x in ("10", "1/10", "9/10", "11/10", "100", "1/100", "1000", "1/1000")]
-_TESTS = {
-    "=": Fraction.__eq__,
-    "!=": lambda x, y: x != y,
-    "<": Fraction.__lt__,
-    "<=": Fraction.__le__,
-    ">": Fraction.__gt__,
-    ">=": Fraction.__ge__,
-}
 
 
 def allowed_points(
@@ -40,10 +34,7 @@ def allowed_points(
     They give a value also to the variable of a monotonicity claim. `generic` ones avoid coincidences
     such as a = 1 or a = b; the others begin with the simplest values.
     """
-    meaning = Meaning(problem)
-    statement, witnesses = opened(meaning.statement)
-    ranges = [x for sym in witnesses for x in problem.theory.symbols.get(sym.name, Domain()).conditions(sym)]
-    return Space(problem.theory, (*meaning.hypotheses, *ranges), [statement]).points(tries, generic, seed)
+    return Space.of(Meaning(problem)).points(tries, generic, seed)
 
 
 def opened(claim: Prop) -> tuple[Prop, tuple[Sym, ...]]:
@@ -89,8 +80,9 @@ def functions_in(node: t.Node) -> frozenset[str]:
     return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
 
 
-def rational(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+def at_point(node: N, point: Point) -> N:
+    """`node` with the values of its symbols and unknown functions put in."""
+    return t.substitute(interpreted(node, point), {x: y for x, y in point.items() if isinstance(x, Sym)})
 
 
 class Space:
@@ -112,6 +104,13 @@ class Space:
                 if isinstance(term, Sym):
                     op = claim.op if weight > 0 else MIRRORED[claim.op]
                     self.bounds[term].append((op, -form.constant / weight))
+
+    @classmethod
+    def of(cls, meaning: Meaning) -> Space:
+        """The points that a problem allows, with a value for each variable that `opened` frees."""
+        statement, witnesses = opened(meaning.statement)
+        ranges = (x for s in witnesses for x in meaning.theory.symbols.get(s.name, Domain()).conditions(s))
+        return cls(meaning.theory, (*meaning.hypotheses, *ranges), [statement])
 
     @cached_property
     def choices(self) -> dict[Expr, list[Expr]]:
@@ -145,11 +144,9 @@ class Space:
         moved: set[Expr] = set()
         for claim in self.constraints:
             if isinstance(claim, t.Compare) and claim.op == "=":
-                names = functions_in(claim)
-                unknowns: list[Expr] = [x for x in self.symbols if x in claim.free]
-                unknowns = [
-                    x for x in (*unknowns, *(x for x in self.heads if x.name in names)) if x not in moved
-                ]
+                heads = (x for x in self.heads if x.name in functions_in(claim))
+                symbols = (x for x in self.symbols if x in claim.free)
+                unknowns = [x for x in (*symbols, *heads) if x not in moved]
                 random.shuffle(unknowns)
                 for unknown in sorted(unknowns, key=lambda x: x is not claim.lhs):
                     if (value := self._root(claim.lhs - claim.rhs, unknown, point)) is not None:
@@ -166,7 +163,7 @@ class Space:
             value = Evaluation(self.theory, {**point, unknown: scaled(size)}, SAMPLE_TERMS).value(gap)
             if not isinstance(value, fmpq):
                 raise Unknown
-            return rational(value)
+            return fraction(value)
 
         try:
             one, two = at(Fraction(1)), at(Fraction(2))
@@ -186,7 +183,7 @@ class Space:
                     value = linear(random.choice(pool)).constant + Fraction(
                         random.randint(-20, 20), 97 * (1 + attempt % 2 * 9)
                     )
-                    if all(_TESTS[op](value, bound) for op, bound in self.bounds[unknown]):
+                    if _is_within(value, self.bounds[unknown]):
                         return t.number(value)
             return random.choice(options[1:6] if isinstance(unknown, Sym) and options[1:] else options[-12:])
         reach = 1 if attempt == 0 else 3 if attempt < 8 else 8 if attempt % 3 else len(options)
@@ -262,4 +259,8 @@ def _values(integer: bool, bounds: tuple[tuple[str, Fraction], ...]) -> list[Fra
         values[4:4] = ends
         values += [low + (high - low) * Fraction(i, 4) for low in ends for high in ends for i in (2, 1, 3)]
         values += [end + way * size for size in _EXTREMES for end in ends for way in (1, -1)]
-    return [x for x in dict.fromkeys(values) if all(_TESTS[op](x, bound) for op, bound in bounds)]
+    return [x for x in dict.fromkeys(values) if _is_within(x, bounds)]
+
+
+def _is_within(value: Fraction, bounds: Iterable[tuple[str, Fraction]]) -> bool:
+    return all(sign_of(value - bound) & MASKS[op] for op, bound in bounds)

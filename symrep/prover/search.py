@@ -15,6 +15,7 @@ from functools import lru_cache
 from itertools import islice
 from math import inf
 from time import process_time
+from typing import Any, TypeVar
 
 from flint import ctx
 
@@ -26,8 +27,8 @@ from symrep.kernel import rules
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, sign
-from symrep.kernel.facts import DEFINITE, MASKS, NEGATIVE, NIL, POSITIVE
-from symrep.kernel.logic import FALSE
+from symrep.kernel.facts import DEFINITE, MASKS, NEGATIVE, NIL, POSITIVE, Facts
+from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
@@ -43,6 +44,9 @@ _MOST_NESTED, _A_BOUND = 70, 12
 _SAMPLES, _TRIES = 6, 30
 
 Tactic = Callable[["Work"], Step]
+Move = Callable[["Work"], None]  # adds steps, and leaves the goal open
+T = TypeVar("T")
+E = TypeVar("E", bound=Expr)
 
 
 class Stuck(Exception):
@@ -84,9 +88,14 @@ class Search:
         self._evaluations: dict[int, Evaluation] = {}
         self._samples: dict[object, dict[tuple[Prop, ...], list[Point]]] = {}
 
-    @staticmethod
-    def now() -> float:
-        return process_time()
+    def work(self, theory: Theory, hypotheses: Iterable[Prop], claim: Prop = FALSE, depth: int = 0) -> Work:
+        """A new goal. Without a `claim` it is for finding things out."""
+        return Work(self, Goal.of(theory, hypotheses, claim), depth)
+
+    def extend(self, seconds: float) -> None:
+        """Lift the limits on effort, and leave at least `seconds`."""
+        self.effort = self.allowance = inf
+        self.deadline = max(self.deadline, process_time() + seconds)
 
     def spend(self, effort: int = 1) -> None:
         """Count work, in units of very roughly 0.1 ms."""
@@ -160,7 +169,7 @@ class Search:
         nodes = (*goal.hypotheses, goal.conclusion, *others)
         unknowns = goal.free.union(*(x.free for x in others)), frozenset().union(*map(functions_in, nodes))
         known = self._samples.setdefault(unknowns, {})
-        claims = tuple(x for x in goal.hypotheses if not _is_about_limits(x))
+        claims = tuple(x for x in goal.hypotheses if not contains(x, t.Tends, t.Limit))
         if claims not in known:
             count = next((n for n in range(len(claims), 0, -1) if claims[:n] in known), 0)
             earlier = known[claims[:count]] if count else []
@@ -182,6 +191,14 @@ class Work:
     def __init__(self, search: Search, goal: Goal, depth: int) -> None:
         self.search, self.goal, self.depth = search, goal, depth
         self._steps: tuple[Step, ...] = ()
+        self._found: dict[object, Any] = {}
+
+    def once(self, find: Callable[[Work], T]) -> T:
+        """What `find` says of this goal, shared by all the tactics that are tried on it."""
+        if (key := (find, self.goal.facts, self.goal.conclusion)) not in self._found:
+            self._found[key] = find(self)
+        found: T = self._found[key]
+        return found
 
     def branch(self) -> Work:
         """A copy to try something on."""
@@ -201,14 +218,17 @@ class Work:
         raise Stuck
 
     def succeeds(self, move: Callable[..., object], *args: object, **options: object) -> bool:
-        """Make a move, such as `Work.have` with these arguments, if it can be made."""
+        return bool(self.attempt(move, *args, **options))
+
+    def attempt(self, move: Callable[..., T], *args: object, **options: object) -> list[T]:
+        """Make a move, such as `Work.have` with these arguments. Its result, or none if it cannot be made."""
         branch = self.branch()
         try:
-            move(branch, *args, **options)
+            result = move(branch, *args, **options)
         except FAILURES:
-            return False
+            return []
         self.goal, self._steps = branch.goal, branch._steps
-        return True
+        return [result]
 
     def step(self, rule: str, *args: Node, depth: int | None = None, proof: Step | None = None) -> None:
         """Use a rule, prove all the goals that it leaves but the last, and go on with that one."""
@@ -282,6 +302,14 @@ class Work:
             raise Stuck
         return self.goal.conclusion
 
+    @property
+    def equations(self) -> list[t.Compare]:
+        return [x for x in self.goal.hypotheses if isinstance(x, t.Compare) and x.op == "="]
+
+    def is_open(self, claim: Prop) -> bool:
+        """Whether neither `claim` nor its negation is obvious."""
+        return not self.goal.facts.holds(claim) and not self.goal.facts.holds(negation(claim))
+
     def plausible(self, claim: Prop | None = None) -> bool:
         """False if a sample shows that trying to prove `claim` is a waste of time."""
         claim = self.goal.conclusion if claim is None else claim
@@ -294,7 +322,7 @@ class Work:
 
     def _at_samples(self, about: Node, ask: Callable[[Evaluation], int]) -> list[int]:
         for claim in self.goal.hypotheses:
-            doubtful = _is_about_limits(claim) or (self.search.solver and isinstance(claim, t.All))
+            doubtful = contains(claim, t.Tends, t.Limit) or (self.search.solver and isinstance(claim, t.All))
             if doubtful and claim not in self.search.derived:
                 return []  # no sample can be fully tested against such a hypothesis
         found = []
@@ -329,8 +357,8 @@ class Work:
         known = self.goal.facts.sign(formula)
         if known in DEFINITE:
             return known
-        bounds = Goal.of(self.goal.theory, (x for x in self.goal.hypotheses if x.size <= _A_BOUND), FALSE)
-        seen = self.observed(formula) or Work(self.search, bounds, 0).observed(formula)
+        bounds = (x for x in self.goal.hypotheses if x.size <= _A_BOUND)
+        seen = self.observed(formula) or self.search.work(self.goal.theory, bounds).observed(formula)
         for mask in (POSITIVE, NEGATIVE, NIL, POSITIVE | NIL, NEGATIVE | NIL):
             if not seen & ~mask and known & ~mask and known & mask:
                 claim = t.Compare(OPS[mask], formula, t.ZERO)
@@ -341,8 +369,8 @@ class Work:
 
 
 @lru_cache(maxsize=1 << 12)
-def _is_about_limits(claim: Prop) -> bool:
-    return any(isinstance(part, t.Tends | t.Limit) for part in t.walk(claim))
+def contains(node: Node, *kinds: type) -> bool:
+    return any(isinstance(part, kinds) for part in t.walk(node))
 
 
 def by(rule: str, *args: Node, depth: int | None = None) -> Tactic:
@@ -357,19 +385,24 @@ def gap(claim: t.Compare) -> Expr:
     return claim.lhs if claim.rhs is t.ZERO else t.Add((claim.lhs, -claim.rhs))
 
 
+def sharpened(claim: t.Compare, facts: Facts) -> t.Compare:
+    """`claim` with the strongest comparison that is obvious between its sides."""
+    return t.Compare(OPS.get(facts.sign(gap(claim)), claim.op), claim.lhs, claim.rhs)
+
+
 def by_name(symbols: Iterable[t.Sym]) -> list[t.Sym]:
     return sorted(symbols, key=lambda symbol: symbol.name)
 
 
-def outermost(node: Node, *kinds: type) -> list[Expr]:
+def outermost(node: Node, *kinds: type[E]) -> list[E]:
     """The parts of `node` of the given kinds that are inside no binder."""
-    found: dict[Expr, None] = {}
+    found: dict[E, None] = {}
     seen, todo = set(), [node]
     while todo:
         part = todo.pop()
         if part not in seen:
             seen.add(part)
-            if isinstance(part, kinds) and isinstance(part, Expr):
+            if isinstance(part, kinds):
                 found[part] = None
             todo += reversed(part.children[1:] if isinstance(part, t.Binder) else part.children)
     return list(found)

@@ -1,42 +1,65 @@
-"""Which tactics are tried on which goal, and in what order."""
+"""The table of tactics: which goals each is for, and what it costs. The cheapest is tried first."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
 
 from symrep.formula import tree as t
-from symrep.formula.tree import Sym
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
-from symrep.kernel.ratio import TooLarge
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
 from symrep.prover.tactics import calculus, hypotheses, integers, solver, splits, sums
-from symrep.prover.tactics.comparison import Comparison, by_instance
+from symrep.prover.tactics.comparison import Comparison, by_instance, has_normal_form
 from symrep.prover.tactics.limits import existence, goals
 from symrep.prover.tactics.signs import as_written
 
 _MOST_LEFT = 12
-_LONG = 30  # the size from which a comparison of f(m) with f(n) goes step by step before it is multiplied out
+_LONG = 30  # the size from which a goal is made smaller before it is multiplied out
+
+Test = Callable[[Work], object]
+Tactics = Callable[[Work], Iterable[Tactic]]
+
+
+class Cost(IntEnum):
+    """What a tactic spends before it fails. From `GUIDED` on, a sample that refutes the goal rules it out."""
+
+    WHOLE = 0  # one step, before the goal is taken apart
+    SHAPE = 1  # what the goal and the hypotheses call for as they are written
+    ALGEBRA = 2  # a normal form
+    GUIDED = 3  # smaller goals, to which something in the goal points
+    SEARCH = 4  # factoring, lemmas and linear programming
+    CASES = 5  # the whole search again, in each of a few cases
+    BOLD = 6  # the same after a guess, which uses up one level of depth
+    LAST = 7  # cases that nothing points to, and Z3
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    cost: Cost
+    goals: Test  # the kind of goal
+    tactics: Tactics  # the attempts, such as one for each variable of an induction
+    when: Test = lambda _: True  # what else must hold, if it is to cost so little
+    plain: bool = False  # whether it is used even at the depth `PLAIN`
+
+    def applies(self, work: Work) -> bool:
+        if work.depth < (PLAIN if self.plain else 1 if self.cost is Cost.BOLD else 0) or not self.goals(work):
+            return False
+        sampled = self.cost >= Cost.GUIDED and work.depth > PLAIN and work.goal.conclusion is not FALSE
+        return bool(self.when(work)) and (not sampled or work.once(Work.plausible))
 
 
 def strategy(work: Work) -> Step:
-    claim = work.goal.conclusion
-    if _is_numeric(work):
-        with suppress(Stuck):
-            return work.first([by("evaluate")])
-    if (
-        isinstance(claim, t.And | t.Iff)
-        and work.depth > PLAIN
-        and claim.size > _LONG
-        and _is_constrained(work)
-    ):
-        with suppress(Stuck):
-            return work.first([hypotheses.eliminate])
-    match claim:
+    """Take the goal apart by its connectives, which loses nothing, and try the table on what is left."""
+    with suppress(Stuck):
+        return work.first(_tactics(work, Cost.WHOLE))
+    match work.goal.conclusion:
         case t.And(parts):
             for part in parts:
                 work.have(part)
@@ -57,151 +80,149 @@ def strategy(work: Work) -> Step:
     if work.goal is not before:
         return work.finish()
     try:
-        return work.first(_tactics(work))
+        return work.first(_tactics(work, *list(Cost)[1:]))
     except Stuck:
         if work.depth > 0 and not work.search.doubting and len(work.search.left) < _MOST_LEFT:
             work.search.left.append(work.goal)
         raise
 
 
-def _is_numeric(work: Work) -> bool:
-    """Whether equations among the hypotheses give a value to every symbol of the conclusion."""
-    goal = work.goal
-    given = {x.lhs: x.rhs for x in goal.hypotheses if isinstance(x, t.Compare) and x.op == "="}
-    known: set[Sym] = set()
-    while more := [
-        x for x, value in given.items() if isinstance(x, Sym) and x not in known and value.free <= known
-    ]:
-        known.update(more)
-    return goal.conclusion.free <= known and not functions_in(goal.conclusion)
+def _tactics(work: Work, *costs: Cost) -> Iterator[Tactic]:
+    """The attempts in order of cost, and at one cost in the order of the table."""
+    for entry in (entry for cost in costs for entry in TABLE if entry.cost is cost):
+        if entry.applies(work):
+            yield from entry.tactics(work)
 
 
-def _tactics(work: Work) -> Iterator[Tactic]:
-    claim = work.goal.conclusion
-    if any(work.goal.facts.holds(negation(x)) for x in work.goal.hypotheses[-3:]) or claim is FALSE:
-        yield hypotheses.absurd
-    about_limits = any(isinstance(x, t.Or) and isinstance(x.parts[0], t.Tends) for x in work.goal.hypotheses)
-    if work.depth > PLAIN and (about_limits or not isinstance(claim, t.Compare | t.Or)):
-        yield from splits.on_hypotheses(work)
-    match claim:
-        case t.Or():
-            yield from _alternatives(work, claim)
-        case t.Not(t.All()):
-            yield from existence.tactics(work)
-        case t.Tends() | t.Defined() | t.Not():
-            yield from goals.tactics(work)
-        case t.Compare() if claim is not FALSE:
-            yield from _comparing(work)
-    if work.depth > PLAIN and (claim is FALSE or work.plausible()):
-        yield from splits.on_hypotheses(work)
-        if not isinstance(claim, t.Compare):
-            yield hypotheses.unsampled
-        if claim is FALSE:
-            yield hypotheses.eliminate
-            yield integers.each_value
-        if work.search.solver and not work.search.doubting:
-            yield solver.by_solver
+def _one(tactic: Tactic) -> Tactics:
+    return lambda _: [tactic]
 
 
-def _is_constrained(work: Work) -> bool:
-    """Whether an equation ties several symbols of the conclusion together."""
-    equations = (x for x in work.goal.hypotheses if isinstance(x, t.Compare) and x.op == "=")
-    return any(
-        not isinstance(x.lhs, Sym) and x.free <= work.goal.conclusion.free and not functions_in(x)
-        for x in equations
+def _normal(method: Callable[[Comparison, Work], Step]) -> Tactics:
+    return lambda work: [partial(method, work.once(Comparison))]
+
+
+def _is(*kinds: type) -> Test:
+    return lambda work: isinstance(work.goal.conclusion, kinds)
+
+
+def _has(kind: type) -> Test:
+    return lambda work: outermost(work.goal.conclusion, kind)
+
+
+def _comparison(work: Work) -> bool:
+    return isinstance(work.goal.conclusion, t.Compare) and work.goal.conclusion is not FALSE
+
+
+def _open(work: Work) -> bool:
+    """A comparison that is not obviously false, unless the hypotheses are being refuted."""
+    return _comparison(work) and (
+        work.search.doubting or not work.goal.facts.holds(negation(work.comparison))
     )
 
 
-def _orders_two_integers(claim: t.Compare) -> bool:
-    return all(isinstance(side, Sym) and side.integer for side in claim.children)
+def _algebraic(work: Work) -> bool:
+    return work.once(_open) and work.once(has_normal_form)
 
 
-def _is_half_settled(work: Work, claim: t.Prop) -> bool:
-    return isinstance(claim, t.Or) and any(work.goal.facts.holds(negation(part)) for part in claim.parts)
+def _varying(work: Work) -> bool:
+    """A comparison whose normal form is not a constant. Most tactics are for these."""
+    return work.once(_algebraic) and work.once(Comparison).value.constant is None
 
 
-def _alternatives(work: Work, claim: t.Or) -> Iterator[Tactic]:
-    def one(branch: Work, part: t.Prop) -> Step:
-        branch.have(part)
-        return branch.by("obvious")
-
-    def unless_the_others(branch: Work, part: t.Prop) -> Step:
-        others = t.Or((*(x for x in claim.parts if x is not part), part))
-        inner = branch.aside(others)
-        branch.step("have", others, proof=inner.by("split"))
-        return branch.by("obvious") if others is claim else branch.by("use", others, depth=PLAIN)
-
-    if outermost(claim, t.Limit):
-        yield splits.by_cases(goals.with_known_limits)
-    for part in claim.parts:
-        if not work.goal.facts.holds(negation(part)) and work.plausible(part):
-            yield partial(one, part=part)
-    for part in reversed(claim.parts) if work.depth > PLAIN and work.plausible() else ():
-        yield partial(unless_the_others, part=part)
+def _solvable(work: Work) -> bool:
+    return work.goal.conclusion is FALSE or _varying(work)
 
 
-def _comparing(work: Work) -> Iterator[Tactic]:
-    claim = work.comparison
-    if work.goal.facts.holds(negation(claim)) and not work.search.doubting:
-        yield hypotheses.unsampled
-        return
-    if work.goal.facts.sign(gap(claim)) in (POSITIVE | NIL, NEGATIVE | NIL):
-        yield from splits.at_an_end(work)
-    yield as_written
-    yield by_instance
-    if not work.search.within and work.depth > PLAIN and _orders_two_integers(claim):
-        yield partial(hypotheses.by_contraposition, free=True)
-    work.search.spend(min(claim.size, 500))
-    try:
-        comparison = Comparison(work)
-    except (ZeroDivisionError, TooLarge):
-        return
-    yield comparison.identity
-    if work.depth > PLAIN and outermost(claim, t.Limit):
-        yield splits.by_cases(goals.with_known_limits)
-    if work.depth > PLAIN and outermost(claim, t.Integral):
-        yield splits.by_cases(calculus.integrated)
-    if comparison.value.constant is not None:
-        yield comparison.factors
-        yield hypotheses.unsampled
-        return
-    if work.depth > PLAIN and (claim.op == "=" or (claim.size > _LONG and _is_constrained(work))):
-        yield hypotheses.eliminate
-    yield comparison.multiple
-    if work.depth > PLAIN and not work.plausible():
-        return
-    if claim.op == "=":
-        yield from splits.on_what_is_wanted(work, comparison)
-    early = claim.size > _LONG or bool(functions_in(claim))
-    if work.depth > PLAIN:
-        yield from (sums.unfold, hypotheses.instantiate) if functions_in(claim) else ()
-        if any(isinstance(x, t.Iff) or _is_half_settled(work, x) for x in work.goal.hypotheses):
-            yield from splits.on_hypotheses(work)
-        yield from integers.stepwise(work) if early else ()
-        yield from goals.bounded_by_limits(work)
-        yield from goals.passing_to_the_limit(work)
-        yield calculus.by_logarithms
-    yield comparison.factors
-    yield comparison.combination
-    yield splits.strictly
-    if work.depth == PLAIN:
-        return
-    yield from splits.on_what_is_wanted(work, comparison)
-    yield from splits.at_an_end(work)
-    yield hypotheses.eliminate
-    yield integers.each_value
-    yield hypotheses.unsampled
-    yield from integers.stepwise(work) if not early else ()
-    if work.depth < 1:
-        return
-    recurrent = claim.op == "=" and bool(outermost(claim, t.Apply))
-    yield from integers.inductions(work) if recurrent else ()
-    yield from sums.termwise(work)
-    yield from integers.inductions(work) if not recurrent else ()
-    yield comparison.with_sum_bounds
-    yield from sums.closed_forms(work)
-    yield from calculus.tactics(work)
-    yield hypotheses.by_contraposition
-    yield from splits.on_signs(work, comparison)
-    yield comparison.products
-    yield from integers.later_starts(work)
+def _equation(work: Work) -> bool:
+    return _varying(work) and work.comparison.op == "="
+
+
+def _about_functions(work: Work) -> bool:
+    return _varying(work) and bool(functions_in(work.comparison))
+
+
+def _intricate(work: Work) -> bool:
+    return work.goal.conclusion.size > _LONG or _about_functions(work)
+
+
+def _recurrence(work: Work) -> bool:
+    return _equation(work) and bool(outermost(work.comparison, t.Apply))
+
+
+def _constrained(work: Work) -> bool:
+    """Whether the goal is long, and an equation ties several of its symbols together."""
+    claim = work.goal.conclusion
+    return claim.size > _LONG and any(
+        not isinstance(x.lhs, t.Sym) and x.free <= claim.free and not functions_in(x) for x in work.equations
+    )
+
+
+def _nearly_strict(work: Work) -> bool:
+    return work.goal.facts.sign(gap(work.comparison)) in (POSITIVE | NIL, NEGATIVE | NIL)
+
+
+def _unless(test: Test) -> Test:
+    return lambda work: not test(work)
+
+
+_ANY, _ALTERNATIVES = _is(t.Prop), _is(t.Or)
+_ELIMINATE, _UNSAMPLED = _one(hypotheses.eliminate), _one(hypotheses.unsampled)
+_LIMITS = _one(splits.by_cases(goals.with_known_limits))
+_INTEGRALS = _one(splits.by_cases(calculus.integrated))
+_FACTORS = _normal(Comparison.factors)
+
+#: A tactic that is cheap for some goals and dear for others has an entry for each.
+TABLE = (
+    Entry("evaluation", Cost.WHOLE, hypotheses.give_every_value, _one(by("evaluate")), plain=True),
+    Entry("a constraint on all the parts", Cost.WHOLE, _is(t.And, t.Iff), _ELIMINATE, _constrained),
+    Entry("a contradiction", Cost.SHAPE, hypotheses.may_clash, _one(hypotheses.absurd), plain=True),
+    Entry("the cases of a hypothesis, first", Cost.SHAPE, splits.come_first, splits.on_hypotheses),
+    Entry("limits in alternatives", Cost.SHAPE, _ALTERNATIVES, _LIMITS, _has(t.Limit), plain=True),
+    Entry("one alternative", Cost.SHAPE, _ALTERNATIVES, splits.one_alternative, plain=True),
+    Entry("a witness", Cost.SHAPE, _is(t.Not), existence.tactics),
+    Entry("a limit", Cost.SHAPE, _is(t.Tends, t.Defined, t.Not), goals.tactics),
+    Entry("the end where it is tight", Cost.SHAPE, _open, splits.at_an_end, _nearly_strict),
+    Entry("the factors as written", Cost.SHAPE, _open, _one(as_written), plain=True),
+    Entry("an instance of a hypothesis", Cost.SHAPE, _open, _one(by_instance), plain=True),
+    Entry("the order of two integers", Cost.SHAPE, _open, _one(hypotheses.two_integers)),
+    Entry("an identity", Cost.ALGEBRA, _algebraic, _normal(Comparison.identity), plain=True),
+    Entry("the values of limits", Cost.ALGEBRA, _algebraic, _LIMITS, _has(t.Limit)),
+    Entry("antiderivatives", Cost.ALGEBRA, _algebraic, _INTEGRALS, _has(t.Integral)),
+    Entry("a constant difference", Cost.ALGEBRA, _algebraic, _FACTORS, _unless(_varying), plain=True),
+    Entry("a false goal in no case", Cost.ALGEBRA, _comparison, _UNSAMPLED, _unless(_varying), plain=True),
+    Entry("solving for an equation", Cost.ALGEBRA, _equation, _ELIMINATE),
+    Entry("solving a constraint", Cost.ALGEBRA, _varying, _ELIMINATE, _constrained),
+    Entry("a multiple of a hypothesis", Cost.ALGEBRA, _varying, _normal(Comparison.multiple), plain=True),
+    Entry("an alternative, if the others fail", Cost.GUIDED, _ALTERNATIVES, splits.last_alternative),
+    Entry("what an identity lacks", Cost.GUIDED, _equation, splits.on_what_is_wanted),
+    Entry("the values of functions", Cost.GUIDED, _about_functions, _one(sums.unfold)),
+    Entry("rules about functions", Cost.GUIDED, _about_functions, _one(hypotheses.instantiate)),
+    Entry("a half-settled hypothesis", Cost.GUIDED, _varying, splits.on_hypotheses, splits.are_half_settled),
+    Entry("neighbouring terms, first", Cost.GUIDED, _varying, integers.stepwise, _intricate),
+    Entry("a limit as a bound", Cost.GUIDED, _varying, goals.bounded_by_limits),
+    Entry("passing to the limit", Cost.GUIDED, _varying, goals.passing_to_the_limit),
+    Entry("logarithms", Cost.GUIDED, _varying, _one(calculus.by_logarithms)),
+    Entry("the signs of factors", Cost.SEARCH, _varying, _FACTORS, plain=True),
+    Entry("a combination of facts", Cost.SEARCH, _varying, _normal(Comparison.combination), plain=True),
+    Entry("= and != by inequalities", Cost.SEARCH, _varying, _one(splits.strictly), plain=True),
+    Entry("what the normal form lacks", Cost.CASES, _varying, splits.on_what_is_wanted),
+    Entry("an end of a range", Cost.CASES, _varying, splits.at_an_end),
+    Entry("solving a hypothesis", Cost.CASES, _solvable, _ELIMINATE),
+    Entry("each value of an integer", Cost.CASES, _solvable, _one(integers.each_value)),
+    Entry("a case that cannot occur", Cost.CASES, _varying, _UNSAMPLED),
+    Entry("neighbouring terms", Cost.CASES, _varying, integers.stepwise, _unless(_intricate)),
+    Entry("induction along a recurrence", Cost.BOLD, _recurrence, integers.inductions),
+    Entry("term by term", Cost.BOLD, _varying, sums.termwise),
+    Entry("induction", Cost.BOLD, _varying, integers.inductions, _unless(_recurrence)),
+    Entry("bounds on sums", Cost.BOLD, _varying, _normal(Comparison.with_sum_bounds)),
+    Entry("closed forms of sums", Cost.BOLD, _varying, sums.closed_forms),
+    Entry("the sign of a derivative", Cost.BOLD, _varying, calculus.tactics),
+    Entry("contraposition", Cost.BOLD, _varying, _one(hypotheses.by_contraposition)),
+    Entry("cases on a sign", Cost.BOLD, _varying, splits.on_signs),
+    Entry("products of facts", Cost.BOLD, _varying, _normal(Comparison.products)),
+    Entry("the first cases apart", Cost.BOLD, _varying, integers.later_starts),
+    Entry("the cases of a hypothesis", Cost.LAST, _ANY, splits.on_hypotheses),
+    Entry("any other goal in no case", Cost.LAST, _unless(_is(t.Compare)), _UNSAMPLED),
+    Entry("Z3", Cost.LAST, _is(t.Compare), _one(solver.by_solver), solver.is_allowed),
+)

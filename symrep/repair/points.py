@@ -11,11 +11,11 @@ import numpy as np
 
 from symrep.formula import tree as t
 from symrep.formula.linear import linear
-from symrep.formula.theory import Domain, Problem
+from symrep.formula.theory import Problem
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.evaluate import Undefined, truth
 from symrep.kernel.meaning import Meaning, plain
-from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, opened, quick_truth
+from symrep.prover.sampling import SAMPLE_TERMS, Space, allowed_points, quick_truth
 from symrep.repair.batches import Array
 from symrep.repair.solving import roots
 from symrep.repair.variants import FALSE, OPEN, TRUE, Budget, Point, Probe
@@ -78,10 +78,7 @@ class _Irregular(Space):
 
 
 def _generic_points(problem: Problem, tries: int) -> Iterator[Point]:
-    meaning = Meaning(problem)
-    statement, witnesses = opened(meaning.statement)
-    ranges = [x for sym in witnesses for x in problem.theory.symbols.get(sym.name, Domain()).conditions(sym)]
-    yield from _Irregular(problem.theory, (*meaning.hypotheses, *ranges), [statement]).points(tries, True)
+    yield from _Irregular.of(Meaning(problem)).points(tries, True)
     if problem.theory.used_by(problem.statement).functions:
         yield from allowed_points(problem, tries, generic=True, seed=1)
 

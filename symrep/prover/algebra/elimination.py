@@ -59,11 +59,7 @@ def in_roots(algebra: Algebra, poly: Ratio) -> Ratio:
     """`poly` with each atom x written as sqrt(x)^2, if that root is among its atoms."""
     for index in sorted(poly.variables):
         power = algebra.known_power(index)
-        if (
-            power is not None
-            and len(bases := power[1].variables) == 1
-            and power[1] == Ratio.variable(min(bases))
-        ):
+        if power and (bases := power[1].variables) and power[1] == Ratio.variable(min(bases)):
             root = Ratio.variable(index) ** power[0]
             poly = sum((weight * root**n for n, weight in poly.by_power(min(bases)).items()), Ratio.of(0))
     return poly

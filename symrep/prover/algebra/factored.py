@@ -35,7 +35,7 @@ def product_form(formula: Expr, facts: Facts) -> Expr:
     Sums are first left as they stand. Their closed forms are used only if that finds more factors.
     """
     opaque, sums = with_opaque_sums(formula)
-    ranges = (t.Compare(">=", x.hi, x.lo - 1) for x in outermost(formula, t.Sum) if isinstance(x, t.Sum))
+    ranges = (t.Compare(">=", x.hi, x.lo - 1) for x in outermost(formula, t.Sum))
     try:
         found = (
             [t.substitute(_factors(opaque, facts), sums)] if sums and all(map(facts.holds, ranges)) else []
@@ -76,7 +76,7 @@ def with_opaque_sums(formula: Expr) -> tuple[Expr, dict[Expr, Expr]]:
 
     Nothing is proved: this takes for granted that no range is reversed.
     """
-    sums = [x for x in outermost(formula, t.Sum) if isinstance(x, t.Sum)]
+    sums = outermost(formula, t.Sum)
     tidied: dict[t.Sum, Ranged] = {x: x.rebuild((x.body, tidy(x.lo), tidy(x.hi))) for x in sums}
     split = {longer: (shortest, terms) for shortest, longer, terms in longer_by(list(tidied.values()))}
     symbols: dict[Ranged, Expr] = {}

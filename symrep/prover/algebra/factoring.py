@@ -17,7 +17,7 @@ from symrep.formula.linear import scaled
 from symrep.formula.tree import Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
-from symrep.kernel.facts import NEGATIVE, POSITIVE
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import by_name, outermost
 
@@ -131,9 +131,7 @@ class Factoring:
                 parts = []
                 for factor, times in factors:
                     part = self.algebra.written(factor)
-                    if not self.algebra.facts.holds(t.Compare(">=", part, t.ZERO)) and (
-                        self.algebra.facts.holds(t.Compare("<=", part, t.ZERO)) and len(factor.num) > 1
-                    ):
+                    if len(factor.num) > 1 and self.algebra.facts.sign(part) in (NEGATIVE, NEGATIVE | NIL):
                         part, unit = self.algebra.written(-factor), unit * (-1) ** times
                     parts.append(part if times == 1 else part**times)
                 terms.append(scaled(t.product(sorted(parts, key=lambda x: (x.size, str(x)))), unit))

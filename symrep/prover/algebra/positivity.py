@@ -19,7 +19,7 @@ from symrep.kernel.facts import ANY, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.probes import Probe, negative_at_one_of, probes
 from symrep.prover.algebra.simplex import combination
-from symrep.prover.search import Work
+from symrep.prover.search import Move
 
 _ROUNDS = 4
 _EXPANSIONS = 250
@@ -36,7 +36,7 @@ class Fact:
     poly: Ratio
     mask: int
     formula: Expr | None
-    establish: tuple[Callable[[Work], None], ...] = ()
+    establish: tuple[Move, ...] = ()
 
     def __mul__(self, other: Fact) -> Fact:
         assert self.formula is not None and other.formula is not None
@@ -46,22 +46,23 @@ class Fact:
         )
 
 
+_ONE = Fact(Ratio.of(1), POSITIVE, t.ONE)
+
+
 class Positivity:
     def __init__(self, algebra: Algebra, facts: Sequence[Fact], tick: Callable[[int], None]) -> None:
         self.algebra, self.tick = algebra, tick
         self.facts = [fact for fact in facts if len(fact.poly.num) > 1 or len(fact.poly.variables) > 1]
-        self._atom_signs: dict[int, tuple[int, tuple[Callable[[Work], None], ...]]] = {}
+        self._atom_signs: dict[int, tuple[int, tuple[Move, ...]]] = {}
         self._budget = 0
         self._probes: list[Probe] | None = None
         for fact in facts:
             if len(fact.poly.num) == 1 and [n for _, n in fact.poly.terms[0][0]] == [1]:
                 (index,) = fact.poly.variables
                 mask = fact.mask if fact.poly.leading > 0 else flipped(fact.mask)
-                if self._atom(index)[0] & ~mask:
-                    self._atom_signs[index] = (
-                        self._atom(index)[0] & mask,
-                        self._atom(index)[1] + fact.establish,
-                    )
+                known, moves = self._atom(index)
+                if known & ~mask:
+                    self._atom_signs[index] = known & mask, moves + fact.establish
 
     def is_hopeless(self, poly: Ratio) -> bool:
         if self._probes is None:
@@ -94,10 +95,9 @@ class Positivity:
         ]
         if not columns:
             return None
-        one = Fact(Ratio.of(1), POSITIVE, t.ONE)
         brought = (_merged(m, shift) for fact, shift, _ in columns for m, _ in fact.poly.terms)
         alone = dict.fromkeys((*dict(poly.terms), *brought))
-        spare = [(one, m, way) for m in alone for way in (1, -1) if not self._term(m, way) & NEGATIVE]
+        spare = [(_ONE, m, way) for m in alone for way in (1, -1) if not self._term(m, way) & NEGATIVE]
         columns[:0], vectors[:0] = spare, [{m: Fraction(way)} for _, m, way in spare]
         target: dict[Hashable, Fraction] = dict(poly.terms)
         if strict:  # (1 + spare) poly = the combination, whose strict weights add up to at least 1
@@ -121,7 +121,7 @@ class Positivity:
         self._budget = _EXPANSIONS
         return self._expanded(poly, strict, frozenset())
 
-    def _atom(self, index: int) -> tuple[int, tuple[Callable[[Work], None], ...]]:
+    def _atom(self, index: int) -> tuple[int, tuple[Move, ...]]:
         if index not in self._atom_signs:
             self._atom_signs[index] = self.algebra.facts.sign(self.algebra.atoms.formulas[index]), ()
         return self._atom_signs[index]
@@ -139,7 +139,7 @@ class Positivity:
         mask = self._monomial(monomial) or ANY
         return mask if weight > 0 else flipped(mask)
 
-    def _needs(self, poly: Ratio) -> tuple[Callable[[Work], None], ...]:
+    def _needs(self, poly: Ratio) -> tuple[Move, ...]:
         return tuple(move for index in sorted(poly.variables) for move in self._atom(index)[1])
 
     def _scaled(self, fact: Fact, multiplier: Ratio) -> Fact:
@@ -258,7 +258,7 @@ class Positivity:
         """Ways to write `poly` as coefficients, free of one atom, times things that are not negative."""
         by_power = poly.by_power(index)
         degree, atom, zero = max(by_power), Ratio.variable(index), Ratio.of(0)
-        bounds, one = self._bounds(index, gone), Fact(Ratio.of(1), POSITIVE, t.ONE)
+        bounds = self._bounds(index, gone)
 
         def around(fact: Fact, slope: Ratio) -> list[Ratio]:
             root = atom - fact.poly / slope
@@ -269,8 +269,7 @@ class Positivity:
             return [part / slope**j for j, part in enumerate(sums)]
 
         for fact, slope in bounds:
-            parts = [(x, _power(fact, j)) for j, x in enumerate(around(fact, slope))]
-            yield parts
+            yield [(x, _power(fact, j)) for j, x in enumerate(around(fact, slope))]
         for (low, up), (high, down) in combinations(bounds, 2):
             width = low.poly / up - high.poly / down
             if self._way(up) != self._way(down) and width.constant and NIL not in (low.mask, high.mask):
@@ -288,7 +287,7 @@ class Positivity:
             vertex = atom * by_power[2] * 2 + by_power[1]
             square = Fact(vertex**2, POSITIVE | NIL, self.algebra.written(vertex / abs(vertex.leading)) ** 2)
             lead = by_power[2] * 4
-            yield [((poly - vertex**2 / lead), one), (Ratio.of(vertex.leading**2) / lead, square)]
+            yield [((poly - vertex**2 / lead), _ONE), (Ratio.of(vertex.leading**2) / lead, square)]
         elif all(n % 2 == 0 for n in by_power):
             square = Fact(atom**2, POSITIVE | NIL, self.algebra.written(atom**2))
             yield [(by_power.get(n, zero), _power(square, n // 2)) for n in range(0, degree + 1, 2)]
@@ -315,9 +314,7 @@ class Positivity:
 
 def _power(fact: Fact, n: int) -> Fact:
     assert fact.formula is not None
-    if n == 0:
-        return Fact(Ratio.of(1), POSITIVE, t.ONE)
-    return fact if n == 1 else Fact(fact.poly**n, fact.mask, fact.formula**n, fact.establish)
+    return (_ONE, fact)[n] if n < 2 else Fact(fact.poly**n, fact.mask, fact.formula**n, fact.establish)
 
 
 def _merged(left: Monomial, right: Monomial, way: int = 1) -> Monomial:

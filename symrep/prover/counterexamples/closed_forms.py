@@ -6,21 +6,19 @@ from contextlib import suppress
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, N, Sym
-from symrep.kernel.evaluate import interpreted
+from symrep.formula.tree import Expr, N
 from symrep.kernel.logic import FALSE, TRUE
-from symrep.kernel.rules import Goal
-from symrep.prover.sampling import Point
-from symrep.prover.search import FAILURES, Search, Undetermined, Work
+from symrep.prover.sampling import Point, at_point
+from symrep.prover.search import FAILURES, Search, Undetermined, contains
 from symrep.prover.tactics import calculus
 from symrep.prover.tactics.limits.approach import is_infinite, limit
 
 
 def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:
     """Each part that is replaced is proved equal to its replacement. The others stay."""
-    if not any(isinstance(x, t.Limit | t.Tends | t.Integral) for x in t.walk(node)):
+    if not contains(node, t.Limit, t.Tends, t.Integral):
         return node
-    work = Work(search, Goal.of(theory, (), FALSE), 0)
+    work = search.work(theory, ())
 
     def replaced(part: t.Node) -> t.Node:
         with suppress(*FAILURES, Undetermined):
@@ -39,5 +37,4 @@ def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:
                     return value if work.can_show(t.Compare("=", part, value)) else part
         return part
 
-    values = {unknown: value for unknown, value in point.items() if isinstance(unknown, Sym)}
-    return t.transform(t.substitute(interpreted(node, point), values), replaced)
+    return t.transform(at_point(node, point), replaced)

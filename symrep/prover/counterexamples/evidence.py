@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.display import Display, stated
+from symrep.formula.linear import is_integer
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.evaluate import (
     PRECISIONS,
@@ -21,9 +23,10 @@ from symrep.kernel.evaluate import (
     precisely,
 )
 from symrep.kernel.meaning import plain
+from symrep.numeric.balls.arithmetic import fraction
 from symrep.prover.counterexamples.closed_forms import worked_out
 from symrep.prover.counterexamples.hunt import Hunt
-from symrep.prover.sampling import Point, quick_truth, rational
+from symrep.prover.sampling import Point, quick_truth
 from symrep.prover.search import OutOfTime, Search
 from symrep.prover.tactics.limits.approach import is_infinite
 
@@ -41,40 +44,27 @@ def counterexample(
         with suppress(Undefined, Unknown), ctx.workprec(PRECISIONS[1]):
             at.holds(claim)
     display = Display(theory, meaning.statement, *hunt.witnesses)
-    second = {
-        x: Sym(f"{y.name}'")
-        for y, x in zip(hunt.witnesses, hunt.witnesses[1:], strict=False)
-        if not x.integer
-    }
-    display.names.update({x: name for x, name in second.items() if x.name.startswith("_")})
+    for first, second in pairwise(hunt.witnesses):
+        if not second.integer and second.name.startswith("_"):
+            display.names[second] = Sym(f"{first.name}'")
     values: list[tuple[Expr, Expr]] = [
         (display(x), value) for x, value in point.items() if isinstance(x, Sym)
     ]
     for head in (x for x in point if isinstance(x, t.Apply)):
         places = sorted(args for name, args in at.applied if name == head.name)
-        if (
-            not places
-            or len(places) > _MOST_VALUES
-            or not all(isinstance(x, Sym) and x.integer for x in head.args)
-        ):
+        if not 0 < len(places) <= _MOST_VALUES or not all(map(is_integer, head.args)):
             values.append((head, point[head]))
             continue
         if len(head.args) == 1 and places[-1][0] - places[0][0] < _MOST_VALUES:
             places = [(fmpq(n),) for n in range(int(places[0][0]), int(places[-1][0]) + 1)]
         for place in places:
-            applied = head.rebuild(t.number(rational(x)) for x in place)
+            applied = head.rebuild(t.number(fraction(x)) for x in place)
             value = at.value(applied)
-            values.append(
-                (
-                    applied,
-                    t.number(rational(value)) if isinstance(value, fmpq) else interpreted(applied, point),
-                )
-            )
-    sides = [
-        display(side, fold=False) if side.free - set(theory.scope.symbols.values()) else side
-        for side in _sides(hunt)
-    ]
-    closed = [plain(side, theory) for side in _sides(hunt)]
+            shown = t.number(fraction(value)) if isinstance(value, fmpq) else interpreted(applied, point)
+            values.append((applied, shown))
+    compared, declared = _sides(hunt), set(theory.scope.symbols.values())
+    sides = [display(side, fold=False) if side.free - declared else side for side in compared]
+    closed = [plain(side, theory) for side in compared]
     with suppress(OutOfTime):
         closed = [worked_out(side, theory, point, search) for side in closed]
     return tuple(values), tuple(
@@ -146,12 +136,8 @@ def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:
         quick_truth([t.Or((hunt.statement, t.Not(hunt.statement)))], theory, x) is False for x in points
     ):
         parts.append("the statement is undefined at every point that was tried")
-    parts.append(
-        "tried: "
-        + ", ".join(
-            ("the normal form", "the signs of factors", *search.tried, "a search for a counterexample")
-        )
-    )
+    methods = ("the normal form", "the signs of factors", *search.tried, "a search for a counterexample")
+    parts.append(f"tried: {', '.join(methods)}")
     if search.left:
         goal = next((x for x in search.left if isinstance(x.conclusion, t.Compare)), search.left[0])
         shown = stated(goal.conclusion, theory, hunt.statement)

@@ -10,22 +10,22 @@ from itertools import islice, pairwise, product
 from random import Random
 from typing import Any
 
-from flint import arb, ctx, fmpq, fmpq_poly
+from flint import ctx, fmpq_poly
 
 from symrep.formula import tree as t
-from symrep.formula.linear import constant
-from symrep.formula.theory import Domain
+from symrep.formula.linear import constant, is_integer
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
-from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, interpreted, truth
+from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, truth
 from symrep.kernel.facts import Facts
 from symrep.kernel.logic import negation
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, opened, quick_truth, rational, tabulated
-from symrep.prover.search import gap
+from symrep.numeric.balls.arithmetic import fraction, rational
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, at_point, opened, quick_truth, tabulated
+from symrep.prover.search import contains, gap
 from symrep.prover.tactics import solver
 
 _FAR = (*range(3, 256), *(2**n for n in range(8, 18)), *(10**n for n in (6, 7, 9, 12, 18, 30)))
@@ -40,8 +40,7 @@ class Hunt:
     def __init__(self, meaning: Meaning, tick: Callable[..., None]) -> None:
         self.meaning, self.theory, self.tick = meaning, meaning.theory, tick
         self.statement, self.witnesses = opened(meaning.statement)
-        ranges = (x for s in self.witnesses for x in self.theory.symbols.get(s.name, Domain()).conditions(s))
-        self.space = Space(self.theory, (*meaning.hypotheses, *ranges), [self.statement])
+        self.space = Space.of(meaning)
         self.comparisons = [
             x for x in t.walk(self.statement) if isinstance(x, t.Compare) and x.free <= self.statement.free
         ]
@@ -54,41 +53,39 @@ class Hunt:
         self.tick()
         try:
             if carefully:
-                return truth(self.statement, self.theory, point, terms) is False and self.is_allowed(point)
-            with ctx.workprec(PRECISIONS[0]):
-                return Evaluation(self.theory, point, terms).holds(
-                    self.statement
-                ) is False and self.is_allowed(point)
+                holds = truth(self.statement, self.theory, point, terms)
+            else:
+                with ctx.workprec(PRECISIONS[0]):
+                    holds = Evaluation(self.theory, point, terms).holds(self.statement)
         except (Undefined, Unknown):
             return False
+        return holds is False and self.is_allowed(point)
 
     def simple(self, tries: int, seed: int = 0) -> Iterator[Point]:
-        yield from (point for point in self.space.points(tries, seed=seed) if self.refutes(point))
+        yield from filter(self.refutes, self.space.points(tries, seed=seed))
 
     def sharp(self) -> Iterator[Point]:
         """Ties and far failures next to the simplest point, where they are cheap to look for."""
-        if not any(isinstance(x, t.Sum | t.Product | t.Apply) for x in t.walk(self.statement)):
+        if not contains(self.statement, t.Sum, t.Product, t.Apply):
             yield from self.far_out()
         for base in islice(self.space.points(200), 1):
-            yield from (point for point in self._roots(base) if self.refutes(point))
+            yield from filter(self.refutes, self._roots(base))
 
     def thorough(self, left: list[Goal]) -> Iterator[Point]:
         bases = [*islice(self.space.points(200), 3), *islice(self.space.points(200, generic=True), 3)]
         yield from self.simple(400, seed=1)
-        yield from (point for point in self.space.points(60, generic=True) if self.refutes(point))
+        yield from filter(self.refutes, self.space.points(60, generic=True))
         yield from (point for point in bases if self.refutes(point, carefully=True))
         for near in (self._roots, self._extremes):
             yield from (x for base in bases for x in near(base) if self.refutes(x, carefully=True))
-        yield from (point for point in self.from_goals(left) if self.refutes(point))
+        yield from filter(self.refutes, self.from_goals(left))
         yield from (point for point in self._solved(bases[:1]) if self.refutes(point, carefully=True))
 
     def irrational(self) -> Iterator[Point]:
         """Quadratic irrationals at which balls cannot tell, so that only a proof can."""
         for base in islice(self.space.points(200), 2):
             for point in self._roots(base):
-                if any(
-                    constant(x) is None for symbol, x in point.items() if isinstance(symbol, Sym)
-                ) and self.is_allowed(point):
+                if any(constant(point[x]) is None for x in self.space.symbols) and self.is_allowed(point):
                     yield point
 
     def far_out(self) -> Iterator[Point]:
@@ -135,19 +132,19 @@ class Hunt:
         """Where a comparison, as a polynomial in one symbol, is tight, and the gaps between such places."""
         claims = [*self.comparisons, *(x for x in self.space.constraints if isinstance(x, t.Compare))]
         for symbol in self.space.symbols:
-            others = {x: value for x, value in base.items() if isinstance(x, Sym) and x is not symbol}
+            others = {x: value for x, value in base.items() if x is not symbol}
             exact: list[Expr] = []
             places: set[Fraction] = set()
             for claim in (x for x in claims if symbol in x.free):
                 self.tick()
-                for poly in self._factors(t.substitute(interpreted(gap(claim), base), others), symbol):
+                for poly in self._factors(at_point(gap(claim), others), symbol):
                     places.update(_real_roots(poly))
-                    if poly.degree() == 2 and (disc := rational(poly[1] ** 2 - 4 * poly[0] * poly[2])) > 0:
-                        middle, width = rational(-poly[1] / (2 * poly[2])), disc / rational(4 * poly[2] ** 2)
+                    if poly.degree() == 2 and (disc := fraction(poly[1] ** 2 - 4 * poly[0] * poly[2])) > 0:
+                        middle, width = fraction(-poly[1] / (2 * poly[2])), disc / fraction(4 * poly[2] ** 2)
                         root = t.Call("sqrt", (t.number(width),))
                         exact += (middle + x if middle else x for x in (root, -root))
             ordered = sorted(places)
-            values = [*ordered, *((x + y) / 2 for x, y in zip(ordered, ordered[1:], strict=False))]
+            values = [*ordered, *((x + y) / 2 for x, y in pairwise(ordered))]
             values += (x + way for x in ordered for way in (1, -1))
             if symbol.integer:
                 values, exact = [Fraction(int(x) + step) for x in values for step in (0, 1, -1)], []
@@ -160,7 +157,7 @@ class Hunt:
             own, *values = algebra.forms([symbol, formula, *inner])
             for factor in (factor for value in values if value != 0 for factor, _ in value.factors[1]):
                 if factor.variables == own.variables:
-                    weights = {m[0][1] if m else 0: fmpq(c.numerator, c.denominator) for m, c in factor.terms}
+                    weights = {m[0][1] if m else 0: rational(c) for m, c in factor.terms}
                     yield fmpq_poly([weights.get(n, 0) for n in range(max(weights) + 1)])
 
     def _solved(self, bases: list[Point]) -> Iterator[Point]:
@@ -168,27 +165,17 @@ class Hunt:
         integers = [symbol for symbol in self.space.symbols if symbol.integer]
         settings: list[Point] = [{}]
         if integers:
-            settings += islice(
-                (
-                    {x: self.space.choices[x][:n][-1] for x in integers if self.space.choices[x]}
-                    for n in (1, 2, 3, 4)
-                ),
-                4,
-            )
+            choices = self.space.choices
+            settings += ({x: choices[x][:n][-1] for x in integers if choices[x]} for n in (1, 2, 3, 4))
+        wanted = (*self.space.constraints, *conditions(self.statement, self.theory), negation(self.statement))
         for setting in settings:
             self.tick()
-            defined = conditions(self.statement, self.theory)
-            claims = [
-                t.substitute(x, setting)
-                for x in (*self.space.constraints, *defined, negation(self.statement))
-            ]
+            claims = [t.substitute(x, setting) for x in wanted]
             with suppress(TooLarge, ZeroDivisionError):
                 values = solver.solution(Facts(self.theory).assuming(claims[:-1]), claims, self.tick)
-                point: Point = {x: choices[0] for x, choices in self.space.choices.items() if choices}
+                point: Point = {x: own[0] for x, own in self.space.choices.items() if own}
                 point |= (bases[0] if bases else {}) | setting
-                point |= {
-                    x: t.number(value) for x, value in values.items() if x in point and isinstance(x, Sym)
-                }
+                point |= {x: t.number(values[x]) for x in self.space.symbols if x in values and x in point}
                 for head in self.space.heads:
                     point[head] = _through(head, values) or point[head]
                 if values and len(point) == len(self.space.choices):
@@ -217,12 +204,7 @@ class Hunt:
                         t.number(x) for n in _DENOMINATORS if (x := size.limit_denominator(n)) != size
                     ]
                 point = next(filter(None, (works({**point, unknown: x}) for x in options)), point)
-                if (
-                    isinstance(unknown, Sym)
-                    and unknown.integer
-                    and size is not None
-                    and point[unknown] is value
-                ):
+                if size is not None and is_integer(unknown) and point[unknown] is value:
                     low, high = 0 if works({**point, unknown: t.number(size - 1)}) else int(size), int(size)
                     while high - low > 1:
                         middle = (low + high) // 2
@@ -246,13 +228,8 @@ def _through(head: t.Apply, values: dict[Expr, Fraction]) -> Expr | None:
         and atom.name == head.name
         and (place := constant(atom.args[0])) is not None
     }
-    index = head.args[0]
-    if (
-        not known
-        or len(head.args) > 1
-        or not (isinstance(index, Sym) and index.integer)
-        or max(known) - min(known) > 20
-    ):
+    index, *others = head.args
+    if not known or others or not (isinstance(index, Sym) and index.integer) or max(known) - min(known) > 20:
         return None
     filled = [known[max(x for x in known if x <= place)] for place in range(min(known), max(known) + 1)]
     return tabulated(index, min(known), filled)
@@ -260,11 +237,8 @@ def _through(head: t.Apply, values: dict[Expr, Fraction]) -> Expr | None:
 
 def _real_roots(poly: fmpq_poly) -> Iterator[Fraction]:
     if poly.degree() == 1:
-        yield rational(-poly[0] / poly[1])
+        yield fraction(-poly[0] / poly[1])
     elif poly.degree() <= 40:
         with ctx.workprec(PRECISIONS[1]):
             roots: list[Any] = poly.complex_roots()
-            for root, _ in roots:
-                if root.imag == 0:
-                    mantissa, exponent = arb(root.real).mid().man_exp()
-                    yield Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
+            yield from (fraction(root.real) for root, _ in roots if root.imag == 0)

@@ -10,6 +10,7 @@ from symrep.formula import tree as t
 from symrep.formula.display import Display, readable
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, is_integer
+from symrep.formula.terms import negated
 from symrep.formula.tree import Expr, Node, Prop, alike
 from symrep.kernel import theorems
 from symrep.kernel.algebra import Algebra
@@ -22,7 +23,7 @@ from symrep.kernel.rules import RULES, Goal, apply
 from symrep.kernel.verify import SOLVER, obligation
 from symrep.prover.algebra.factored import longer_by, product_form, with_opaque_sums
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import gap, outermost
+from symrep.prover.search import contains, gap, outermost, sharpened
 from symrep.prover.verdict import Line
 
 _MOST_LINES, _DEEPEST, _MOST_SUMS = 40, 4, 4
@@ -46,11 +47,7 @@ def narrated(certificate: Certificate) -> tuple[Line, ...]:
     teller = _Teller(meaning)
     lines = _condensed(teller.opening(certificate, obligation(meaning, certificate.status, point)))
     shown = tuple(islice(lines, _MOST_LINES))
-    return (
-        shown
-        if next(lines, None) is None
-        else (*shown, Line(("The remaining steps are in the certificate.",)))
-    )
+    return (*shown, Line(("The remaining steps are in the certificate.",))) if next(lines, None) else shown
 
 
 def _condensed(lines: Iterator[Line]) -> Iterator[Line]:
@@ -177,8 +174,7 @@ class _Teller:
         claim = step.args[0]
         assert isinstance(claim, Prop)
         for case, inner, proof in zip((claim, negation(claim)), after, step.then, strict=True):
-            if isinstance(case, t.Compare) and (mask := inner.facts.sign(gap(case))) in _SIGN_WORDS:
-                case = t.Compare(next(op for op, own in MASKS.items() if own == mask), case.lhs, case.rhs)
+            case = sharpened(case, inner.facts) if isinstance(case, t.Compare) else case
             if case is not claim and proof.rule == "cases":
                 yield from self.cases(inner, proof, apply(inner, proof.rule, proof.args), depth)
                 continue
@@ -189,24 +185,9 @@ class _Teller:
     def step(self, goal: Goal, step: Step, after: list[Goal], depth: int) -> Iterator[Line]:
         claim = goal.conclusion
         match step.rule, step.args:
-            case "eventually-large" | "eventually-above", (
-                t.Sym() as var,
-                Expr() as formula,
-                *_,
-                Expr() as level,
-                _,
-            ):
-                yield Line(
-                    (
-                        "So ",
-                        self.display(t.Compare(">", formula, level)),
-                        " for all large ",
-                        self.display(var),
-                        ".",
-                    ),
-                    None,
-                    depth,
-                )
+            case "eventually-large" | "eventually-above", (var, Expr() as formula, *_, Expr() as level, _):
+                above = self.display(t.Compare(">", formula, level))
+                yield Line(("So ", above, " for all large ", self.display(var), "."), None, depth)
             case "obvious" | "fix" | "continuity" | "rewrite" | "orders-of-growth", _:
                 return
             case "small terms", terms:
@@ -316,10 +297,7 @@ class _Teller:
             return
         difference, mask = gap(claim), MASKS[claim.op]
         if claim.op[0] == "<" and (claim.rhs is not t.ZERO or isinstance(new, t.Neg)):
-            difference, new = (
-                gap(t.Compare(claim.op, claim.rhs, claim.lhs)),
-                new.arg if isinstance(new, t.Neg) else -new,
-            )
+            difference, new = gap(t.Compare(claim.op, claim.rhs, claim.lhs)), negated(new)
             mask = mask & NIL | POSITIVE
         if str(self.display(difference)) != str(self.display(new)):
             yield self.line(depth, "By algebra," if depth else "We have", t.Compare("=", difference, new))
@@ -331,7 +309,11 @@ class _Teller:
 
     def identity(self, goal: Goal, claim: t.Compare, depth: int) -> Iterator[Line]:
         sums = [x for x in outermost(claim, t.Sum, t.Product) if isinstance(x, t.Sum | t.Product)]
-        if peeled := list(islice(_peeled(sums), _MOST_SUMS)):
+        peeled = [
+            t.Compare("=", longer, (t.total if isinstance(longer, t.Sum) else t.product)((shortest, *terms)))
+            for shortest, longer, terms in islice(longer_by(sums), _MOST_SUMS)
+        ]
+        if peeled:
             yield self.line(depth, "Split off the last terms:")
             yield from (Line((), equation, depth) for equation in dict.fromkeys(map(self.display, peeled)))
         algebra = Algebra(goal.facts)
@@ -352,8 +334,7 @@ class _Teller:
         with suppress(InputError):
             common = self.display(product_form(min(claim.lhs, claim.rhs, key=lambda x: x.size), goal.facts))
         if common is None or common.size > _LARGEST_SHOWN // 3 or common in self.display(claim).children:
-            fractions = any(isinstance(x, t.Div) for x in t.walk(claim))
-            how = "Over a common denominator" if fractions else "Multiplied out"
+            how = "Over a common denominator" if contains(claim, t.Div) else "Multiplied out"
             yield self.line(depth, f"{how}, the difference of the two sides cancels to 0.")
         else:
             yield Line(("Both sides reduce to",), common, depth)
@@ -362,14 +343,11 @@ class _Teller:
 def _chain(goal: Goal, step: Step) -> Iterator[Link]:
     """A step, and while each leaves the main goal last, those that follow it."""
     while True:
-        if (
-            step.rule == "rewrite"
-            and isinstance(goal.conclusion, t.Compare)
-            and isinstance(step.args[0], Expr)
-        ):
-            after = [goal.showing(t.Compare(goal.conclusion.op, step.args[0], t.ZERO))]
-        else:
-            after = [] if step.rule in (SOLVER, "obvious", "evaluate") else apply(goal, step.rule, step.args)
+        match step.rule, step.args, goal.conclusion:
+            case "rewrite", (Expr() as new,), t.Compare(op):
+                after = [goal.showing(t.Compare(op, new, t.ZERO))]
+            case rule, args, _:
+                after = [] if rule in (SOLVER, "obvious", "evaluate") else apply(goal, rule, args)
         yield goal, step, after
         branches = step.rule in ("contradiction", "induction", "split") or (
             step.rule == "use" and not isinstance(step.args[0], t.Implies)
@@ -394,13 +372,6 @@ def _primitives(goal: Goal, step: Step) -> Iterator[Link]:
 
 def _is_a_part(claim: Prop, whole: Prop) -> bool:
     return isinstance(whole, t.And | t.Or) and claim in whole.parts
-
-
-def _peeled(sums: list[t.Sum | t.Product]) -> Iterator[t.Compare]:
-    for shortest, longer, terms in longer_by(sums):
-        yield t.Compare(
-            "=", longer, (t.total if isinstance(longer, t.Sum) else t.product)((shortest, *terms))
-        )
 
 
 def _holds_with_sums_unknown(goal: Goal, claim: t.Compare) -> bool:

@@ -15,7 +15,7 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import OPS, Stuck, Tactic, Undetermined, Work, by_name, gap, outermost
-from symrep.prover.tactics.integers import matched, on_each_side
+from symrep.prover.tactics.integers import both_ways, matched, on_each_side
 
 _MOST_PARTS = 8
 
@@ -23,16 +23,13 @@ _MOST_PARTS = 8
 def antiderivative(work: Work, node: t.Integral) -> tuple[Sym, Expr]:
     """A variable and a guess at an antiderivative in it. Raises `Undetermined` if a rate may be 0."""
     var = t.fresh(False, node, *work.goal.free)
-    inside = work.goal.facts.assuming([t.Compare(">", var, node.lo)] * _is_ordered(work, node))
+    is_ordered = work.goal.facts.holds(t.Compare("<=", node.lo, node.hi))
+    inside = work.goal.facts.assuming([t.Compare(">", var, node.lo)] * is_ordered)
     algebra = Algebra(inside, strict=True)
     body = without_integrals(work, t.instance(node, var))
     if isinstance(body, t.Diff) and body.at is var:
         return var, t.instance(body, var)
     return var, algebra.written(_integrated(work, algebra, algebra.form(body), var, _MOST_PARTS))
-
-
-def _is_ordered(work: Work, node: t.Integral) -> bool:
-    return work.goal.facts.holds(t.Compare("<=", node.lo, node.hi))
 
 
 def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym, parts: int) -> Ratio:
@@ -104,7 +101,6 @@ def without_integrals(work: Work, formula: Expr) -> Expr:
     """`formula` with the integrals that can be done replaced by their values. Nothing is proved."""
     values = {}
     for node in outermost(formula, t.Integral):
-        assert isinstance(node, t.Integral)
         try:
             var, primitive = antiderivative(work, node)
         except Stuck:
@@ -117,8 +113,7 @@ def integrated(work: Work) -> Step:
     work.search.tried["an antiderivative"] = None
     before = work.goal
     for node in outermost(work.goal.conclusion, t.Integral):
-        assert isinstance(node, t.Integral)
-        work.succeeds(partial(_evaluate, node=node))
+        work.succeeds(_evaluate, node)
     if work.goal.conclusion is before.conclusion:
         raise Stuck
     return work.finish()
@@ -153,14 +148,11 @@ def tactics(work: Work) -> Iterator[Tactic]:
     if claim.op == "!=":
         return
     reals = [symbol for symbol in by_name(claim.free) if not symbol.integer]
-    for side, other, mask in (
-        (claim.lhs, claim.rhs, MASKS[claim.op]),
-        (claim.rhs, claim.lhs, flipped(MASKS[claim.op])),
-    ):
+    for side, other, op in both_ways(claim):
         for var in (x for x in reals if x in side.free and x not in other.free):
             place = matched(side, var, other)
             if place is not None and side is not var and t.substitute(side, {var: place}) is other:
-                yield partial(_mean_value, function=side, var=var, place=place, mask=mask)
+                yield partial(_mean_value, function=side, var=var, place=place, mask=MASKS[op])
                 return
     curved = [x for x in t.walk(claim) if isinstance(x, t.Call | t.Integral) or _is_a_real_power(x)]
     for var in (x for x in reals if any(x in part.free for part in curved)):
@@ -194,7 +186,7 @@ def _mean_value(work: Work, function: Expr, var: Sym, place: Expr, mask: int) ->
     def side(case: Work, way: int, low: Expr, high: Expr) -> Step:
         slope = mask if way > 0 else flipped(mask)
         if mask & NIL or not case.succeeds(
-            lambda x: x.step(f"strict-mean-value {OPS[slope]}", point, moving, low, high, depth=depth)
+            Work.step, f"strict-mean-value {OPS[slope]}", point, moving, low, high, depth=depth
         ):
             case.step(f"mean-value {OPS[slope | NIL]}", point, moving, low, high, depth=depth)
         return case.finish(0)

@@ -12,13 +12,13 @@ from symrep.formula.tree import Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import ANY, MASKS, NEGATIVE, NIL, POSITIVE, flipped, times
 from symrep.kernel.proof import Step
-from symrep.kernel.ratio import Ratio
+from symrep.kernel.ratio import Ratio, TooLarge
 from symrep.prover.algebra.elimination import in_roots, reduced_by_equations
 from symrep.prover.algebra.factoring import Factoring, Factors, as_product
 from symrep.prover.algebra.positivity import Fact, Positivity
 from symrep.prover.sampling import functions_in
-from symrep.prover.search import OBVIOUS, PLAIN, Stuck, Tactic, Work, gap, outermost
-from symrep.prover.tactics.lemmas import Lemma, Move, instances, lemmas, sum_bounds
+from symrep.prover.search import OBVIOUS, PLAIN, Move, Stuck, Tactic, Work, gap, outermost
+from symrep.prover.tactics.lemmas import Lemma, instances, lemmas, sum_bounds
 from symrep.prover.tactics.signs import by_factors
 
 STRICT = (POSITIVE, NEGATIVE)
@@ -82,11 +82,7 @@ class Comparison:
             if given == 0 or self.value == 0 or (len(given.num) < 2 and claim.op != "="):
                 continue
             ratio = self.value / given
-            core = max(
-                (factor for factor, n in given.factors[1] if n > 0),
-                key=lambda factor: len(factor.num),
-                default=given,
-            )
+            core = max((x for x, n in given.factors[1] if n > 0), key=lambda x: len(x.num), default=given)
             if len(core.num) < 2 or not (ratio.below / core).den.is_one():
                 factors = self.factoring.factors(ratio, avoid=[self.gap])
                 parts = Factors(factors.unit, (*factors.parts, (gap(claim), 1)))
@@ -223,6 +219,13 @@ class Comparison:
         formula = found.formula if below is t.ONE else found.formula / below
         work.rewrite(formula if way > 0 else -formula)
         return work.by("obvious")
+
+
+def has_normal_form(work: Work) -> bool:
+    work.search.spend(min(work.comparison.size, 500))
+    with suppress(ZeroDivisionError, TooLarge):
+        return bool(work.once(Comparison))
+    return False
 
 
 def by_instance(work: Work) -> Step:

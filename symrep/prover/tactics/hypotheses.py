@@ -12,21 +12,20 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
 from symrep.prover.sampling import functions_in
-from symrep.prover.search import (
-    ASIDE,
-    ASIDE_LINE,
-    DOUBTING,
-    OPS,
-    PLAIN,
-    Stuck,
-    Work,
-    by,
-    gap,
-)
+from symrep.prover.search import ASIDE, ASIDE_LINE, DOUBTING, OPS, PLAIN, Stuck, Work, by, gap
 from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.lemmas import all_instances
 
 _MOST_INSTANCES = 4
+
+
+def give_every_value(work: Work) -> bool:
+    """Whether equations among the hypotheses give a value to every symbol of the conclusion."""
+    given = {x.lhs: x.rhs for x in work.equations if isinstance(x.lhs, Sym)}
+    known: set[Sym] = set()
+    while more := [x for x, value in given.items() if x not in known and value.free <= known]:
+        known.update(more)
+    return work.goal.conclusion.free <= known and not functions_in(work.goal.conclusion)
 
 
 def prepare(work: Work) -> None:
@@ -45,9 +44,7 @@ def prepare(work: Work) -> None:
                 mask = facts.sign(gap(claim))
                 if mask == NIL or (op == "!=" and mask in (POSITIVE, NEGATIVE) and is_integer(gap(claim))):
                     work.state(t.Compare(OPS[mask], lhs, rhs))
-    while equations := [
-        x for x in work.goal.hypotheses if isinstance(x, t.Compare) and _sets_constant(work, x)
-    ]:
+    while equations := [x for x in work.equations if _sets_constant(work, x)]:
         equation = equations[0]
         if not isinstance(equation.lhs, Sym):
             form = linear(gap(equation))
@@ -65,8 +62,6 @@ def _is_opened(work: Work, never: t.All) -> bool:
 
 
 def _sets_constant(work: Work, claim: t.Compare) -> bool:
-    if claim.op != "=":
-        return False
     terms = list(linear(gap(claim)).terms)
     if len(terms) != 1 or not isinstance(terms[0], Sym) or (isinstance(claim.lhs, Sym) and claim.rhs.free):
         return False
@@ -85,7 +80,7 @@ def eliminate(work: Work) -> Step:
 def solve_one(work: Work) -> None:
     """Solve an equation for a symbol, and put the solution everywhere."""
     algebra = Algebra(work.goal.facts, strict=True)
-    equations = [x for x in reversed(work.goal.hypotheses) if isinstance(x, t.Compare) and x.op == "="]
+    equations = work.equations[::-1]
     solved = [x for x in equations if isinstance(x.lhs, Sym) and x.lhs not in x.rhs.free]
     for claim in solved:
         if _is_elsewhere(work, claim.lhs, claim) and (is_integer(claim.rhs) or not is_integer(claim.lhs)):
@@ -125,14 +120,15 @@ def _is_a_base(work: Work, symbol: Sym) -> bool:
 
 def instantiate(work: Work) -> Step:
     """Put in the instances of rules such as "for all N, P(N) <=> Q(N)" that speak of the goal's own terms."""
-    claim = work.goal.conclusion
-    own = {_tidied(x) for x in t.walk(claim) if isinstance(x, t.Apply)}
-    found = [pair for pair in (all_instances(work, [claim]) if own else ()) if _is_a_rule(pair[0])]
-    found = [pair for pair in found if own <= {_tidied(x) for x in t.walk(pair[0]) if isinstance(x, t.Apply)}]
-    found = [pair for pair in found if not work.goal.facts.holds(pair[0])]
+    own = _applied(claim := work.goal.conclusion)
+    found = [
+        establish
+        for rule, establish in (all_instances(work, [claim]) if own else ())
+        if _is_a_rule(rule) and own <= _applied(rule) and not work.goal.facts.holds(rule)
+    ]
     if not found or any(isinstance(x, t.Iff) for x in work.goal.hypotheses):
         raise Stuck
-    for _, establish in found[:_MOST_INSTANCES]:
+    for establish in found[:_MOST_INSTANCES]:
         establish(work)
     return work.finish()
 
@@ -143,8 +139,14 @@ def _is_a_rule(claim: Prop) -> bool:
     )
 
 
-def _tidied(node: t.Apply) -> t.Apply:
-    return node.rebuild(map(tidy, node.args))
+def _applied(claim: Prop) -> set[t.Apply]:
+    return {x.rebuild(map(tidy, x.args)) for x in t.walk(claim) if isinstance(x, t.Apply)}
+
+
+def may_clash(work: Work) -> bool:
+    """Whether a contradiction is the goal, or is obvious among the latest hypotheses."""
+    goal = work.goal
+    return goal.conclusion is FALSE or any(goal.facts.holds(negation(x)) for x in goal.hypotheses[-3:])
 
 
 def absurd(work: Work) -> Step:
@@ -158,12 +160,8 @@ def absurd(work: Work) -> Step:
         raise Stuck
     wholly = work.goal.conclusion is FALSE
     claims = [x for x in claims if wholly or not isinstance(x, t.All)]
-    claims.sort(
-        key=lambda x: (
-            isinstance(x, t.All)
-            + 2 * (isinstance(x, t.Compare) and isinstance(x.lhs, Sym) and x.rhs is t.ZERO)
-        )
-    )
+    signs = [x for x in claims if isinstance(x, t.Compare) and isinstance(x.lhs, Sym) and x.rhs is t.ZERO]
+    claims.sort(key=lambda x: (x in signs, isinstance(x, t.All)))
     with work.search.inside(DOUBTING):
         for depth in range(work.depth + 1 if wholly else 1):
             for claim in claims[: 8 if depth == 0 and wholly else 3]:
@@ -185,6 +183,13 @@ def unsampled(work: Work) -> Step:
     except Stuck:
         search.doubted.add((work.goal.hypotheses, work.depth))
         raise
+
+
+def two_integers(work: Work) -> Step:
+    """To order two integer symbols there is nothing else to try, so contraposition costs no depth."""
+    if work.search.within or not all(isinstance(x, Sym) and x.integer for x in work.comparison.children):
+        raise Stuck
+    return by_contraposition(work, free=True)
 
 
 def by_contraposition(work: Work, free: bool = False) -> Step:

@@ -10,9 +10,9 @@ from symrep.formula.display import Display
 from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Prop, Sym, alike
 from symrep.kernel.facts import MASKS, NIL, flipped
-from symrep.kernel.logic import conjunction, provided
+from symrep.kernel.logic import MIRRORED, conjunction, provided
 from symrep.kernel.proof import Step
-from symrep.kernel.rules import Goal, apply
+from symrep.kernel.rules import apply
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap
 from symrep.prover.tactics.lemmas import least
@@ -25,9 +25,8 @@ _NAMED = 22  # the size from which a hypothesis may be about a defined sequence
 def _counters(work: Work) -> list[Sym]:
     """The integer symbols of the conclusion, those in sequences, upper limits and exponents first."""
     parts = list(t.walk(work.goal.conclusion))
-    tops = [x.hi for x in parts if isinstance(x, t.Sum | t.Product)] + [
-        x.exp for x in parts if isinstance(x, t.Pow)
-    ]
+    tops = [x.hi for x in parts if isinstance(x, t.Sum | t.Product)]
+    tops += [x.exp for x in parts if isinstance(x, t.Pow)]
     tops += 3 * [x for x in parts if isinstance(x, t.Apply)]
     symbols = [symbol for symbol in by_name(work.goal.conclusion.free) if symbol.integer]
     return sorted(symbols, key=lambda symbol: -sum(symbol in top.free for top in tops))
@@ -78,7 +77,7 @@ def induct(work: Work, var: Sym, start: Expr, width: int = 1, step: Tactic | Non
     goal, index = work.goal, t.fresh(True, *work.goal.free)
     guard = t.Compare(">=", var, start)
     kept = [x for x in goal.hypotheses if var not in x.free]
-    general = Work(work.search, Goal.of(goal.theory, (*kept, guard), goal.conclusion), work.depth)
+    general = work.search.work(goal.theory, (*kept, guard), goal.conclusion)
     about = [x for x in goal.hypotheses if var in x.free and not general.goal.facts.holds(x)]
     needed = [] if general.plausible() else about
     claim = provided(needed, goal.conclusion)
@@ -107,12 +106,10 @@ def later_starts(work: Work) -> Iterator[Tactic]:
 
 
 def _is_threshold(claim: Prop, var: Sym) -> bool:
-    return (
-        isinstance(claim, t.Compare)
-        and claim.lhs is var
-        and isinstance(claim.rhs, t.Add)
-        and not claim.rhs.free
-    )
+    match claim:
+        case t.Compare(_, lhs, t.Add() as bound):
+            return lhs is var and not bound.free
+    return False
 
 
 def _from_later(work: Work, var: Sym, first: int) -> Step:
@@ -144,10 +141,7 @@ def stepwise(work: Work) -> Iterator[Tactic]:
     """Goals f(m) op f(n), or about f(m) given a hypothesis about f(n)."""
     claim = work.comparison
     integers = [x for x in by_name(work.goal.free) if x.integer]
-    for side, other, op in (
-        (claim.lhs, claim.rhs, claim.op),
-        (claim.rhs, claim.lhs, OPS[flipped(MASKS[claim.op])]),
-    ):
+    for side, other, op in both_ways(claim):
         for var in (x for x in reversed(integers) if x in side.free and x not in other.free):
             place = matched(side, var, other)
             if (
@@ -180,6 +174,10 @@ def _as_instance(work: Work, given: t.Compare, index: Sym) -> Iterator[tuple[t.C
 
 def _is_sequence(formula: Expr) -> bool:
     return any(not isinstance(term, Sym) for term in linear(formula).terms)
+
+
+def both_ways(claim: t.Compare) -> tuple[tuple[Expr, Expr, str], ...]:
+    return (claim.lhs, claim.rhs, claim.op), (claim.rhs, claim.lhs, MIRRORED[claim.op])
 
 
 def matched(pattern: t.Node, var: Sym, actual: t.Node) -> Expr | None:
@@ -216,9 +214,7 @@ def _carried(work: Work, bound: t.Compare, index: Sym, origin: Expr, place: Sym)
     sequence = bound.lhs if index not in bound.rhs.free else gap(bound)
     general = [x for x in work.goal.hypotheses if (origin.free | place.free).isdisjoint(x.free)]
     onward = t.Compare(op, t.substitute(sequence, {index: index + 1}), sequence)
-    if not Work(
-        work.search, Goal.of(work.goal.theory, (*general, t.Compare(">=", index, t.ONE)), onward), 0
-    ).plausible():
+    if not work.search.work(work.goal.theory, (*general, t.Compare(">=", index, t.ONE)), onward).plausible():
         raise Stuck
     with work.search.inside("carrying"):
         work.step(f"steps {op}", index, sequence, *((origin, place) if forward else (place, origin)))

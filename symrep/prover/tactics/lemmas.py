@@ -5,7 +5,7 @@ A lemma is only proposed here. Its steps enter the proof if the final combinatio
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -26,11 +26,10 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import MIRRORED, conjuncts, negation
 from symrep.kernel.proof import Refused
 from symrep.kernel.ratio import Ratio
-from symrep.prover.search import ASIDE, OPS, PLAIN, Work, by_name, gap
+from symrep.prover.search import ASIDE, OPS, PLAIN, Move, Work, by_name, contains, gap
 
 _MOST_PAIRS, _MOST_INSTANCES = 10, 12
 _DIGITS = 12
-Move = Callable[[Work], None]
 
 
 @dataclass(frozen=True)
@@ -169,7 +168,7 @@ def _places(claim: t.Node, var: Sym, applied: list[t.Apply], symbols: list[Sym])
             rest = linear(formal).plus(linear(var), -1)
             if all(var not in term.free and term.free <= claim.free for term in rest.terms):
                 found.append(linear(value).plus(rest, -1).written())
-    if not found or any(isinstance(x, t.Sum | t.Product) for x in t.walk(claim)):
+    if not found or contains(claim, t.Sum, t.Product):
         found[:0] = (symbol for symbol in symbols if symbol.integer == var.integer)
     return [place for place in dict.fromkeys(found) if is_integer(place) or not var.integer]
 
@@ -224,7 +223,7 @@ def _tabulated(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
 
 def _about(work: Work, algebra: Algebra, atom: Expr, bold: bool) -> Iterator[Lemma]:
     facts = work.goal.facts
-    if not atom.free and not any(isinstance(x, t.Apply) for x in t.walk(atom)):
+    if not atom.free and not contains(atom, t.Apply):
         yield from _enclosure(work, atom)
     match atom:
         case t.Pow(base, exp):

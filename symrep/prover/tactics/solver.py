@@ -22,20 +22,22 @@ from symrep.prover.search import OPS, Stuck, Work, gap
 from symrep.prover.tactics.comparison import Comparison
 
 _EFFORT = 400_000  # Z3's own count of its work, which unlike a time limit gives the same answer every run
+_LEAST_EFFORT, _USUAL_SIZE = 2000, 64
 _MOST_TERMS = 400
 
 #: `Search.spend`, which raises an exception when the time is up.
 Spend = Callable[[int], None]
 
 
+def is_allowed(work: Work) -> bool:
+    return work.search.solver and not work.search.doubting
+
+
 def by_solver(work: Work) -> Step:
-    claim = work.goal.conclusion
-    if not isinstance(claim, t.Compare):
-        raise Stuck
     work.search.tried["Z3"] = None
     if not confirms(work.goal, work.search.spend):
         before = work.goal
-        for fact in Comparison(work).with_lemmas(work, bold=True)[1] if claim is not FALSE else ():
+        for fact in Comparison(work).with_lemmas(work, bold=True)[1] if work.comparison is not FALSE else ():
             for move in fact.establish:
                 work.succeeds(move)
         if work.goal is before or not confirms(work.goal, work.search.spend):
@@ -43,8 +45,8 @@ def by_solver(work: Work) -> Step:
     return work.closed(Step(SOLVER))
 
 
-def confirms(goal: Goal, spend: Spend = lambda _: None) -> bool:
-    """Whether Z3 finds that the hypotheses contradict the negation of the conclusion."""
+def confirms(goal: Goal, spend: Spend | None = None) -> bool:
+    """Whether Z3 finds the hypotheses at odds with the conclusion's negation. A replay has no `spend`."""
     return _Query(goal.facts, (*goal.hypotheses, negation(goal.conclusion))).model(spend) == "unsat"
 
 
@@ -59,7 +61,6 @@ class _Query:
 
     def __init__(self, facts: Facts, claims: Iterable[Prop]) -> None:
         self.facts, self.algebra = facts, Algebra(facts, strict=True)
-        self.forms: dict[t.Compare, Ratio] = {}
         self.claims = [claim for claim in claims if self._is_usable(claim)]
         found = [x for claim in self.claims for x in t.walk(claim) if isinstance(x, t.Compare)]
         self.forms = dict(zip(found, self.algebra.forms(map(gap, found)), strict=True))
@@ -77,27 +78,30 @@ class _Query:
             map(self._is_usable, parts)
         )
 
-    def model(self, spend: Spend) -> dict[Expr, Fraction] | str:
+    def _effort(self) -> int:
+        """Z3 counts a step alike whatever its degrees and digits, though the time grows about as their cube."""
+        terms = [term for form in self.forms.values() for term in (*form.above.terms, *form.below.terms)]
+        degrees = (n for monomial, _ in terms for _, n in monomial)
+        bits = ((weight.numerator * weight.denominator).bit_length() for _, weight in terms)
+        return max(_LEAST_EFFORT, _EFFORT * _USUAL_SIZE**3 // max((_USUAL_SIZE, *degrees, *bits)) ** 3)
+
+    def model(self, spend: Spend | None) -> dict[Expr, Fraction] | str:
         import z3
 
         context = z3.Context()
         used = sorted(frozenset[int]().union(*(form.variables for form in self.forms.values())))
         atoms = {index: self.algebra.atoms.formulas[index] for index in used}
-        signs = (
-            f"(assert {_compared(OPS[m], f'x{i}')})"
-            for i, x in atoms.items()
-            if (m := self.facts.sign(x)) in OPS
-        )
-        body = "".join((*signs, *(f"(assert {self._statement(claim)})" for claim in self.claims)))
+        signs = (_compared(OPS[m], f"x{i}") for i, x in atoms.items() if (m := self.facts.sign(x)) in OPS)
+        body = "".join(f"(assert {x})" for x in (*signs, *map(self._statement, self.claims)))
         answer: Any = z3.unknown
         for integers in (False, True) if any(map(is_integer, atoms.values())) else (False,):
             sorts = {i: "Int" if integers and is_integer(atom) else "Real" for i, atom in atoms.items()}
             # Z3's default solvers go from one method to the next by the clock.
             methods = ("simplify", "solve-eqs", "smt") if integers else ("simplify", "qfnra-nlsat")
             solver = z3.Then(*methods, ctx=context).solver()
-            solver.set(rlimit=_EFFORT)
+            solver.set(rlimit=self._effort() if spend else _EFFORT)
             solver.from_string("".join(f"(declare-const x{i} {sort})" for i, sort in sorts.items()) + body)
-            if (answer := _answer(solver, spend)) == z3.unsat:
+            if (answer := _answer(solver, spend or (lambda _: None))) == z3.unsat:
                 return "unsat"
         if answer != z3.sat:
             return "unknown"

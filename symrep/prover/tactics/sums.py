@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations, permutations
+from itertools import combinations, product
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
@@ -19,15 +19,14 @@ from symrep.prover.algebra.gosper import antidifference
 from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
 from symrep.prover.tactics.comparison import Comparison
-from symrep.prover.tactics.integers import induct
+from symrep.prover.tactics.integers import both_ways, induct
 from symrep.prover.tactics.lemmas import Lemma, instances, least
 
 Ranged = t.Sum | t.Integral
 
 
 def _sums(node: t.Node) -> list[t.Sum]:
-    found = (x for x in outermost(node, t.Sum) if isinstance(x, t.Sum))
-    return [x for x in found if is_integer(x.lo) and is_integer(x.hi)]
+    return [x for x in outermost(node, t.Sum) if is_integer(x.lo) and is_integer(x.hi)]
 
 
 def _range(node: Ranged) -> tuple[type, Expr, Expr]:
@@ -67,10 +66,7 @@ def _is_a_value(claim: t.Compare) -> bool:
 def termwise(work: Work) -> Iterator[Tactic]:
     """Put the sums, or integrals, over one range under one sign, and look at a single term."""
     claim = work.comparison
-    nodes: list[Ranged] = [
-        *_sums(claim),
-        *(x for x in outermost(claim, t.Integral) if isinstance(x, t.Integral)),
-    ]
+    nodes: list[Ranged] = [*_sums(claim), *outermost(claim, t.Integral)]
     if claim.op == "!=":
         yield from _means(work)
         return
@@ -127,13 +123,8 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
         raise Stuck
     mask, ends = times(way, MASKS[claim.op]), (index, term, group[0].lo, group[0].hi)
     for wanted in dict.fromkeys((mask, mask | NIL)):
-        name = (
-            "integral-of-signs"
-            if not index.integer
-            else "sum-of-signs"
-            if wanted & NIL
-            else "sum-of-strict-signs"
-        )
+        name = "sum-of-signs" if wanted & NIL else "sum-of-strict-signs"
+        name = name if index.integer else "integral-of-signs"
         if work.succeeds(Work.step, f"{name} {OPS[wanted]}", *ends, depth=depth):
             if wanted != mask and index.integer:  # perhaps the first or the last term is the strict one
                 for lo, hi in ((ends[2] + 1, ends[3]), (ends[2], ends[3] - 1)):
@@ -145,30 +136,19 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
 def _means(work: Work) -> Iterator[Tactic]:
     """A sum of w(k) f(k), where the sum of the weights w is known, lies between the bounds of f."""
     index = t.fresh(True, *work.goal.free)
-    for given in work.goal.hypotheses:
-        weights = given.lhs if isinstance(given, t.Compare) else None
-        for node in _sums(work.comparison) if isinstance(weights, t.Sum) else ():
-            if (
-                isinstance(weights, t.Sum)
-                and _range(node) == _range(weights)
-                and alike(node) is not alike(weights)
-            ):
-                weight, term = t.instance(weights, index), t.instance(node, index)
-                value = Algebra(work.goal.facts).tidied(term / weight)
-                levels = [t.substitute(value, {index: end}) for end in (node.lo, node.hi)]
-                for bound in t.walk(*work.goal.hypotheses):
-                    for own, level in permutations(bound.children) if isinstance(bound, t.Compare) else ():
-                        if (
-                            isinstance(own, t.Apply)
-                            and isinstance(level, Expr)
-                            and level.free <= work.goal.free - own.free
-                        ):
-                            like = (x for x in t.walk(value) if isinstance(x, t.Apply) and x.name == own.name)
-                            levels.insert(0, t.substitute(value, dict.fromkeys(like, level)))
-                gaps = [
-                    t.Add((term, -t.Mul((x, weight)))) for x in dict.fromkeys(levels) if index not in x.free
-                ]
-                yield partial(_between_bounds, index=index, gaps=gaps[:4], node=node)
+    known = [x.lhs for x in work.goal.hypotheses if isinstance(x, t.Compare) and isinstance(x.lhs, t.Sum)]
+    for weights, node in product(known, _sums(work.comparison)):
+        if _range(node) == _range(weights) and alike(node) is not alike(weights):
+            weight, term = t.instance(weights, index), t.instance(node, index)
+            value = Algebra(work.goal.facts).tidied(term / weight)
+            levels = [t.substitute(value, {index: end}) for end in (node.lo, node.hi)]
+            for bound in (x for x in t.walk(*work.goal.hypotheses) if isinstance(x, t.Compare)):
+                for own, level, _ in both_ways(bound):
+                    if isinstance(own, t.Apply) and level.free <= work.goal.free - own.free:
+                        like = (x for x in t.walk(value) if isinstance(x, t.Apply) and x.name == own.name)
+                        levels.insert(0, t.substitute(value, dict.fromkeys(like, level)))
+            gaps = [t.Add((term, -t.Mul((x, weight)))) for x in dict.fromkeys(levels) if index not in x.free]
+            yield partial(_between_bounds, index=index, gaps=gaps[:4], node=node)
 
 
 def _between_bounds(work: Work, index: Sym, gaps: Sequence[Expr], node: t.Sum) -> Step:
@@ -194,18 +174,19 @@ def _cauchy_schwarz(work: Work, left: t.Sum, right: t.Sum) -> Step:
     return work.finish(0)
 
 
+def _stays_a_sum(algebra: Algebra, formula: Expr) -> bool:
+    return any(isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(formula).variables)
+
+
 def telescoped(work: Work, node: t.Sum) -> tuple[Sym, Expr] | None:
     """An index and h with h(k + 1) - h(k) the term of a sum that the normal form cannot close."""
     index = t.fresh(True, node, *work.goal.free)
     algebra = Algebra(work.goal.facts.assuming(between(index, node.lo, node.hi)))
     term = t.instance(node, index)
-    if not any(isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(node).variables):
+    if not _stays_a_sum(algebra, node):
         return None
     multiple = antidifference(algebra, term, term, index)
-    if multiple is None:
-        return None
-    value = multiple * algebra.value(term)
-    return index, as_product(algebra, value)
+    return None if multiple is None else (index, as_product(algebra, multiple * algebra.value(term)))
 
 
 def closed_forms(work: Work) -> Iterator[Tactic]:
@@ -214,17 +195,12 @@ def closed_forms(work: Work) -> Iterator[Tactic]:
         yield partial(_telescope, node=node)
         if any(isinstance(x, t.Sum | t.Call) and node.var in x.free for x in t.walk(node.body)):
             yield partial(_by_parts, node=node)
-    for side, other in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)) if claim.op == "=" else ():
-        if isinstance(side, t.Sum):
-            node = side
-            for var in by_name(node.hi.free & node.body.free - {node.var}):
+    for side, total, op in both_ways(claim):
+        if op == "=" and isinstance(side, t.Sum):
+            for var in by_name(side.hi.free & side.body.free - {side.var}):
                 if (start := least(work, var)) is not None:
-                    yield partial(
-                        induct,
-                        var=var,
-                        start=t.number(start),
-                        step=partial(_zeilberger, var=var, node=node, total=other),
-                    )
+                    step = partial(_zeilberger, var=var, node=side, total=total)
+                    yield partial(induct, var=var, start=t.number(start), step=step)
 
 
 def _telescope(work: Work, node: t.Sum) -> Step:
@@ -248,12 +224,10 @@ def _by_parts(work: Work, node: t.Sum) -> Step:
         weight = t.substitute(term, {x: t.ONE if x is part else t.ZERO for x in inner})
         weight = t.Add((weight, -t.substitute(term, dict.fromkeys(inner, t.ZERO))))
         running = t.Sum(t.substitute(weight, {index: other}), other, node.lo, index - 1)
-        if any(isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(running).variables):
+        if _stays_a_sum(algebra, running):
             raise Stuck
         parts.append(t.Mul((running, part)))
-    if not parts or not any(
-        isinstance(algebra.atoms.formulas[i], t.Sum) for i in algebra.form(term).variables
-    ):
+    if not parts or not _stays_a_sum(algebra, term):
         raise Stuck
     depth, h = work.bold("summation by parts"), t.total(parts)
     rest = t.Add((term, -t.substitute(h, {index: index + 1}), h))

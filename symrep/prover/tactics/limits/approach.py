@@ -1,7 +1,8 @@
 """Limits at infinity, computed and proved together.
 
 Each atom is written as an order of growth times a placeholder that converges. The numerator and the
-denominator are then divided by the dominant order, and the limit follows by continuity.
+denominator are then divided by the dominant order, and the limit follows by continuity. A partial
+sum gets its order from that of its terms, which is a limit again.
 """
 
 from __future__ import annotations
@@ -21,14 +22,13 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import FAILURES, Stuck, Work, outermost
+from symrep.prover.search import FAILURES, Stuck, Work, contains, outermost
 from symrep.prover.tactics import calculus, sums
 from symrep.prover.tactics.limits.growth import Order, Scale
-from symrep.prover.tactics.limits.series import partial_sum
 
 MINUS_OO = t.Neg(OO)
 _STARTS = (2, 4, 11, 101, 10_001)
-_DEEPEST = 7
+_DEEPEST, _MOST_SKIPPED = 7, 10
 
 
 def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = False) -> Expr:
@@ -49,13 +49,12 @@ def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = 
     if var in work.goal.free or not var.name.startswith("_"):
         index = t.fresh(var.integer, formula, *work.goal.free)
         formula, var = t.substitute(formula, {var: index}), index
-    found: list[Expr] = []
 
-    def attempt(branch: Work, method: Callable[[Approach], Expr]) -> None:
-        found.append(method(Approach(branch, formula, var, nesting)))
+    def attempt(branch: Work, method: Callable[[Approach], Expr]) -> Expr:
+        return method(Approach(branch, formula, var, nesting))
 
     for method in (Approach.by_growth, Approach.by_second_order, Approach.by_ratio):
-        if work.succeeds(attempt, method):
+        if found := work.attempt(attempt, method):
             return found[0]
     raise Stuck
 
@@ -158,9 +157,6 @@ class Approach:
                 return place
         raise Stuck
 
-    def known(self, formula: Expr) -> Expr | None:
-        return known(self.work, formula, self.var)
-
     def _limit(self, formula: Expr) -> Expr:
         return limit(self.work, formula, self.var, self.nesting + 1)
 
@@ -192,7 +188,7 @@ class Approach:
         inside = self.work.where(self.beyond)
         formula = self._with_known_parts(calculus.without_integrals(inside, formula))
         for node in outermost(formula, t.Sum):
-            if isinstance(node, t.Sum) and self.var in node.free and (found := sums.telescoped(inside, node)):
+            if self.var in node.free and (found := sums.telescoped(inside, node)):
                 ends = (t.substitute(found[1], {found[0]: end}) for end in (node.hi + 1, node.lo))
                 formula = t.substitute(formula, {node: next(ends) - next(ends)})
                 self.work.depth = max(self.work.depth, 1)
@@ -209,7 +205,7 @@ class Approach:
                 continue
             if isinstance(node, t.Pow) and self.var in node.base.free and self.var in node.exp.free:
                 values[node] = self._exponential(t.Mul((node.exp, t.Call("log", (node.base,)))))
-            elif any(isinstance(x, t.Apply) for x in t.walk(node)):
+            elif contains(node, t.Apply):
                 value = known(self.work, node, self.var)
                 if value is not None:
                     values[node] = self._reciprocal(node) if value is OO else self.place(node, value)
@@ -366,3 +362,85 @@ class Approach:
                 part = place if part is t.ONE else t.Mul((part, place))
             parts.append(part)
         return self._composed(t.total(parts), places)
+
+
+def partial_sum(approach: Approach, atom: t.Sum) -> Expr:
+    """`atom`, which ends at the variable plus a constant, in placeholders and atoms of known growth."""
+    var, work = approach.var, approach.work
+    index = t.fresh(True, atom, var, *work.goal.free)
+    whole, term = t.Sum(t.instance(atom, index), index, atom.lo, var), t.instance(atom, var)
+    excess = int(linear(atom.hi - var).constant)
+    ends = t.total(t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1))
+    rest = approach.expanded(ends if excess > 0 else -ends)
+    parts = [part for part in t.walk(term) if isinstance(part, Expr) and var in part.free]
+    if any(isinstance(part, t.Apply) for part in parts) and work.succeeds(_dominated, approach, whole):
+        found = None
+    elif any(isinstance(part, t.Product) for part in parts):
+        found = _sum_by_ratio(approach, whole, term)
+    elif any(map(approach.scale.is_alternating, parts)):
+        size = approach.small(term / t.number(-1) ** var)
+        work.step("alternating-series", var, term, size, atom.lo, approach.start, depth=1)
+        found = None
+    else:
+        found = _sum_by_growth(approach, whole, term)
+    if found is None:
+        value = known(work, whole, var)
+        if value is not None and work.succeeds(Work.step, "positive-series", var, term, atom.lo, depth=0):
+            work.succeeds(Work.have, t.Compare(">", value, ZERO), 0)
+        found = approach.place(whole, value)
+    return found + rest
+
+
+def _sum_by_growth(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
+    """The sum's own growth, or None once it is shown to converge."""
+    var, work, scale, order = approach.var, approach.work, approach.scale, approach.order(term)
+    if any(x in scale.at_least for x in t.walk(term)):
+        raise Stuck
+    x, p, q = scale.parts(order)
+    size = approach.finite(term / t.Mul((x**var, var**p, t.Call("log", (var,)) ** q)))
+    args = (var, term, x, p, q, size, whole.lo)
+    if scale.against(order, Order(power=Ratio.of(-1), logs=Ratio.of(-1))) == NEGATIVE:
+        work.step("series-by-growth", *args)
+        return None
+    if work.definite_sign(x - 1) == POSITIVE:
+        work.step("sum-of-geometric-growth", *args)
+    else:
+        work.step(f"sum-of-{'power' if work.definite_sign(p + 1) != NIL else 'harmonic'}-growth", *args)
+    found = work.goal.hypotheses[-1]
+    if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
+        raise Stuck
+    return ratio.den * approach.place(ratio, found.value)
+
+
+def _sum_by_ratio(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
+    """The value of an exponential series, or None once the ratio test shows convergence."""
+    var, index, algebra = approach.var, whole.var, approach.algebra
+    ratio = t.substitute(term, {var: var + 1}) / term
+    base = algebra.form(ratio * (var + 1))
+    if algebra.involving(var, base) or constant(whole.lo) not in range(_MOST_SKIPPED):
+        approach.work.step("ratio-test", var, term, approach.finite(ratio), whole.lo, approach.start)
+        return None
+    x = algebra.written(base)
+    standard = t.Sum(x**index / t.Call("factorial", (index,)), index, ZERO, var)
+    approach.work.step("exponential-series", index, standard.body, x)
+    skipped = standard.rebuild((standard.body, ZERO, whole.lo - 1))
+    scale = algebra.tidied(term / t.instance(standard, var))
+    return t.Mul((scale, approach.place(standard, t.Call("exp", (x,))) - skipped))
+
+
+def _dominated(work: Work, approach: Approach, whole: t.Sum) -> None:
+    """Terms with an unknown function are at most those with its upper bound in its place."""
+    bounds: dict[Expr, Expr] = {}
+    for part in t.walk(whole.body):
+        if isinstance(part, t.Apply) and whole.var in part.free:
+            stated = (x for x in t.walk(*work.goal.hypotheses) if isinstance(x, t.Compare))
+            declared = work.goal.theory.functions[part.name].values.conditions(part)
+            for claim in (*stated, *declared):
+                same = isinstance(claim.lhs, t.Apply) and claim.lhs.name == part.name
+                if same and claim.op[0] == "<" and claim.rhs.free <= work.goal.free - claim.lhs.free:
+                    bounds[part] = claim.rhs
+    larger = whole.rebuild((t.substitute(whole.body, bounds), approach.start, whole.hi))
+    if not bounds:
+        raise Stuck
+    work.have(t.Defined(t.Limit(larger, approach.var, OO)))
+    work.step("dominated-series", whole.var, whole.body, larger.body, whole.lo, approach.start)

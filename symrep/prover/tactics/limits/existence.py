@@ -23,9 +23,7 @@ _FAR_STEPS = (*range(4, 40), *(2**n for n in range(6, 12)))
 
 
 def tactics(work: Work) -> Iterator[Tactic]:
-    claim = work.goal.conclusion
-    assert isinstance(claim, t.Not) and isinstance(never := claim.arg, t.All)
-    if work.depth == PLAIN:
+    if not isinstance(never := negation(work.goal.conclusion), t.All):
         return
     wanted = list(conjuncts(negation(never.body)))
     bounds = [x.rhs for x in wanted if isinstance(x, t.Compare) and x.lhs is never.var and x.op[0] == ">"]

@@ -10,19 +10,19 @@ from symrep.formula.tree import OO, Expr, Sym, alike
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.prover.sampling import functions_in
-from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, outermost
+from symrep.prover.search import Stuck, Tactic, Work, by_name, outermost
 from symrep.prover.tactics.hypotheses import absurd
 from symrep.prover.tactics.limits.approach import is_infinite, limit
 from symrep.prover.tactics.splits import by_cases
 
 
 def tactics(work: Work) -> Iterator[Tactic]:
-    if work.depth > PLAIN:
-        if functions_in(work.goal.conclusion) and isinstance(work.goal.conclusion, t.Not):
-            yield _never_above_its_start
-        yield by_cases(_by_value)
-        if isinstance(work.goal.conclusion, t.Not):
-            yield by_cases(_by_subsequences)
+    match work.goal.conclusion:
+        case t.Tends() | t.Defined():
+            yield by_cases(_by_value)
+        case t.Not(t.Tends() | t.Defined()) as claim:
+            yield from [_never_above_its_start] if functions_in(claim) else ()
+            yield from map(by_cases, (_by_value, _by_subsequences))
 
 
 def _subject(claim: t.Node) -> tuple[Expr, Sym]:
@@ -72,9 +72,8 @@ def _by_value(work: Work) -> Step:
 
 def _by_subsequences(work: Work) -> Step:
     """There is no limit, because the even and the odd terms have different ones."""
-    claim = work.goal.conclusion
-    body, var = _subject(claim)
-    if not var.integer or not isinstance(claim, t.Not):
+    body, var = _subject(work.goal.conclusion)
+    if not var.integer:
         raise Stuck
     halves = [t.substitute(body, {var: t.Add((t.Mul((t.number(2), var)), odd))}) for odd in (t.ZERO, t.ONE)]
     values = [limit(work, half, var) for half in halves]
@@ -152,7 +151,7 @@ def with_known_limits(work: Work) -> Step:
     """Put in the value of each limit in the conclusion."""
     before = work.goal
     for node in outermost(before.conclusion, t.Limit):
-        if isinstance(node, t.Limit) and node.to is OO and not work.goal.facts.holds(t.Not(t.Defined(node))):
+        if node.to is OO and not work.goal.facts.holds(t.Not(t.Defined(node))):
             value = _value(work, node)
             if not work.goal.facts.holds(t.Compare("=", node, value)):
                 _record(work, node.body, node.var, value)
@@ -169,12 +168,9 @@ def with_known_limits(work: Work) -> Step:
 
 def _value(work: Work, node: t.Limit) -> Expr:
     """The limit, worked out even if it is known to exist, unless that was only assumed."""
-    found: list[Expr] = []
-    if t.Defined(node) in work.search.derived and not any(
-        isinstance(x, t.Tends) and alike(t.Limit(x.body, x.var, OO)) is alike(node)
-        for x in work.goal.hypotheses
-    ):
-        work.succeeds(lambda branch: found.append(limit(branch, node.body, node.var, afresh=True)))
+    stated = (t.Limit(x.body, x.var, OO) for x in work.goal.hypotheses if isinstance(x, t.Tends))
+    afresh = t.Defined(node) in work.search.derived and alike(node) not in map(alike, stated)
+    found = work.attempt(limit, node.body, node.var, afresh=True) if afresh else []
     return found[0] if found else limit(work, node.body, node.var)
 
 

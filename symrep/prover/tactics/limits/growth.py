@@ -1,4 +1,8 @@
-"""Orders of growth x^s s^p (log s)^q, and which term of a polynomial in such atoms outgrows the others."""
+"""Orders of growth x^s s^p (log s)^q, and which term of a polynomial in such atoms outgrows the others.
+
+Here x, p and q are formulas in the parameters, whose comparisons are proved or split into cases, while
+numeric/asymptotics/orders.py compares numbers, on a wider scale than the kernel's theorems cover.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +10,7 @@ from dataclasses import dataclass, field
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
+from symrep.formula.terms import power
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
@@ -68,8 +73,8 @@ class Scale:
 
     def written(self, order: Order) -> Expr:
         x, p, q = self.parts(order)
-        factors = [x**self.var] * (x is not t.ONE) + [self.var**p] * (p is not t.ZERO)
-        return t.product(factors + [t.Call("log", (self.var,)) ** q] * (q is not t.ZERO))
+        factors = power(x, self.var), power(self.var, p), power(t.Call("log", (self.var,)), q)
+        return t.product(factor for factor in factors if factor is not t.ONE)
 
     def against(self, left: Order, right: Order) -> int:
         """The sign of the limit of log(left/right). Raises `Undetermined` if the parameters decide it."""
