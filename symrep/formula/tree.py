@@ -88,15 +88,16 @@ class Node:
         parts = tuple(children)
         if var is None and parts == self.children:
             return self
-        new = iter(parts)
-
-        def swap(value: Any) -> Any:
-            if isinstance(value, tuple):
-                return tuple(swap(part) for part in value)
-            return next(new) if isinstance(value, Node) else value
-
-        pairs = zip(self.__match_args__, self.fields, strict=True)
-        return type(self)(*[(var or value) if name == "var" else swap(value) for name, value in pairs])
+        new, fields = iter(parts), []
+        for name, value in zip(self.__match_args__, self.fields, strict=True):
+            if name == "var":
+                value = var or value
+            elif isinstance(value, tuple):
+                value = tuple([next(new) if isinstance(part, Node) else part for part in value])
+            elif isinstance(value, Node):
+                value = next(new)
+            fields.append(value)
+        return type(self)(*fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.fields

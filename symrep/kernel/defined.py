@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from symrep.formula import functions
 from symrep.formula import tree as t
@@ -38,7 +39,7 @@ def conditions(
     `x != 0 => 1/x != 0` is always defined. An integrand must be continuous over the closed range,
     and every part of a differentiated formula smooth.
     """
-    return tuple(dict.fromkeys(_Demand(theory, continuous | smooth, smooth).of(node, set())))
+    return _Demand(theory, continuous | smooth, smooth).all(node)
 
 
 def whole(value: Expr) -> tuple[Prop, ...]:
@@ -48,10 +49,11 @@ def whole(value: Expr) -> tuple[Prop, ...]:
 
 @dataclass(frozen=True)
 class _Demand:
-    theory: Theory
+    theory: Theory = field(hash=False)
     continuous: frozenset[Sym]
     smooth: frozenset[Sym]
 
+    @lru_cache(maxsize=1 << 12)  # noqa: B019  (equal demands share it)
     def all(self, node: Node) -> tuple[Prop, ...]:
         return tuple(dict.fromkeys(self.of(node, set())))
 
@@ -78,7 +80,7 @@ class _Demand:
             yield from (x for x in self.all(node.arg) if not isinstance(x, t.Defined))
         else:
             for child in node.children:
-                yield from self.of(child, seen)
+                yield from self.all(child) if isinstance(child, t.Binder) else self.of(child, seen)
             yield from self.own(node)
 
     def bound(self, node: t.Binder) -> Iterator[Prop]:

@@ -43,7 +43,7 @@ def plus(left: int, right: int) -> int:
 
 
 def sign_of(value: Fraction) -> int:
-    return POSITIVE if value > 0 else NEGATIVE if value < 0 else NIL
+    return POSITIVE if value.numerator > 0 else NEGATIVE if value else NIL
 
 
 class Facts:
@@ -162,9 +162,9 @@ class Facts:
 
     def _from_side(self, form: Linear, side: int) -> int:
         """The signs left to `form` by the best bound on each term: from below, or for -1 from above."""
-        edge, strict = side * form.constant, False
+        edge, strict = form.constant if side > 0 else -form.constant, False
         for term, weight in form.terms.items():
-            bound = self._edge(term, side if weight > 0 else -side)
+            bound = self._edge(term, side if weight.numerator > 0 else -side)
             if bound is None:
                 return ANY
             edge, strict = edge + abs(weight) * bound[0] if bound[0] else edge, strict or bound[1]
@@ -236,7 +236,9 @@ class Facts:
 @lru_cache(maxsize=1 << 14)
 def _shape(form: Linear) -> tuple[Shape, Fraction]:
     """A key shared by all multiples of `form`, whatever their constants, and `form`'s scale against it."""
-    scale = form.terms[min(form.terms, key=_rank) if len(form.terms) > 1 else next(iter(form.terms))]
+    least = min(term.size for term in form.terms)
+    smallest = [term for term in form.terms if term.size == least]
+    scale = form.terms[min(smallest, key=_text) if len(smallest) > 1 else smallest[0]]
     weights: dict[t.Node, Fraction] = {}
     for term, weight in form.terms.items():
         weights[alike(term)] = weights.get(alike(term), 0) + weight / scale
@@ -244,5 +246,5 @@ def _shape(form: Linear) -> tuple[Shape, Fraction]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _rank(term: Expr) -> tuple[int, str]:
-    return term.size, str(alike(term))
+def _text(term: Expr) -> str:
+    return str(alike(term))

@@ -79,7 +79,7 @@ class _Query:
         )
 
     def _effort(self) -> int:
-        """Z3 counts a step alike whatever its degrees and digits, though the time grows about as their cube."""
+        """Z3 counts all steps alike, but high degrees and long coefficients make each far slower."""
         terms = [term for form in self.forms.values() for term in (*form.above.terms, *form.below.terms)]
         degrees = (n for monomial, _ in terms for _, n in monomial)
         bits = ((weight.numerator * weight.denominator).bit_length() for _, weight in terms)
