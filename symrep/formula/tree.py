@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import count
 from threading import RLock
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 from weakref import WeakValueDictionary
 from zlib import crc32
 
@@ -31,6 +31,7 @@ def _unsalted(fields: tuple[Any, ...]) -> tuple[Any, ...]:
     )
 
 
+@dataclass_transform(frozen_default=True, eq_default=False)
 class Node:
     """A formula or a statement."""
 
@@ -41,8 +42,8 @@ class Node:
     fields: tuple[Any, ...]
 
     def __init_subclass__(cls) -> None:
-        """`__new__` sets the fields, once. A metaclass would slow every `isinstance` and `match`."""
-        cls.__init__ = object.__init__  # type: ignore[method-assign]
+        """Each kind of node is a frozen dataclass. A metaclass would slow every `isinstance` and `match`."""
+        dataclass(frozen=True, eq=False, repr=False, init=False)(cls)  # `__new__` sets the fields, once
 
     def __new__(cls, *fields: Any, **named: Any) -> Any:
         names = cls.__match_args__
@@ -160,7 +161,6 @@ class Binder(Node):
 Operand = Expr | int | Fraction
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Num(Expr):
     """An unsigned literal, as typed: "3", "0.50", "1e-6". `number` builds any rational."""
 
@@ -171,7 +171,6 @@ class Num(Expr):
         return Fraction(Decimal(self.text))  # `int` and `str` refuse very long numbers, and Decimal does not
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Sym(Expr):
     name: str
     integer: bool = False
@@ -181,41 +180,34 @@ class Sym(Expr):
         return frozenset({self})
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Const(Expr):
     """`pi` or `oo`."""
 
     name: str
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Neg(Expr):
     arg: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Add(Expr):
     terms: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Mul(Expr):
     factors: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Div(Expr):
     num: Expr
     den: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Pow(Expr):
     base: Expr
     exp: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Call(Expr):
     """A built-in function."""
 
@@ -223,7 +215,6 @@ class Call(Expr):
     args: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Apply(Expr):
     """An unknown function, or a definition (with no arguments if it has no parameters)."""
 
@@ -231,7 +222,6 @@ class Apply(Expr):
     args: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Sum(Expr, Binder):
     """It is 0 when `hi < lo`."""
 
@@ -241,7 +231,6 @@ class Sum(Expr, Binder):
     hi: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Product(Expr, Binder):
     """It is 1 when `hi < lo`."""
 
@@ -251,7 +240,6 @@ class Product(Expr, Binder):
     hi: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Integral(Expr, Binder):
     body: Expr
     var: Sym
@@ -259,7 +247,6 @@ class Integral(Expr, Binder):
     hi: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Limit(Expr, Binder):
     """The limit of a sequence if `var` is an integer, and else of a function.
 
@@ -272,7 +259,6 @@ class Limit(Expr, Binder):
     side: str = ""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Diff(Expr, Binder):
     """The derivative of `body` in `var`, taken at `at`. `diff(f, x)` has `at` equal to `var`."""
 
@@ -281,7 +267,6 @@ class Diff(Expr, Binder):
     at: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Compare(Prop):
     """`op` is one of = != < <= > >=."""
 
@@ -290,7 +275,6 @@ class Compare(Prop):
     rhs: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Chain(Prop):
     """Three or more `terms` with one of `ops` between each two."""
 
@@ -302,34 +286,28 @@ class Chain(Prop):
         return tuple(map(Compare, self.ops, self.terms, self.terms[1:]))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class And(Prop):
     parts: tuple[Prop, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Or(Prop):
     parts: tuple[Prop, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Not(Prop):
     arg: Prop
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Implies(Prop):
     premise: Prop
     conclusion: Prop
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Iff(Prop):
     lhs: Prop
     rhs: Prop
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Monotone(Prop, Binder):
     """`kind` is increasing, decreasing, nondecreasing or nonincreasing, over the range of `var`."""
 
@@ -338,7 +316,6 @@ class Monotone(Prop, Binder):
     kind: str
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Quantified(Prop, Binder):
     """`kind` is forall or exists: between two `limits`, or with none over the declared range of `var`.
 
@@ -352,7 +329,6 @@ class Quantified(Prop, Binder):
     everywhere: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class First(Prop, Binder):
     """`body` holds at `at`, and at no smaller value of the declared range of the integer `var`."""
 
@@ -361,7 +337,6 @@ class First(Prop, Binder):
     at: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Minimum(Prop, Binder):
     """`body` is least at `at`, over the declared range of `var`; if `unique`, only there."""
 
@@ -371,14 +346,12 @@ class Minimum(Prop, Binder):
     unique: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Defined(Prop):
     """`arg` has a finite value. For a series or a limit it is written `converges(arg)`."""
 
     arg: Expr
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class All(Prop, Binder):
     """For proofs: `body` holds at every integer, or every real, `var`."""
 
@@ -386,7 +359,6 @@ class All(Prop, Binder):
     var: Sym
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Tends(Prop, Binder):
     """For proofs: `body` tends to `value`, which may be `oo`, as `var` tends to `oo`."""
 

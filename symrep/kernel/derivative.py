@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 from symrep.formula import functions
@@ -20,7 +19,6 @@ class NoDerivative(Exception):
     """No rule differentiates this formula."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Partial(Expr):
     """An unknown function, differentiated `orders[i]` times in its i-th argument, at `args`."""
 

@@ -37,7 +37,6 @@ class Edit(NamedTuple):
     actions: tuple[Action, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class _Marked(Expr):
     inner: Node
 
