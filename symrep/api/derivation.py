@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,27 +22,19 @@ from symrep.reporting.rendering import render, to_html, to_tex
 _SUFFIXES = (".tex", ".pdf", ".html")
 
 
-@dataclass(frozen=True)
-class Derived:
+class Derived(ModelText):
     """A model's derivation. `derived["optimum"]` is a step's result, and `formula("cost")` a definition."""
-
-    #: One for each step, and then one for each of the file's claims about the model.
-    results: tuple[Result, ...]
-    _text: ModelText = field(repr=False)
-
-    def __getitem__(self, id: str) -> Result:
-        return self._text[id]
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
 
     def formula(self, role: str) -> Any:
         """A derived quantity, such as "cost", "auxiliary" or "working_mean", written out in SymPy."""
-        cycle = self._text.cycle
+        cycle = self._cycle
         if role not in cycle.heads:
             known = suggestion(role, cycle.heads) or f"; it has {', '.join(cycle.heads)}"
             raise InputError(f"this model has no '{role}'{known}")
-        return self._text.source.sympy(cycle(role), cycle.theory)
+        return self._source.sympy(cycle(role), cycle.theory)
 
     def latex(self, fragment: bool = False, proofs: bool = False, prefix: str = "") -> str:
         """A whole document, with each step's proof if `proofs`, or a fragment to `\\input`.
@@ -51,10 +42,10 @@ class Derived:
         A fragment needs amsmath alone. Its equations are labelled PREFIX:ID, by default with the file's name.
         """
         if not fragment:
-            return to_tex(self._text.document(proofs))
-        name = re.sub(r"[^A-Za-z0-9:.-]+", "-", prefix or Path(self._text.source.file).stem or "model")
+            return to_tex(self._document(proofs))
+        name = re.sub(r"[^A-Za-z0-9:.-]+", "-", prefix or Path(self._source.file).stem or "model")
         statuses = {result.id: result.status for result in self.results}
-        items, theory = self._text.items, self._text.cycle.theory
+        items, theory = self._items, self._cycle.theory
         return render("model.tex.j2", items=items, statuses=statuses, prefix=name, theory=theory)
 
     def save(self, path: File, fragment: bool = False, proofs: bool = False, prefix: str = "") -> None:
@@ -62,7 +53,7 @@ class Derived:
         content: str | bytes
         match require_format(path, fragment):
             case ".html":
-                content = to_html(self._text.document(proofs))
+                content = to_html(self._document(proofs))
             case ".pdf":
                 compiled = compile_pdf(self.latex(proofs=proofs))
                 if compiled.pdf is None:
@@ -73,13 +64,13 @@ class Derived:
         write_atomically(path, content)
 
     def __str__(self) -> str:
-        return "\n".join(self._text.lines())
+        return "\n".join(self._lines())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        return render("model.html.j2", blocks=list(self._text.blocks(False)), theory=self._text.cycle.theory)
+        return render("model.html.j2", blocks=list(self._blocks(False)), theory=self._cycle.theory)
 
 
 def require_format(path: File, fragment: bool) -> str:
@@ -108,4 +99,4 @@ def derive(
     """
     source = read_source(model, let, define, assume, policy=policy)
     cycle, items, results = worked_out(source, timeout)
-    return Derived(tuple(results), ModelText(source, cycle, items, tuple(results)))
+    return Derived(tuple(results), source, cycle, items)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
@@ -12,7 +15,14 @@ from symrep.formula.tree import Node, Sym
 from symrep.repair.results import Path
 
 #: The built-in functions that are computed for many variants of their arguments at once.
-ELEMENTARY = ("exp", "log", "sqrt", "Abs", "Min", "Max")
+ELEMENTARY: dict[str, Callable[..., Any]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "Abs": np.abs,
+    "Min": lambda *args: reduce(np.minimum, args),
+    "Max": lambda *args: reduce(np.maximum, args),
+}
 #: The extra cost of editing what a claim starts from.
 GIVEN = 0.4
 

@@ -30,7 +30,7 @@ from symrep.kernel.evaluate import interpreted
 from symrep.kernel.meaning import Meaning
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.repair.batches import Batch, Touch
-from symrep.repair.sites import Document, Site
+from symrep.repair.sites import ELEMENTARY, Document, Site
 
 Values = Any  # a numpy float, or an array of them
 Point = Mapping[Expr, Expr]
@@ -42,14 +42,6 @@ MAX_TERMS = 400
 #: How many values of a quantified variable are tried.
 WINDOW = 7
 
-_ELEMENTARY: dict[str, Callable[..., Values]] = {
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "Abs": np.abs,
-    "Min": lambda *args: reduce(np.minimum, args),
-    "Max": lambda *args: reduce(np.maximum, args),
-}
 _INFINITIES = frozenset({t.OO, t.Neg(t.OO)})
 _STENCIL = ((-2, 1 / 12), (-1, -8 / 12), (1, 8 / 12), (2, -1 / 12))
 _NODES = np.arange(-36, 37) / 10  # of double-exponential quadrature
@@ -260,7 +252,7 @@ class _Walk:
             return np.float64(np.pi if node is t.PI else np.inf)
         if kind is t.Defined:
             return OPEN
-        if kind is t.Call and node.name not in _ELEMENTARY:
+        if kind is t.Call and node.name not in ELEMENTARY:
             return self.probe.certified(node, frame)
         if site:
             parts = [self.value(child.node, frame, child) for child in site.children]
@@ -272,7 +264,7 @@ class _Walk:
                 parts, sizes = [np.arctan(part) for part in parts], [FALSE] * len(parts)
             links = enumerate(node.ops if kind is t.Chain else (node.op,))
             return _all(compared(op, parts[i], parts[i + 1], sizes[i] + sizes[i + 1]) for i, op in links)
-        return _ELEMENTARY[node.name](*parts) if kind is t.Call else _COMBINED[kind](parts)
+        return ELEMENTARY[node.name](*parts) if kind is t.Call else _COMBINED[kind](parts)
 
     def applied(self, node: t.Apply, frame: Frame, site: Site | None) -> Values:
         entry = self.probe.functions.get(node.name)

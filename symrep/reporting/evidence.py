@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -36,11 +36,16 @@ def verdict_text(status: str) -> Text:
     return (Styled("bad" if status in ("refuted", "fails", "differs") else "open", (status,)),)
 
 
-def cell_counts(cells: Iterable[Cell]) -> str:
-    counts = Counter[str](cell.status for cell in cells)
+def tallied(statuses: Iterable[str], phrases: Mapping[str, str]) -> str:
+    """How many have each status, in the order and the words of `phrases`."""
+    counts = Counter(statuses)
     if len(counts) == 1:
-        return "all " * (counts.total() > 1) + _CELLS[next(iter(counts))]
-    return ", ".join(f"{counts[status]} {phrase}" for status, phrase in _CELLS.items() if counts[status])
+        return "all " * (counts.total() > 1) + phrases[next(iter(counts))]
+    return ", ".join(f"{counts[status]} {phrase}" for status, phrase in phrases.items() if counts[status])
+
+
+def cell_counts(cells: Iterable[Cell]) -> str:
+    return tallied((cell.status for cell in cells), _CELLS)
 
 
 def lead(words: str, *text: Inline) -> Text:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from symrep.audit.model_steps import told
 from symrep.audit.results import Result
@@ -18,20 +18,20 @@ from symrep.reporting.evidence import evidence, lead, verdict_text
 
 @dataclass(frozen=True)
 class ModelText:
-    source: Source
-    cycle: Cycle
-    items: tuple[Item, ...]
     #: One for each step, and then one for each of the file's claims about the model.
     results: tuple[Result, ...]
+    _source: Source = field(repr=False)
+    _cycle: Cycle = field(repr=False)
+    _items: tuple[Item, ...] = field(repr=False)
 
     def __getitem__(self, id: str) -> Result:
         return {result.id: result for result in self.results}[id]
 
-    def lines(self) -> Iterator[str]:
-        for item in self.items:
+    def _lines(self) -> Iterator[str]:
+        for item in self._items:
             match item:
                 case Section(title):
-                    yield f"\n{title}" if item is not self.items[0] else title
+                    yield f"\n{title}" if item is not self._items[0] else title
                 case Remark(words):
                     yield "  " + "".join(map(str, words))
                 case Fact(name, words):
@@ -42,13 +42,13 @@ class ModelText:
                     yield "  " + "".join(map(str, words))
                     yield f"      {problem.statement}    [{id}: {self[id].status}]"
 
-    def document(self, proofs: bool) -> d.Document:
-        title = self.source.title or "A repair and replacement model"
-        kicker = f"Derivation under the policy {self.cycle.system.policy}"
-        return d.Document(title, tuple(self.blocks(proofs)), self.cycle.theory, kicker)
+    def _document(self, proofs: bool) -> d.Document:
+        title = self._source.title or "A repair and replacement model"
+        kicker = f"Derivation under the policy {self._cycle.system.policy}"
+        return d.Document(title, tuple(self._blocks(proofs)), self._cycle.theory, kicker)
 
-    def blocks(self, proofs: bool) -> Iterator[d.Block]:
-        for item in self.items:
+    def _blocks(self, proofs: bool) -> Iterator[d.Block]:
+        for item in self._items:
             match item:
                 case Section(title):
                     yield d.Heading((title,))
@@ -61,15 +61,15 @@ class ModelText:
                 case Step(id, words, problem):
                     yield d.Paragraph(words)
                     yield from _claimed(d.Math(problem.statement), self[id], proofs)
-        if self.source.comparisons:
+        if self._source.comparisons:
             yield d.Heading(("Comparison with the printed formulas",))
             yield d.Paragraph(
                 ("The subscript “model” marks what is derived above. Other names are the file's.",)
             )
-        for result in self.results[len(self.results) - len(self.source.comparisons) :]:
+        for result in self.results[len(self.results) - len(self._source.comparisons) :]:
             assert isinstance(result.entry, Claim)
             problem, about = result.entry.problem, result.entry.about
-            own = [x for x in problem.assumptions if x not in self.source.assumptions]
+            own = [x for x in problem.assumptions if x not in self._source.assumptions]
             words = provided(own, "the file claims", f" ({about.where})" * bool(about.where), ":")
             yield d.Paragraph(words)
             yield from _claimed(d.Math(problem.statement, theory=problem.theory), result, proofs)

@@ -43,11 +43,11 @@ def _whole_ticks(axis: Any, values: Sequence[float]) -> None:
         axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
-def curves(series: Sequence[Series], xlabel: str, ylabel: str, title: str = "") -> Figure:
+def curves(series: Sequence[Series], xlabel: str, ylabel: str) -> Figure:
     labels = [_plain(curve.label) for curve in series if curve.label]
     crowded = len(labels) > 4
     figure = _figure(6.4, 3.8 + 0.2 * crowded * (min(len(labels), _MOST_LABELS) // 3))
-    axes = figure.add_subplot(xlabel=_plain(xlabel), ylabel=_plain(ylabel), title=_plain(title))
+    axes = figure.add_subplot(xlabel=_plain(xlabel), ylabel=_plain(ylabel))
     lines, index = [], -1
     for before, curve in zip((None, *series), series, strict=False):
         index += not (before and before.style == "line" and curve.style == "points")
@@ -80,7 +80,6 @@ def surface(
     xlabel: str,
     ylabel: str,
     zlabel: str,
-    title: str = "",
     mark: tuple[float, float] | None = None,
 ) -> Figure:
     """`z[i][j]` is the height at `x[i]`, `y[j]`. Beside the surface is its map, with a star at `mark`."""
@@ -96,21 +95,15 @@ def surface(
     if heights.count():
         # Bands of equal area, so that a steep wall does not leave the valley all one colour.
         levels = np.unique(np.quantile(heights.compressed(), np.linspace(0, 1, 13)))
-        bands = flat.contourf(
-            across, along, heights, levels=levels if len(levels) > 1 else 1, norm=_bands(levels)
-        )
+        banding = {"levels": levels, "norm": BoundaryNorm(levels, 256)} if len(levels) > 1 else {"levels": 1}
+        bands = flat.contourf(across, along, heights, **banding)
         figure.colorbar(bands, ax=flat, label=_plain(zlabel), format="%.5g")
     if mark:
         flat.plot(*mark, marker="*", markersize=13, color="white", markeredgecolor="black", clip_on=False)
     for axes in (solid, flat):
         _whole_ticks(axes.xaxis, x)
         _whole_ticks(axes.yaxis, y)
-    figure.suptitle(_plain(title))
     return figure
-
-
-def _bands(levels: Any) -> Any:
-    return BoundaryNorm(levels, 256) if len(levels) > 1 else None
 
 
 def render(figure: Figure, format: str) -> bytes:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from symrep.audit import consequences
@@ -11,7 +10,7 @@ from symrep.audit.results import Result
 from symrep.files.derivation import Claim, Finding
 from symrep.formula.phrases import counted, joined
 from symrep.reporting.document import Block, Column, Grid, Heading, Items, Paragraph, Ref, Styled, Text
-from symrep.reporting.evidence import cell_counts, point, verdict_text
+from symrep.reporting.evidence import cell_counts, point, tallied, verdict_text
 from symrep.reporting.phrasing import Phrasing, best_repair
 
 #: The classes of findings in order of consequence, with their headings.
@@ -50,10 +49,7 @@ def tally(results: Mapping[str, Result]) -> str:
     """How many claims and cells were checked, and with what verdicts."""
 
     def verdicts(group: list[Result]) -> str:
-        counts = Counter[str](result.status for result in group)
-        if len(counts) == 1:
-            return "all " * (len(group) > 1) + group[0].status
-        return ", ".join(f"{counts[status]} {status}" for status in _STATUSES if counts[status])
+        return tallied((result.status for result in group), {status: status for status in _STATUSES})
 
     printed = [x for x in results.values() if x.entry.about.printed]
     claims = [x for x in printed if isinstance(x.entry, Claim)]

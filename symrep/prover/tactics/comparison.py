@@ -27,6 +27,11 @@ _SMALLEST_MULTIPLIED = 5  # a mere bound is left to the signs of the factors
 _FEW_COLUMNS, _MANY_COLUMNS = 250, 900
 
 
+def _cost_of_factoring(value: Ratio) -> int:
+    """Beyond what every goal is charged. It is spent first, since one factoring cannot be interrupted."""
+    return 4 * max(0, len(value.num) + len(value.den) - 500)
+
+
 class Comparison:
     """A goal `l op r`, with the normal forms of l - r and of the hypotheses that bear on it."""
 
@@ -84,6 +89,7 @@ class Comparison:
             ratio = self.value / given
             core = max((x for x, n in given.factors[1] if n > 0), key=lambda x: len(x.num), default=given)
             if len(core.num) < 2 or not (ratio.below / core).den.is_one():
+                work.search.spend(_cost_of_factoring(ratio))
                 factors = self.factoring.factors(ratio, avoid=[self.gap])
                 parts = Factors(factors.unit, (*factors.parts, (gap(claim), 1)))
                 with suppress(Stuck):
@@ -91,6 +97,7 @@ class Comparison:
         raise Stuck
 
     def factors(self, work: Work) -> Step:
+        work.search.spend(_cost_of_factoring(self.value))
         factors = self.factoring.factors(
             self.value, [self.gap, self.claim.lhs], 1 if self.wanted & POSITIVE else -1
         )
