@@ -27,6 +27,7 @@ from symrep.repair.triviality import (
     brings_in_zero,
     copies_a_side,
     empties_a_definition,
+    empty_sums,
     is_empty,
     is_idle,
     loses_a_parameter,
@@ -36,8 +37,8 @@ from symrep.repair.variants import Exhausted, Point, Probe
 
 #: The most questions that are put to the prover, of which an unanswered one counts as three.
 MAX_PROOFS = 7
-#: The prover's work on one question. One that goes unanswered leaves a third, as the next is much alike.
-EFFORT = 5000
+#: The prover's work on one question. One that goes unanswered leaves a quarter, as the next is much alike.
+EFFORT = 8000
 
 
 def repair_claim(problem: Problem, seconds: float = 10, verdict: Verdict | None = None) -> tuple[Repair, ...]:
@@ -149,7 +150,10 @@ class _Search:
         screen, problem = self.screen, self.screen.problem
         if copies_a_side(problem.statement, edits) or loses_a_parameter(problem.theory, revision):
             return False
-        if is_idle(problem, revision) or empties_a_definition(revision, _moved(screen.generic, revision)):
+        generic = _moved(screen.generic, revision)
+        if is_idle(problem, revision) or empties_a_definition(revision, generic):
+            return False
+        if empty_sums(revision.root, generic) > empty_sums(problem.statement, screen.generic):
             return False
         is_bold = len(edits) > 1 or not screen.is_sharp
         if (is_bold and loses_a_symbol(problem, revision)) or brings_in_zero(edits, screen.generic):
@@ -175,7 +179,7 @@ class _Search:
             raise Exhausted
         verdict = decide(problem, left, narrate=False, quick=True, effort=self.effort)
         if verdict.status == "undecided":
-            self.proofs, self.effort = self.proofs + 2, self.effort / 3
+            self.proofs, self.effort = self.proofs + 2, self.effort / 4
         return verdict
 
 

@@ -39,6 +39,12 @@ def empties_a_definition(revision: Revision, probes: Sequence[Probe]) -> bool:
     )
 
 
+def empty_sums(claim: Prop, probes: Sequence[Probe]) -> int:
+    """How many of the claim's sums have no term at any of `probes`."""
+    lengths = (x.hi - x.lo + 1 for x in t.walk(claim) if isinstance(x, t.Sum))
+    return sum(all(probe.value(x) <= 0 for probe in probes) for x in lengths) if probes else 0
+
+
 def is_idle(problem: Problem, revision: Revision) -> bool:
     """Whether the edits leave x - x, x/x, or a derivative or limit of something that doesn't vary."""
 

@@ -262,3 +262,9 @@ def test_the_answer_does_not_depend_on_hashing():
         subprocess.check_output(command, env={**os.environ, "PYTHONHASHSEED": seed}) for seed in ("1", "2")
     }
     assert len(outputs) == 1 and b"Multiply" in outputs.pop()
+
+
+def test_emptying_a_sum_is_no_repair():
+    term = "(N - 1)/(factorial(k)*factorial(N - 1 - k))*a^k*(1 - a)^(N-1-k)"
+    found = repairs(f"Sum({term}, (k, 0, N-1)) = 1", "a < 1")
+    assert not any(str(repair.statement).endswith("= 0") for repair in found)
