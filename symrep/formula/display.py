@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from itertools import chain, count
 from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear, tidy
+from symrep.formula.terms import factors_of, power, terms_of, unsigned
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, N, Node, Prop, Sym, alike
 
@@ -76,17 +77,9 @@ class Display:
 
     def _letter(self, symbol: Sym, busy: set[str]) -> Sym:
         letters = _LETTERS[symbol.integer]
-        names = (
-            *letters,
-            *(
-                f"{letters[0]}_{i}"
-                for i in range(1, len(busy) + len(self._taken) + len(self.theory.symbols) + 2)
-            ),
-        )
-        other_kind = {
-            name for name, domain in self.theory.symbols.items() if domain.integer != symbol.integer
-        }
-        return Sym(next(x for x in names if x not in busy | self._taken | other_kind), symbol.integer)
+        names = chain(letters, (f"{letters[0]}_{i}" for i in count(1)))
+        unfit = {name for name, domain in self.theory.symbols.items() if domain.integer != symbol.integer}
+        return Sym(next(x for x in names if x not in busy | self._taken | unfit), symbol.integer)
 
     def _renamed(self, node: N) -> N:
         if (
@@ -139,26 +132,19 @@ def neat(node: Node) -> Node:
         ):
             return tidy(node) if tidy(node).size < node.size else node
         case t.Add(terms):
-            flat = (x for term in terms for x in (term.terms if isinstance(term, t.Add) else (term,)))
-            return t.total(term for term in flat if constant(term) != 0)
+            return t.total(x for term in terms for x in terms_of(term) if constant(x) != 0)
         case t.Neg(t.Neg(arg)):
             return arg
         case t.Neg(t.Add((first, t.Neg(second)))):
             return t.Add((second, -first))
         case t.Mul(factors):
-            return _joined(
-                [
-                    x
-                    for factor in factors
-                    for x in (factor.factors if isinstance(factor, t.Mul) else (factor,))
-                ]
-            )
+            return _joined([x for factor in factors for x in factors_of(factor)])
         case t.Call("exp", (arg,)) if arg is t.ZERO:
             return t.ONE
         case t.Div(num, den) if den is t.ONE or num is t.ZERO:
             return num
-        case t.Pow(base, exp) if exp is t.ONE or exp is t.ZERO or base is t.ONE:
-            return base if exp is t.ONE else t.ONE
+        case t.Pow(base, exp):
+            return power(base, exp)
     return node
 
 
@@ -166,15 +152,14 @@ def _joined(factors: list[Expr]) -> Expr:
     if t.ZERO in factors:
         return t.ZERO
     negative = sum(isinstance(factor, t.Neg) for factor in factors) % 2
-    factors = [factor.arg if isinstance(factor, t.Neg) else factor for factor in factors]
     exponents: dict[Expr, list[Expr]] = {}
-    for factor in (x for x in factors if x is not t.ONE):
+    for factor in (x for x in map(unsigned, factors) if x is not t.ONE):
         base, exp = (factor.base, factor.exp) if isinstance(factor, t.Pow) else (factor, t.ONE)
         exponents.setdefault(base, []).append(exp)
     parts = []
     for base, exps in exponents.items():
         exp = exps[0] if len(exps) == 1 else tidy(t.total(exps))
-        parts.append(base if constant(exp) == Fraction(1) else base**exp)
+        parts.append(base if constant(exp) == 1 else base**exp)
     return -t.product(parts) if negative else t.product(parts)
 
 

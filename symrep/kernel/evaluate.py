@@ -21,7 +21,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.defined import conditions
 from symrep.kernel.derivative import NoDerivative, carried_out
-from symrep.kernel.logic import conjuncts
+from symrep.kernel.logic import SIGNS, conjuncts
 
 Value = Any  # an exact fmpq, or an arb ball that contains the value
 Point = Mapping[Expr, Expr]  # symbols with their values, and x(k) with a formula in k
@@ -29,7 +29,6 @@ T = TypeVar("T")
 
 PRECISIONS = (96, 640, 4096)
 _TRIED_OF_INFINITELY_MANY, _TRIED_OF_THE_REALS = 8, (fmpq(1), fmpq(3), fmpq(1, 3), fmpq(-2), fmpq(10))
-_SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
 class Undefined(Exception):
@@ -127,7 +126,7 @@ class Evaluation:
             case t.Compare(op, lhs, rhs):
                 gap = self.value(lhs) - self.value(rhs)
                 try:
-                    return (0 if lhs is rhs else sign(gap)) in _SIGNS[op]
+                    return (0 if lhs is rhs else sign(gap)) in SIGNS[op]
                 except Imprecise:
                     self.imprecise = True
                     return None
@@ -245,7 +244,7 @@ class Evaluation:
                     if param.integer:
                         integer(value)
                     for op, bound in self.theory.symbols[param.name].bounds:
-                        if sign(value - self.value(bound)) not in _SIGNS[op]:
+                        if sign(value - self.value(bound)) not in SIGNS[op]:
                             raise Undefined
                 result = self._with(dict(zip(params, values, strict=True)), self.value, body)
                 if all(isinstance(value, fmpq) for value in values):

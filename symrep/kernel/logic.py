@@ -9,6 +9,7 @@ from symrep.formula.tree import Expr, N, Prop, Sym
 
 TRUE, FALSE = t.Compare("=", t.ZERO, t.ZERO), t.Compare("!=", t.ZERO, t.ZERO)
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}  # of lhs - rhs
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.linear import tidy
-from symrep.formula.terms import fraction
+from symrep.formula.terms import factors_of, fraction
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Node, Prop, alike
 from symrep.repair.rewriting import Edit, Op, Revision
@@ -115,8 +115,7 @@ def _shape(node: Node) -> Node:
 
     def ordered(part: Any) -> Node:
         if isinstance(part, t.Mul):
-            flat = (y for x in part.factors for y in (x.factors if isinstance(x, t.Mul) else (x,)))
-            part = t.Mul(tuple(sorted(flat, key=str)))
+            part = t.product(sorted((y for x in part.factors for y in factors_of(x)), key=str))
         return tidy(part) if isinstance(part, t.Add | t.Neg) else part
 
     return t.transform(alike(node), ordered)

@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Prop
-from symrep.kernel.logic import negation
+from symrep.kernel.logic import SIGNS, negation
 from symrep.numeric.balls.arithmetic import Number, certain_sign
 from symrep.numeric.balls.errors import NoValue, Undefined
-
-_SIGNS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
 
 
 def gap(lhs: Expr, rhs: Expr) -> Expr:
@@ -22,7 +20,7 @@ def meets(condition: t.Compare, difference: Number | NoValue | None) -> bool | N
     """Whether its two sides differ as it says. They do not where one is undefined."""
     if difference is None or isinstance(difference, NoValue):
         return False if isinstance(difference, Undefined) else None
-    return None if (sign := certain_sign(difference)) is None else sign in _SIGNS[condition.op]
+    return None if (sign := certain_sign(difference)) is None else sign in SIGNS[condition.op]
 
 
 def conjuncts(statement: Prop) -> Iterator[Prop]:

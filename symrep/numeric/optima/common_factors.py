@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from symrep.formula import tree as t
+from symrep.formula.terms import terms_of
 from symrep.formula.tree import Expr
 
 
@@ -16,10 +17,6 @@ from symrep.formula.tree import Expr
 def without_an_exponential(node: Expr) -> Expr | None:
     """`node` over one such factor, if it has any."""
     return next(filter(None, (_without(node, exponent) for exponent in _exponents(node))), None)
-
-
-def _terms(node: Expr) -> Sequence[Expr]:
-    return node.terms if isinstance(node, t.Add) else (node,)
 
 
 def _factors(node: Expr) -> Sequence[Expr]:
@@ -34,13 +31,17 @@ def _factors(node: Expr) -> Sequence[Expr]:
 def _exponents(node: Expr) -> Iterator[Expr]:
     """Each u for which exp(u) divides the first term."""
     if isinstance(node, t.Call) and node.name == "exp":
-        yield from _terms(node.args[0])
+        yield from terms_of(node.args[0])
     for part in node.terms[:1] if isinstance(node, t.Add) else _factors(node):
         yield from _exponents(part)
 
 
 def _without(node: Expr, exponent: Expr) -> Expr | None:
-    if isinstance(node, t.Call) and node.name == "exp" and exponent in (terms := list(_terms(node.args[0]))):
+    if (
+        isinstance(node, t.Call)
+        and node.name == "exp"
+        and exponent in (terms := list(terms_of(node.args[0])))
+    ):
         terms.remove(exponent)
         return t.Call("exp", (t.total(terms),)) if terms else t.ONE
     if isinstance(node, t.Add):

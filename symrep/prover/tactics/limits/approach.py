@@ -19,6 +19,7 @@ from symrep.formula.tree import OO, ZERO, Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
+from symrep.kernel.limits import MINUS_OO
 from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
@@ -26,7 +27,6 @@ from symrep.prover.search import FAILURES, Stuck, Work, contains, outermost
 from symrep.prover.tactics import calculus, sums
 from symrep.prover.tactics.limits.growth import Order, Scale
 
-MINUS_OO = t.Neg(OO)
 _STARTS = (2, 4, 11, 101, 10_001)
 _DEEPEST, _MOST_SKIPPED = 7, 10
 

@@ -10,12 +10,13 @@ from symrep.formula.linear import is_integer, tidy
 from symrep.formula.tree import OO, Expr, Prop
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, POSITIVE
+from symrep.kernel.limits import MINUS_OO
 from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, gap
-from symrep.prover.tactics.limits.approach import MINUS_OO, is_infinite, limit
+from symrep.prover.tactics.limits.approach import is_infinite, limit
 from symrep.prover.tactics.splits import by_cases
 
 _STEPS = (0, 1, 2, 3, 10)
