@@ -203,9 +203,7 @@ class Theory:
     def _write_out(self, node: Node) -> None:
         """Put the definitions that `node` needs into `_expanded`."""
         done = self._expanded
-        if all(
-            x.name in done or x.name not in self.definitions for x in t.walk(node) if isinstance(x, t.Apply)
-        ):
+        if node.applied & self.definitions.keys() <= done.keys():
             return
         size = 0
         for name in _in_order_of_use(self.used_by(node).definitions):
@@ -281,7 +279,7 @@ def _expand(root: N, definitions: Mapping[str, Definition]) -> N:
     written = 0
 
     def mentions(body: Node, name: str) -> bool:
-        used = (definitions[x.name] for x in t.walk(body) if isinstance(x, t.Apply) and x.name in definitions)
+        used = (definitions[used] for used in body.applied & definitions.keys())
         return any(symbol.name == name for entry in used for symbol in entry.body.free)
 
     def visit(node: Node) -> Any:

@@ -80,6 +80,12 @@ class Node:
         return frozenset().union(*inner)
 
     @cached_property
+    def applied(self) -> frozenset[str]:
+        """The names of the unknown functions and definitions in it."""
+        own = {self.name} if isinstance(self, Apply) else ()
+        return frozenset(own).union(*(child.applied for child in self.children))
+
+    @cached_property
     def size(self) -> int:
         """The number of nodes when the tree is written out."""
         return 1 + sum(child.size for child in self.children)

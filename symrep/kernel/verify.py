@@ -114,7 +114,7 @@ def _allowed(meaning: Meaning, point: Point) -> Iterator[Prop]:
         if not (isinstance(unknown, Sym) or unknown in heads):
             raise Refused(f"the point gives a value to {unknown}")
         params = theory.functions[unknown.name].params if isinstance(unknown, t.Apply) else ()
-        if not value.free <= set(params) or any(isinstance(x, t.Apply) for x in t.walk(value)):
+        if not value.free <= set(params) or value.applied:
             raise Refused(f"the value of {unknown} is not explicit")
         if isinstance(unknown, Sym) and unknown.integer and not is_integer(value):
             raise Refused(f"{unknown} is an integer")

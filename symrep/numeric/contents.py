@@ -21,11 +21,6 @@ def laws(*nodes: Node) -> list[t.Call]:
     return [part for part in t.walk(*nodes) if isinstance(part, t.Call) and part.name in PROCESS_LAWS]
 
 
-def has_unknowns(node: Node) -> bool:
-    """Whether there is a function without a formula."""
-    return any(isinstance(part, t.Apply) for part in t.walk(node))
-
-
 def is_costly(*nodes: Node) -> bool:
     """Whether one value takes long: there is a series, an integral or a limit."""
     return any(part is OO or isinstance(part, t.Integral | t.Limit) for part in t.walk(*nodes))

@@ -23,7 +23,7 @@ from symrep.prover.counterexamples.closed_forms import worked_out
 from symrep.prover.counterexamples.hunt import Hunt
 from symrep.prover.narration.narrate import narrated
 from symrep.prover.narration.weakest import weakest_condition
-from symrep.prover.sampling import Point, functions_in, quick_truth
+from symrep.prover.sampling import Point, quick_truth
 from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
 from symrep.prover.strategy import strategy
 from symrep.prover.tactics import solver
@@ -69,7 +69,7 @@ def _decided(attempt: _Attempt, seconds: float, narrate: bool) -> Verdict:
 
 def _is_a_rule(claim: Prop) -> bool:
     """A "for all" about an unknown function: if a simple formula passes its first cases, it can be met."""
-    return isinstance(claim, t.All) and bool(functions_in(claim))
+    return isinstance(claim, t.All) and bool(claim.applied)
 
 
 class _Attempt:

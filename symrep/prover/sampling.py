@@ -75,11 +75,6 @@ def quick_truth(
     return answer
 
 
-@lru_cache(maxsize=1 << 12)
-def functions_in(node: t.Node) -> frozenset[str]:
-    return frozenset(part.name for part in t.walk(node) if isinstance(part, t.Apply))
-
-
 def at_point(node: N, point: Point) -> N:
     """`node` with the values of its symbols and unknown functions put in."""
     return t.substitute(interpreted(node, point), {x: y for x, y in point.items() if isinstance(x, Sym)})
@@ -95,7 +90,7 @@ class Space:
         order = {name: place for place, name in enumerate(theory.symbols)}
         free = frozenset[Sym]().union(*(node.free for node in nodes))
         self.symbols = sorted(free, key=lambda symbol: (order.get(symbol.name, len(order)), symbol.name))
-        used = frozenset[str]().union(*map(functions_in, nodes))
+        used = frozenset[str]().union(*(node.applied for node in nodes))
         self.heads = [t.Apply(name, entry.params) for name, entry in theory.functions.items() if name in used]
         self.bounds: dict[Sym, list[tuple[str, Fraction]]] = {symbol: [] for symbol in self.symbols}
         for claim in constraints:
@@ -119,7 +114,7 @@ class Space:
             symbol: _numbers(symbol.integer, tuple(self.bounds[symbol])) for symbol in self.symbols
         }
         for head in self.heads:
-            own = [x for x in self.constraints if not x.free and functions_in(x) == {head.name}]
+            own = [x for x in self.constraints if not x.free and x.applied == {head.name}]
             formulas = self._formulas(head)
             found[head] = [
                 x for x in formulas if quick_truth(own, self.theory, {head: x}) is not False
@@ -144,7 +139,7 @@ class Space:
         moved: set[Expr] = set()
         for claim in self.constraints:
             if isinstance(claim, t.Compare) and claim.op == "=":
-                heads = (x for x in self.heads if x.name in functions_in(claim))
+                heads = (x for x in self.heads if x.name in claim.applied)
                 symbols = (x for x in self.symbols if x in claim.free)
                 unknowns = [x for x in (*symbols, *heads) if x not in moved]
                 random.shuffle(unknowns)

@@ -32,7 +32,7 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
-from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, functions_in, quick_truth
+from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
 
 PLAIN = -1
 ASIDE = 2500  # the effort for a lemma's premise and other side lines
@@ -167,7 +167,10 @@ class Search:
     def samples(self, goal: Goal, *others: Node) -> list[Point]:
         """A few points that seem to meet the hypotheses."""
         nodes = (*goal.hypotheses, goal.conclusion, *others)
-        unknowns = goal.free.union(*(x.free for x in others)), frozenset().union(*map(functions_in, nodes))
+        unknowns = (
+            goal.free.union(*(x.free for x in others)),
+            frozenset().union(*(node.applied for node in nodes)),
+        )
         known = self._samples.setdefault(unknowns, {})
         claims = tuple(x for x in goal.hypotheses if not contains(x, t.Tends, t.Limit))
         if claims not in known:

@@ -12,7 +12,6 @@ from symrep.formula import tree as t
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
 from symrep.prover.tactics import calculus, hypotheses, integers, solver, splits, sums
 from symrep.prover.tactics.comparison import Comparison, by_instance, has_normal_form
@@ -139,7 +138,7 @@ def _equation(work: Work) -> bool:
 
 
 def _about_functions(work: Work) -> bool:
-    return _varying(work) and bool(functions_in(work.comparison))
+    return _varying(work) and bool(work.comparison.applied)
 
 
 def _intricate(work: Work) -> bool:
@@ -154,7 +153,7 @@ def _constrained(work: Work) -> bool:
     """Whether the goal is long, and an equation ties several of its symbols together."""
     claim = work.goal.conclusion
     return claim.size > _LONG and any(
-        not isinstance(x.lhs, t.Sym) and x.free <= claim.free and not functions_in(x) for x in work.equations
+        not isinstance(x.lhs, t.Sym) and x.free <= claim.free and not x.applied for x in work.equations
     )
 
 

@@ -96,14 +96,10 @@ def is_empty(claim: Node, probes: Sequence[Probe]) -> bool:
         case t.Chain():
             return any(is_empty(link, probes) for link in claim.links)
         case t.Compare(op, lhs, rhs):
-            if _shape(lhs) is _shape(rhs) or (op != "=" and not (lhs.free or rhs.free or _applies(claim))):
+            if _shape(lhs) is _shape(rhs) or (op != "=" and not (lhs.free or rhs.free or claim.applied)):
                 return True
             return t.ZERO not in (lhs, rhs) and all(_vanishes(lhs, x) and _vanishes(rhs, x) for x in probes)
     return False
-
-
-def _applies(claim: Node) -> bool:
-    return any(isinstance(part, t.Apply) for part in t.walk(claim))
 
 
 def _vanishes(node: Node, probe: Probe) -> bool:

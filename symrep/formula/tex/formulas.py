@@ -321,11 +321,7 @@ class Formulas:
             value = self.formula(top, scope, row[0])
         else:
             factors = self.factors(row[1:end], scope, row[0], {} if bars else operators)
-            varying = [
-                i
-                for i, x in enumerate(factors)
-                if var in x.free or any(isinstance(y, t.Apply) for y in t.walk(x))
-            ]
+            varying = [i for i, x in enumerate(factors) if var in x.free or x.applied]
             if not bars and varying and varying[-1] > 0 and (len(varying) > 1 or row[1].is_group(*BRACKETS)):
                 first = t.Mul((t.Diff(factors[0], var, var), *factors[1:]))
                 raise self.source.ambiguous(row[0], t.Diff(t.product(factors), var, var), first)

@@ -22,7 +22,7 @@ from symrep.numeric.balls.bindings import BLOCK, Frame
 from symrep.numeric.balls.clock import meter
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
 from symrep.numeric.balls.value import Rounding, Value, failed, significant
-from symrep.numeric.contents import INFINITE, has_unknowns, is_costly, laws
+from symrep.numeric.contents import INFINITE, is_costly, laws
 from symrep.numeric.evaluation.interpreter import outermost
 from symrep.numeric.evaluation.statements import joined, meets, truth
 
@@ -216,7 +216,7 @@ def holds(statement: Prop, theory: Theory, values: Values) -> bool | None:
         return None if estimates else arithmetic.certain_sign(x)
 
     def test(part: t.Compare) -> bool | None:
-        if part.free or has_unknowns(part):
+        if part.free or part.applied:
             return None
         same = part.lhs is part.rhs  # their balls would not cancel, so one only has to have a value
         sign = Evaluator(part.lhs if same else part.lhs - part.rhs).settle({}, judge)

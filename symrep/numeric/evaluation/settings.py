@@ -21,7 +21,6 @@ from symrep.kernel.logic import MIRRORED
 from symrep.numeric.balls.arithmetic import fraction, rational
 from symrep.numeric.balls.errors import NoValue
 from symrep.numeric.balls.value import with_places
-from symrep.numeric.contents import has_unknowns
 from symrep.numeric.evaluation.certified import Evaluator, Values, closed
 from symrep.numeric.evaluation.statements import conjuncts
 
@@ -101,7 +100,7 @@ def read_span(text: str, theory: Theory) -> Span:
 def exactly(formula: Expr, theory: Theory, values: Values) -> Fraction | None:
     """The value of a formula, if it has one and is seen to be rational."""
     ground = closed(formula, theory, values)
-    if ground.free or has_unknowns(ground):
+    if ground.free or ground.applied:
         return None
     try:
         with ctx.workprec(64):

@@ -10,7 +10,6 @@ from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.numeric.balls.arithmetic import Number, certain_sign
-from symrep.numeric.contents import has_unknowns
 from symrep.numeric.evaluation.certified import Evaluator, MissingValues, Values, closed
 from symrep.numeric.evaluation.settings import Range, allowed, exactly
 from symrep.numeric.evaluation.statements import conjuncts, gap, joined, meets, truth
@@ -37,7 +36,7 @@ class Constraints:
                 raise MissingValues(f"{refusal}no value is given for {', '.join(missing)}")
             if _is_a_bound(part, theory):
                 bounds.append(part)
-            elif has_unknowns(part) or not all(isinstance(x, _READ) for x in t.walk(joined(part))):
+            elif part.applied or not all(isinstance(x, _READ) for x in t.walk(joined(part))):
                 raise InputError(
                     f"{refusal}only comparisons of known functions, joined by connectives, can be constraints"
                 )

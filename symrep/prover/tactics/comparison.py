@@ -16,7 +16,6 @@ from symrep.kernel.ratio import Ratio, TooLarge
 from symrep.prover.algebra.elimination import in_roots, reduced_by_equations
 from symrep.prover.algebra.factoring import Factoring, Factors, as_product
 from symrep.prover.algebra.positivity import Fact, Positivity
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import OBVIOUS, PLAIN, Move, Stuck, Tactic, Work, gap, outermost
 from symrep.prover.tactics.lemmas import Lemma, instances, lemmas, sum_bounds
 from symrep.prover.tactics.signs import by_factors
@@ -258,4 +257,4 @@ def _nonnegative(positivity: Positivity, poly: Ratio, strict: bool, products: bo
 
 
 def _names(claim: t.Node) -> frozenset[str]:
-    return functions_in(claim).union(symbol.name for symbol in claim.free)
+    return claim.applied.union(symbol.name for symbol in claim.free)

@@ -11,7 +11,6 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import ASIDE, ASIDE_LINE, DOUBTING, OPS, PLAIN, Stuck, Work, by, gap
 from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.lemmas import all_instances
@@ -25,7 +24,7 @@ def give_every_value(work: Work) -> bool:
     known: set[Sym] = set()
     while more := [x for x, value in given.items() if x not in known and value.free <= known]:
         known.update(more)
-    return work.goal.conclusion.free <= known and not functions_in(work.goal.conclusion)
+    return work.goal.conclusion.free <= known and not work.goal.conclusion.applied
 
 
 def prepare(work: Work) -> None:
@@ -134,9 +133,7 @@ def instantiate(work: Work) -> Step:
 
 
 def _is_a_rule(claim: Prop) -> bool:
-    return isinstance(claim, t.Iff | t.Or) or (
-        isinstance(claim, t.Implies) and bool(functions_in(claim.premise))
-    )
+    return isinstance(claim, t.Iff | t.Or) or (isinstance(claim, t.Implies) and bool(claim.premise.applied))
 
 
 def _applied(claim: Prop) -> set[t.Apply]:

@@ -13,7 +13,6 @@ from symrep.kernel.facts import MASKS, NIL, flipped
 from symrep.kernel.logic import MIRRORED, conjunction, provided
 from symrep.kernel.proof import Step
 from symrep.kernel.rules import apply
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap
 from symrep.prover.tactics.lemmas import least
 
@@ -166,7 +165,7 @@ def _as_instance(work: Work, given: t.Compare, index: Sym) -> Iterator[tuple[t.C
         if var.integer:
             origin = var - 1 if var not in t.substitute(given, {var - 1: index}).free else var
             yield t.substitute(given, {origin: index}), origin
-    if not any(symbol.integer for symbol in given.free) and (given.size > _NAMED or functions_in(given)):
+    if not any(symbol.integer for symbol in given.free) and (given.size > _NAMED or given.applied):
         match Display(work.goal.theory).named(given.lhs):
             case t.Apply(name, (origin,)) if is_integer(origin):
                 yield t.Compare(given.op, work.goal.theory.expand(t.Apply(name, (index,))), given.rhs), origin

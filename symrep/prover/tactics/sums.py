@@ -16,7 +16,6 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.algebra.gosper import antidifference
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
 from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.integers import both_ways, induct
@@ -58,9 +57,7 @@ def unfold(work: Work) -> Step:
 
 
 def _is_a_value(claim: t.Compare) -> bool:
-    return (
-        claim.op == "=" and isinstance(claim.lhs, t.Apply) and claim.lhs.name not in functions_in(claim.rhs)
-    )
+    return claim.op == "=" and isinstance(claim.lhs, t.Apply) and claim.lhs.name not in claim.rhs.applied
 
 
 def termwise(work: Work) -> Iterator[Tactic]:

@@ -9,7 +9,6 @@ from symrep.formula import tree as t
 from symrep.formula.tree import OO, Expr, Sym, alike
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
-from symrep.prover.sampling import functions_in
 from symrep.prover.search import Stuck, Tactic, Work, by_name, outermost
 from symrep.prover.tactics.hypotheses import absurd
 from symrep.prover.tactics.limits.approach import is_infinite, limit
@@ -21,7 +20,7 @@ def tactics(work: Work) -> Iterator[Tactic]:
         case t.Tends() | t.Defined():
             yield by_cases(_by_value)
         case t.Not(t.Tends() | t.Defined()) as claim:
-            yield from [_never_above_its_start] if functions_in(claim) else ()
+            yield from [_never_above_its_start] if claim.applied else ()
             yield from map(by_cases, (_by_value, _by_subsequences))
 
 
@@ -130,7 +129,7 @@ def passing_to_the_limit(work: Work) -> Iterator[Tactic]:
             ):
                 if var in lhs.free:
                     op, lhs, rhs = MIRRORED[op], rhs, lhs
-                if var not in lhs.free and not functions_in(rhs):
+                if var not in lhs.free and not rhs.applied:
                     rule = f"limit-bound {MIRRORED[op][0]}="
                     yield by_cases(
                         partial(_in_the_limit, rule=rule, var=var, terms=rhs, bound=lhs, start=start + 1)
