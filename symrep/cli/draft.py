@@ -4,8 +4,6 @@ from typing import Annotated
 
 import typer
 
-from symrep.formula.phrases import counted
-
 
 def command(
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="A .tex file, or Markdown with $$ displays.")],
@@ -21,6 +19,7 @@ def command(
     guesses, and what cannot be read stays as a comment with the reason.
     """
     from symrep.documents.draft import draft
+    from symrep.formula.phrases import counted
 
     result = draft(paper, output, force=force)
     if output is None:
