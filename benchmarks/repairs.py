@@ -26,7 +26,7 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem, Theory
 from symrep.prover.decide import decide
-from symrep.repair import repair_claim
+from symrep.repair.claims import repair_claim
 
 HERE = Path(__file__).parent
 SOURCES = [*sorted((HERE.parent / "tests" / "acceptance").glob("*.toml")), HERE / "repairs_identities.toml"]

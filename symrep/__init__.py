@@ -20,26 +20,20 @@ if TYPE_CHECKING:
     from symrep.models.parts.spec import Model
     from symrep.prover.verdict import Verdict
 
+#: Each module, with the public names that it holds.
 _HOMES = {
-    "InputError": "formula.errors",
-    "Verdict": "prover.verdict",
-    "Model": "models.parts.spec",
-    "check": "api.claims",
-    "difference": "api.claims",
-    "prove": "api.claims",
-    "recheck": "api.certificates",
-    "Simulation": "api.simulation",
-    "simulate": "api.simulation",
-    "Draft": "documents.draft",
-    "draft": "documents.draft",
-    "load": "files.loader",
-    "evaluate": "api.numbers",
-    "lambdify": "api.numbers",
-    "optimize": "api.numbers",
-    "Result": "audit.results",
-    "Derived": "api.derivation",
-    "derive": "api.derivation",
-    "report": "api.reports",
+    "api.certificates": ["recheck"],
+    "api.claims": ["check", "difference", "prove"],
+    "api.derivation": ["Derived", "derive"],
+    "api.numbers": ["evaluate", "lambdify", "optimize"],
+    "api.reports": ["report"],
+    "api.simulation": ["Simulation", "simulate"],
+    "audit.results": ["Result"],
+    "documents.draft": ["Draft", "draft"],
+    "files.loader": ["load"],
+    "formula.errors": ["InputError"],
+    "models.parts.spec": ["Model"],
+    "prover.verdict": ["Verdict"],
 }
 __all__ = [
     "Derived",
@@ -65,9 +59,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'symrep' has no attribute '{name}'")
-    return getattr(import_module(f"symrep.{_HOMES[name]}"), name)
+    for home in (home for home, names in _HOMES.items() if name in names):
+        return getattr(import_module(f"symrep.{home}"), name)
+    raise AttributeError(f"module 'symrep' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,6 @@ from itertools import count
 from pathlib import Path
 
 import symrep
-from symrep.audit.workers import jobs
 from symrep.files.model_source import read_source
 from symrep.formula.theory import Theory
 from symrep.models.derivation import setting
@@ -15,6 +14,7 @@ from symrep.models.derivation.account import Step
 from symrep.models.derivation.outline import outline
 from symrep.prover import search
 from symrep.prover.decide import decide
+from symrep.repair.searches import of_a_claim
 
 SCRIPT = """
 import sys, symrep
@@ -64,6 +64,6 @@ def test_an_allowance_of_effort_ends_the_search():
 def test_a_search_for_repairs_says_when_the_time_limit_stopped_it():
     result = symrep.prove("(x + 1)^2 = x^2 + x + 1", let="x: real")
     refuted = [(result.entry.problem, result.verdict)]
-    assert jobs.repair_claim(refuted, 1e-9) == ((), True)
-    repairs, cut_short = jobs.repair_claim(refuted, 60)
+    assert of_a_claim(refuted, 1e-9) == ((), True)
+    repairs, cut_short = of_a_claim(refuted, 60)
     assert repairs and not cut_short

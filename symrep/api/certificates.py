@@ -74,7 +74,7 @@ def recheck(*certificates: File, timeout: float = 60.0) -> list[Rechecked]:
         with located(str(path)):
             texts.append(read_text(path, limits.CERTIFICATE_BYTES))
             read.append(loads(texts[-1]))
-    finished = run_jobs([Job(_replay, (text, timeout), timeout, __name__) for text in texts])
+    finished = run_jobs([Job(_replay, (text, timeout), timeout) for text in texts])
     results = []
     for path, (certificate, about), outcome in zip(paths, read, finished, strict=True):
         subject, found = (str(path), about.get("id", path.stem), certificate.problem), outcome.value

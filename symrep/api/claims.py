@@ -8,7 +8,6 @@ from typing import Any
 
 from symrep.audit.checking import TIMEOUT, check_entries
 from symrep.audit.results import Result
-from symrep.audit.workers import jobs
 from symrep.audit.workers.pool import Job, Progress, run_jobs
 from symrep.files.declarations import Declarations, declared, read_all, several
 from symrep.files.derivation import Claim
@@ -18,6 +17,7 @@ from symrep.files.schema import CheckedKeys, validated
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Problem
+from symrep.kernel.certificate import dumps
 
 
 def check(
@@ -92,7 +92,7 @@ def difference(
         raise InputError("a difference is taken of a formula, in a symbol")
     body = theory.expand(body)
     step = t.Add((t.substitute(body, {var: var + 1}), -body))
-    (outcome,) = run_jobs([Job(jobs.factor, (step, theory), timeout, "symrep.prover.algebra.factored")])
+    (outcome,) = run_jobs([Job[t.Expr]("symrep.prover.algebra.factored:factored", (step, theory), timeout)])
     if outcome.value is None:
         raise outcome.refusal or TimeoutError(f"the difference was not factored: {outcome.failure}")
     found, plain = (to_sympy(node, theory, known) for node in (outcome.value, step))
@@ -102,7 +102,6 @@ def difference(
 
 def _saved(results: list[Result], folder: File) -> list[Result]:
     """Write each result's certificate to `folder`, as FILE.ID.json."""
-    from symrep.kernel.certificate import dumps
 
     taken: set[str] = set()
     done = []

@@ -8,7 +8,6 @@ from math import inf
 from typing import Any
 
 from symrep.audit.results import Link, Result
-from symrep.audit.workers import jobs
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
 from symrep.files.derivation import Checked, Claim, TableEntry, formulas
 from symrep.formula import tree as t
@@ -39,14 +38,14 @@ def check_entries(
 
 def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
-        return Job(jobs.decide_table, (entry.table, seconds), seconds, "symrep.audit.tables.verdict")
+        return Job("symrep.audit.tables.verdict:check_table", (entry.table, seconds), seconds)
     return _deciding(entry.problem, seconds, steps, effort)
 
 
 def _deciding(problem: Problem, seconds: float, steps: bool, effort: float = inf) -> Job[Verdict]:
     has_weakest = any(isinstance(node, t.Monotone) for node in t.walk(problem.statement))
-    asked = problem, seconds, steps or has_weakest, effort
-    return Job(jobs.decide_claim, asked, seconds, "symrep.prover.decide")
+    options = {"narrate": steps or has_weakest, "effort": effort}
+    return Job("symrep.prover.decide:decide", (problem, seconds), seconds, options)
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -98,9 +97,9 @@ def _with_links(
 def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:
     """The searches for a refuted result: one for a claim, or one for each column with a cell that differs."""
 
-    def search(function: Callable[..., Any], *args: Any) -> Job[Any]:
+    def search(name: str, *args: Any) -> Job[Any]:
         # It stops between candidates, and what it has found by then would be lost if it were killed.
-        return Job(function, (*args, seconds), 1.5 * seconds, "symrep.repair")
+        return Job(f"symrep.repair.searches:{name}", (*args, seconds), 1.5 * seconds)
 
     entry = result.entry
     if isinstance(entry, Claim):
@@ -110,14 +109,12 @@ def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[
             # A slip that the next line carries on is mended in its own link, and a wrong line in the whole.
             carried = step < len(result.links) and result.links[step].verdict.status != "refuted"
             refuted.insert(0 if carried else 1, (_links(entry)[step - 1], result.links[step - 1].verdict))
-        yield None, search(jobs.repair_claim, refuted)
+        yield None, search("of_a_claim", refuted)
     elif result.table and entry.table.goal is None:
         cells = result.table.cells
         for column in sorted({cell.column for cell in cells if cell.status == "differs"}):
-            yield (
-                column,
-                search(jobs.repair_column, entry.table, theory, [x for x in cells if x.column == column]),
-            )
+            printed = [(entry.table.point(x.row, column), x.printed) for x in cells if x.column == column]
+            yield column, search("of_a_column", theory, entry.table.columns[column].formula, printed)
 
 
 def _formulas(entry: Checked) -> tuple[t.Node, ...]:

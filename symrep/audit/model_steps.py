@@ -14,7 +14,6 @@ from symrep.files.derivation import Claim
 from symrep.files.model_source import Source
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Problem
-from symrep.formula.tree import Prop
 from symrep.models.derivation.account import Item, Remark, Step
 from symrep.models.derivation.cycle import Cycle
 from symrep.numeric.balls.exclusive import exclusive
@@ -32,7 +31,9 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
         cycle = source.cycle(short=True)
         seconds = max(60.0, _OUTLINE_SHARE * timeout) if timeout > 0 else timeout
         asked = cycle, source.assumptions, seconds / _OUTLINE_SHARE
-        (outcome,) = run_jobs([Job(_outline, asked, seconds, "symrep.models.derivation.outline")])
+        (outcome,) = run_jobs(
+            [Job[tuple[Item, ...]]("symrep.models.derivation.outline:outline", asked, seconds)]
+        )
         if outcome.value is None:
             raise outcome.refusal or InputError(f"the derivation could not be worked out: {outcome.failure}")
     items, results = decided(outcome.value, source.file, timeout)
@@ -51,12 +52,6 @@ def told(result: Result) -> Result:
     if verdict.derivation or verdict.certificate is None:
         return result
     return replace(result, verdict=replace(verdict, derivation=narrated(verdict.certificate)))
-
-
-def _outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:
-    from symrep.models.derivation.outline import outline
-
-    return outline(cycle, assumptions, seconds)
 
 
 def _attempted(steps: Sequence[Step], file: str, timeout: float) -> list[Result]:

@@ -15,7 +15,7 @@ from symrep.prover.verdict import Verdict
 
 if TYPE_CHECKING:
     from symrep.audit.tables.verdict import TableResult
-    from symrep.repair import Repair, TableRepair
+    from symrep.repair.results import Repair, TableRepair
 
 
 @dataclass(frozen=True)

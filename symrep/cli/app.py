@@ -6,7 +6,6 @@ import io
 import signal
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -23,11 +22,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _name, _module in _COMMANDS.items():
-    if find_spec(f"symrep.cli.{_module}"):
-        # A statement may begin with a minus sign, and is then no option.
-        app.command(_name, context_settings={"ignore_unknown_options": _name == "prove"})(
-            import_module(f"symrep.cli.{_module}").command
-        )
+    _settings = {"ignore_unknown_options": _name == "prove"}  # a statement may begin with a minus sign
+    app.command(_name, context_settings=_settings)(import_module(f"symrep.cli.{_module}").command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -14,7 +14,7 @@ from symrep.formula.scope import Scope
 from symrep.formula.tree import Call, Expr, N, Prop, Sym
 
 THETA, IM = Sym("theta"), Sym("im")
-_SCOPE = Scope({symbol.name: symbol for symbol in (*map(Sym, "abknx"), THETA, IM)})
+_SCOPE = Scope({symbol.name: symbol for symbol in (*map(Sym, "abpx"), THETA, IM)})
 
 
 @cache

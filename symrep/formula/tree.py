@@ -374,6 +374,9 @@ class Tends(Prop, Binder):
 
 
 ZERO, ONE, PI, OO = Num("0"), Num("1"), Const("pi"), Const("oo")
+MINUS_OO = Neg(OO)
+#: The infinite ends of a range, with their signs.
+INFINITE: dict[Expr, int] = {OO: 1, MINUS_OO: -1}
 
 
 @lru_cache(maxsize=1 << 10, typed=True)

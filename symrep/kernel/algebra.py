@@ -50,7 +50,8 @@ class Algebra(Normaliser):
             if (known := self.known_power(index)) is not None:
                 if max(*value.above.by_power(index), *value.below.by_power(index), 0) < known[0]:
                     continue
-                if not self._is_positive_root(self.atoms.formulas[index]):
+                atom = self.atoms.formulas[index]
+                if not (isinstance(atom, t.Pow) and self.facts.sign(atom.base) == POSITIVE):
                     self._opened(known[1])
                 sides = []
                 for side in (value.above, value.below):
@@ -63,9 +64,6 @@ class Algebra(Normaliser):
                         )
                 value = sides[0] / sides[1]
         return value
-
-    def _is_positive_root(self, atom: Expr) -> bool:
-        return isinstance(atom, t.Pow) and self.facts.sign(atom.base) == POSITIVE
 
     def _computed(self, node: Expr) -> Ratio:
         match node:

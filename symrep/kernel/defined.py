@@ -42,6 +42,11 @@ def conditions(
     return _Demand(theory, continuous | smooth, smooth).all(node)
 
 
+def are_exact(node: Node) -> bool:
+    """Whether the `conditions` of `node` are necessary too. Integrals and derivatives can exist without."""
+    return not any(isinstance(part, t.Integral | t.Diff) for part in t.walk(node))
+
+
 def whole(value: Expr) -> tuple[Prop, ...]:
     """That `value` is an integer, unless its shape shows it."""
     return () if is_integer(value) else (Compare("=", t.Call("floor", (value,)), value),)

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from operator import eq, ge, gt, le, lt, ne
 
 from symrep.formula import approach
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Compare, Expr, Prop
+from symrep.formula.tree import INFINITE, MINUS_OO, Compare, Expr, Prop
 from symrep.kernel.defined import conditions
-from symrep.kernel.logic import FALSE, MIRRORED, TRUE, conjunction, conjuncts, disjunction, provided
-
-MINUS_OO = t.Neg(t.OO)
-_ORDERS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+from symrep.kernel.logic import FALSE, MIRRORED, SIGNS, TRUE, conjunction, conjuncts, disjunction, provided
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,7 @@ def comparison(claim: Compare, halved: Collection[Expr], theory: Theory) -> Prop
             _both(first, second)
             for height, first in ((1, left.up), (-1, left.down), (0, left.finite))
             for other, second in ((1, right.up), (-1, right.down), (0, right.finite))
-            if (height or other) and _ORDERS[op](height, other)
+            if (height or other) and (height > other) - (height < other) in SIGNS[op]
         ]
         values = (left.value, right.value) if lhs is claim.lhs else (right.value, left.value)
         finite: tuple[Prop, ...] = (left.finite, right.finite, Compare(claim.op, *values))
@@ -94,11 +90,10 @@ def comparison(claim: Compare, halved: Collection[Expr], theory: Theory) -> Prop
 
 def _of_numbers(claim: Compare) -> Prop:
     """x < oo holds, and x = oo fails, wherever x is defined."""
-    heights = [1 if side is t.OO else -1 if side is MINUS_OO else 0 for side in (claim.lhs, claim.rhs)]
-    if not any(heights):
-        return claim
-    value = t.ZERO if all(heights) else claim.rhs if heights[0] else claim.lhs
-    return Compare("=" if _ORDERS[claim.op](*heights) else "!=", value, value)
+    left, right = INFINITE.get(claim.lhs, 0), INFINITE.get(claim.rhs, 0)
+    value = t.ZERO if left and right else claim.rhs if left else claim.lhs
+    holds = (left > right) - (left < right) in SIGNS[claim.op]
+    return Compare("=" if holds else "!=", value, value) if left or right else claim
 
 
 def _by_sides(node: Expr, say: Callable[[_Extended], Prop]) -> Prop:

@@ -33,6 +33,15 @@ def conjuncts(claim: Prop) -> Iterator[Prop]:
         yield claim
 
 
+def as_written(claim: Prop) -> Iterator[Prop]:
+    """The parts of any statement, cut at each "and" and into the links of chains, and otherwise unchanged."""
+    if isinstance(claim, t.And | t.Chain):
+        for part in claim.parts if isinstance(claim, t.And) else claim.links:
+            yield from as_written(part)
+    else:
+        yield claim
+
+
 def negation(claim: Prop) -> Prop:
     match claim:
         case t.Compare(op, lhs, rhs):

@@ -10,10 +10,19 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
 from symrep.formula.linear import linear
 from symrep.formula.theory import Domain, Problem, Theory
-from symrep.formula.tree import Compare, Expr, Node, Prop, Sym
+from symrep.formula.tree import MINUS_OO, Compare, Expr, Node, Prop, Sym
 from symrep.kernel import limits
-from symrep.kernel.defined import conditions, whole
-from symrep.kernel.logic import MIRRORED, between, conjunction, conjuncts, for_all, negation, unbound
+from symrep.kernel.defined import are_exact, conditions, whole
+from symrep.kernel.logic import (
+    MIRRORED,
+    as_written,
+    between,
+    conjunction,
+    conjuncts,
+    for_all,
+    negation,
+    unbound,
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class Meaning:
         """What holds at an allowed point: the declared bounds, and each assumption, which is defined."""
         found = self.bounds
         for claim in self.assumptions:
-            found += (*(conditions(claim, self.theory) if _exactly_defined(claim) else ()), claim)
+            found += (*(conditions(claim, self.theory) if are_exact(claim) else ()), claim)
         return tuple(found)
 
 
@@ -75,11 +84,6 @@ def plain(node: t.N, theory: Theory, assumptions: tuple[Prop, ...] = ()) -> t.N:
     """
     spelling = _Spelling(theory, assumptions, node := theory.expand(node))
     return t.substitute(t.transform(node, spelling.spelt_out), spelling.outer)
-
-
-def _exactly_defined(node: Node) -> bool:
-    """Integrals and derivatives can exist where their `conditions` fail."""
-    return not any(isinstance(part, t.Integral | t.Diff) for part in t.walk(node))
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ class _Spelling:
     def spelt_out(self, node: Any) -> Node:
         """One node, whose parts are spelt out already. So a binder still has the name that was declared."""
         match node:
-            case t.Sum() | t.Product() | t.Integral() if node.hi is t.OO or node.lo is limits.MINUS_OO:
+            case t.Sum() | t.Product() | t.Integral() if node.hi is t.OO or node.lo is MINUS_OO:
                 if isinstance(value := limits.improper(node), t.Add):
                     self.halved.add(value)
                 return value
@@ -108,7 +112,7 @@ class _Spelling:
                 return node if limit.var.integer else limits.converges(limit)
             case t.Defined(arg) if arg in self.halved:
                 return t.And(tuple(t.Defined(half) for half in arg.children if isinstance(half, Expr)))
-            case t.Defined(arg) if _exactly_defined(arg):
+            case t.Defined(arg) if are_exact(arg):
                 return conjunction(conditions(arg, self.theory))
             case t.Monotone():
                 return self.monotone(node)
@@ -129,9 +133,8 @@ class _Spelling:
 
     @cached_property
     def assumed(self) -> list[Prop]:
-        """The assumptions as written, cut at each "and" and into the links of chains."""
-        parts = (x for claim in self.assumptions for x in conjuncts(self.theory.expand(claim)))
-        return [x for part in parts for x in (part.links if isinstance(part, t.Chain) else (part,))]
+        parts = (x for claim in self.assumptions for x in as_written(self.theory.expand(claim)))
+        return [negation(x.arg) if isinstance(x, t.Not) and isinstance(x.arg, Compare) else x for x in parts]
 
     def bounds(self, var: Sym) -> tuple[Compare, ...]:
         """The declared bounds on `var`, and those that are assumed explicitly."""

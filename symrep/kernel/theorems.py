@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
 from functools import cache
 from importlib.resources import files
@@ -26,16 +25,12 @@ _FUNCTIONS, _INTEGERS, _REALS = "efgh", "jmn", "abpquvxy"
 def table() -> dict[str, dict[str, str]]:
     found = tomllib.loads(files(__package__).joinpath("theorems.toml").read_text(encoding="utf-8"))
     for name, entry in TABLE.items():
-        of = entry.get("of", "x").replace("n", "p").replace("k", "q")  # here n would be an integer
+        of = entry.get("of", "x")
         for key, theorem in entry.get("theorems", {}).items():
-            found[key] = {"of": of, **theorem, "says": _renamed(theorem["says"])}
+            found[key] = {"of": of, **theorem}
         if "limits" in entry:
             found[f"limit-of-{name}"] = _of_limits(name, of.split()[:-1], entry["limits"])
     return found
-
-
-def _renamed(text: str) -> str:
-    return re.sub(r"\b[nk]\b", lambda letter: "p" if letter[0] == "n" else "q", text)
 
 
 def _of_limits(name: str, others: list[str], limits: dict[str, str]) -> dict[str, str]:
@@ -46,7 +41,7 @@ def _of_limits(name: str, others: list[str], limits: dict[str, str]) -> dict[str
             call, value = f"{name}({', '.join([*others, end[:-2] + 'f(s)'])})", limits[end]
             parts.append(f"_tends(-{call}, s, oo)" if value == "-oo" else f"_tends({call}, s, {value})")
     premise = " and ".join(filter(None, ("_tends(f(s), s, oo)", limits.get("given"))))
-    says = _renamed(f"{premise} => {' and '.join(parts)}")
+    says = f"{premise} => {' and '.join(parts)}"
     return {
         "because": "As its argument is unbounded",
         "of": " ".join(["f", *others]),

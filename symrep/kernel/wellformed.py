@@ -6,6 +6,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node
+from symrep.kernel.defined import are_exact
 from symrep.kernel.logic import OPPOSITE
 from symrep.kernel.proof import Refused
 
@@ -42,7 +43,7 @@ def _fault(node: Node, theory: Theory) -> str:
             return f"'{name}' is not an unknown function of {len(args)} arguments"
         case t.Compare(op) if op not in OPPOSITE:
             return f"'{op}' is not a comparison"
-        case t.Defined(arg) if not (isinstance(arg, t.Limit) or _is_a_law(arg) or is_textual(node)):
+        case t.Defined(arg) if not (_is_kept_whole(arg) or is_textual(node)):
             return "a condition of definedness is not written out"
         case t.All(body, var) if any(var in part.free and is_textual(part) for part in t.walk(body)):
             return "the existence of an integral or a derivative is not followed under a quantifier"
@@ -51,10 +52,8 @@ def _fault(node: Node, theory: Theory) -> str:
 
 def is_textual(node: Node) -> bool:
     """Whether `node` says that an integral or derivative exists. That is about its text, not about values."""
-    if not isinstance(node, t.Defined) or isinstance(node.arg, t.Limit) or _is_a_law(node.arg):
-        return False
-    return any(isinstance(part, t.Integral | t.Diff) for part in t.walk(node))
+    return isinstance(node, t.Defined) and not (_is_kept_whole(node.arg) or are_exact(node))
 
 
-def _is_a_law(node: Node) -> bool:
-    return isinstance(node, t.Call) and node.name in PROCESS_LAWS
+def _is_kept_whole(node: Node) -> bool:
+    return isinstance(node, t.Limit) or (isinstance(node, t.Call) and node.name in PROCESS_LAWS)

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.formula.tree import OO, Expr, Node, Sym
+from symrep.formula.tree import OO, Node, Sym
 
-#: The infinite ends of a range, with their signs.
-INFINITE: dict[Expr, int] = {OO: 1, -OO: -1}
 #: The functions that change from one formula to another where some sign changes.
 SWITCHES = {"floor", "Abs", "Min", "Max"}
 

@@ -25,7 +25,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import MONOTONE
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Definition, Domain, Problem, Theory
-from symrep.formula.tree import Expr, Node, Prop, Sym
+from symrep.formula.tree import INFINITE, Expr, Node, Prop, Sym
 from symrep.kernel.evaluate import interpreted
 from symrep.kernel.meaning import Meaning
 from symrep.numeric.evaluation.certified import Evaluator
@@ -42,7 +42,6 @@ MAX_TERMS = 400
 #: How many values of a quantified variable are tried.
 WINDOW = 7
 
-_INFINITIES = frozenset({t.OO, t.Neg(t.OO)})
 _STENCIL = ((-2, 1 / 12), (-1, -8 / 12), (1, 8 / 12), (2, -1 / 12))
 _NODES = np.arange(-36, 37) / 10  # of double-exponential quadrature
 _SINH, _SLOPE = np.pi / 2 * np.sinh(_NODES), np.pi / 20 * np.cosh(_NODES)
@@ -260,7 +259,7 @@ class _Walk:
             parts = [self.value(child, frame, None) for child in node.children]
         if kind is t.Compare or kind is t.Chain:
             sizes = [self.probe.magnitude(child, frame) for child in node.children]
-            if not _INFINITIES.isdisjoint(node.children):
+            if not INFINITE.keys().isdisjoint(node.children):
                 parts, sizes = [np.arctan(part) for part in parts], [FALSE] * len(parts)
             links = enumerate(node.ops if kind is t.Chain else (node.op,))
             return _all(compared(op, parts[i], parts[i + 1], sizes[i] + sizes[i + 1]) for i, op in links)

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from symrep.audit.tables.cells import Cell
 from symrep.formula import tree as t
@@ -14,10 +13,8 @@ from symrep.formula.phrases import capitalised, joined, listed
 from symrep.formula.terms import unsigned
 from symrep.numeric.evaluation.settings import written
 from symrep.prover.verdict import Verdict
+from symrep.repair.results import Repair, TableRepair
 from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text
-
-if TYPE_CHECKING:
-    from symrep.repair import Repair, TableRepair
 
 _CELLS = {
     "match": "correctly rounded",

@@ -14,7 +14,7 @@ from symrep.files.loader import load
 from symrep.formula.theory import Theory
 from symrep.kernel.verify import verify
 from symrep.prover.decide import decide
-from symrep.repair import repair_claim
+from symrep.repair.claims import repair_claim
 
 ACCEPTANCE = Path(__file__).parents[1] / "acceptance"
 SECONDS = 60
@@ -252,7 +252,7 @@ def test_a_repair_pickles():
 
 def test_the_answer_does_not_depend_on_hashing():
     script = (
-        "import sys; from symrep.files.loader import load; from symrep.repair import repair_claim\n"
+        "import sys; from symrep.files.loader import load; from symrep.repair.claims import repair_claim\n"
         "for claim in load(sys.argv[1]).claims:\n"
         "    print([(x.description, str(x.statement)) for x in repair_claim(claim.problem, 60)]"
         " if claim.id in ('eq-11', 'eq-13') else '')"

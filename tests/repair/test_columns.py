@@ -9,7 +9,7 @@ import pytest
 
 from symrep.files.loader import load
 from symrep.formula.theory import Theory
-from symrep.repair import repair_table
+from symrep.repair.columns import repair_table
 
 SECONDS = 60
 #: The column B(N) of Sutha and Sridhar, Univariate extreme shock maintenance model, for N = 1 to 18.

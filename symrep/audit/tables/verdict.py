@@ -20,6 +20,7 @@ from symrep.kernel.logic import conjunction
 from symrep.numeric.balls.printed import Printed
 from symrep.numeric.evaluation.certified import closed, resolved
 from symrep.numeric.evaluation.settings import written
+from symrep.prover.decide import decide
 from symrep.prover.verdict import Verdict
 
 #: A limit on the kernel's work, unlike one on its time, is the same on every machine.
@@ -59,7 +60,6 @@ def _verdict(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
     problem = as_problem(table, [wrong] if wrong else cells)
     if problem is None or seconds < 0.5:
         return verdict
-    from symrep.prover.decide import decide
 
     replayed = decide(problem, seconds, narrate=False, quick=True, effort=_EFFORT)
     if {replayed.status, verdict.status} == {"proved", "refuted"}:

@@ -13,10 +13,10 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
 from typing import Any, Generic, TypeVar
@@ -32,15 +32,15 @@ _LONGEST = 1e6
 
 @dataclass(frozen=True)
 class Job(Generic[T]):
-    """`function(*args)`, for a module-level function. It is killed soon after `seconds` of processor time.
+    """`function(*args, **options)`. It is killed soon after `seconds` of processor time.
 
-    `engine` is a module to import before its clock starts.
+    The function is module-level. Named as "module:function", it is imported by the worker alone.
     """
 
-    function: Callable[..., T]
+    function: Callable[..., T] | str
     args: tuple[Any, ...]
     seconds: float
-    engine: str = __name__
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not 0 < self.seconds < float("inf"):
@@ -74,14 +74,14 @@ class _Worker:
             env=os.environ | settings,
         )
 
-    def ask(self, request: bytes, seconds: float, engine: str) -> tuple[bytes | None, str, float]:
+    def ask(self, request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
         """The worker ends itself by processor time; the clock here catches one that is merely stuck."""
         assert self.process.stdin and self.process.stdout
         limit = min(seconds * 1.1 + 0.5, _LONGEST)
         started, answered = perf_counter(), threading.Event()
         threading.Thread(target=self._watch, args=(answered, min(4 * limit + 4, _LONGEST))).start()
         try:
-            pickle.dump((request, limit, engine), self.process.stdin)
+            pickle.dump((request, limit), self.process.stdin)
             self.process.stdin.flush()
             answer: tuple[bytes | None, str, float] = pickle.load(self.process.stdout)
             return answer
@@ -156,7 +156,7 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
         busy.add(worker)
         if interrupted.is_set():
             worker.process.kill()
-        answer = worker.ask(request, job.seconds, job.engine)
+        answer = worker.ask(request, job.seconds)
         busy.discard(worker)
         if worker.process.returncode is None:
             _idle.append(worker)
@@ -164,7 +164,9 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
 
     with ThreadPoolExecutor(cores()) as pool:
         try:
-            futures = [pool.submit(run, pickle.dumps((job.function, job.args)), job) for job in jobs]
+            futures = [
+                pool.submit(run, pickle.dumps((job.function, job.args, job.options)), job) for job in jobs
+            ]
             for done, _ in enumerate(as_completed(futures), 1):
                 if progress:
                     progress(done, len(jobs))

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from symrep.formula.errors import InputError
@@ -26,24 +26,23 @@ def serve() -> None:
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         while True:
-            request, seconds, engine = pickle.load(sys.stdin.buffer)
-            answer = _answer(request, seconds, engine)
+            answer = _answer(*pickle.load(sys.stdin.buffer))
             _die_after(0)
             pickle.dump(answer, answers)
             answers.flush()
     os._exit(0)
 
 
-def _answer(request: bytes, seconds: float, engine: str) -> tuple[bytes | None, str, float]:
+def _answer(request: bytes, seconds: float) -> tuple[bytes | None, str, float]:
     """The pickled value or `InputError`, or else what went wrong; and the seconds it took."""
     started = time.perf_counter()
     try:
-        import_module(engine)
+        function, args, options = pickle.loads(request)
+        function = resolve_name(function) if isinstance(function, str) else function
         _die_after(seconds)
         started = time.perf_counter()
-        function, args = pickle.loads(request)
         try:
-            value: Any = function(*args)
+            value: Any = function(*args, **options)
         except InputError as error:
             value = error
         return pickle.dumps(value), "", time.perf_counter() - started

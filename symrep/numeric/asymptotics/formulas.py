@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq
 from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS, TABLE
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import INFINITE, Expr, Sym
 from symrep.numeric.asymptotics.accumulation import accumulate, summable
 from symrep.numeric.asymptotics.expansion import Alternating, Expansion, Tail, bounded, term
 from symrep.numeric.asymptotics.law_tails import in_count, in_time
@@ -20,7 +20,7 @@ from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import HALF, ONE, ZERO, Number, between, whole
 from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
-from symrep.numeric.contents import INFINITE, calls, in_an_integrand
+from symrep.numeric.contents import calls, in_an_integrand
 from symrep.numeric.derivative import derivative, in_simpler_functions
 from symrep.numeric.laws.process import Process
 from symrep.numeric.laws.totals import values

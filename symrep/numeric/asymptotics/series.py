@@ -10,7 +10,7 @@ from flint import acb, arb, ctx, fmpq
 from symrep.formula import approach
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
-from symrep.formula.tree import OO, Expr, Sym
+from symrep.formula.tree import INFINITE, OO, Expr, Sym
 from symrep.numeric.asymptotics.accumulation import alternating
 from symrep.numeric.asymptotics.expansion import Alternating
 from symrep.numeric.asymptotics.formulas import LONGEST_HEAD, Asymptotics, limit_of, remainder
@@ -20,7 +20,7 @@ from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ZERO, Number, ball, whole
 from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined, noun
-from symrep.numeric.contents import INFINITE, calls
+from symrep.numeric.contents import calls
 
 TRUNCATION = "truncating a series whose convergence is not proved"
 

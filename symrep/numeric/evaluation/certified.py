@@ -15,14 +15,14 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.limits import PRECISION
 from symrep.formula.theory import Theory
-from symrep.formula.tree import OO, Expr, N, Operand, Prop, Sym
+from symrep.formula.tree import INFINITE, OO, Expr, N, Operand, Prop, Sym
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import Number
 from symrep.numeric.balls.bindings import BLOCK, Frame
 from symrep.numeric.balls.clock import meter
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
 from symrep.numeric.balls.value import Rounding, Value, failed, significant
-from symrep.numeric.contents import INFINITE, is_costly, laws
+from symrep.numeric.contents import is_costly, laws
 from symrep.numeric.evaluation.interpreter import outermost
 from symrep.numeric.evaluation.statements import joined, meets, truth
 

@@ -17,12 +17,11 @@ from symrep.formula.limits import RANGE_LENGTH
 from symrep.formula.pasted import plain
 from symrep.formula.theory import Theory
 from symrep.formula.tree import OO, Expr, Prop, Sym
-from symrep.kernel.logic import MIRRORED
+from symrep.kernel.logic import MIRRORED, as_written
 from symrep.numeric.balls.arithmetic import fraction, rational
 from symrep.numeric.balls.errors import NoValue
 from symrep.numeric.balls.value import with_places
 from symrep.numeric.evaluation.certified import Evaluator, Values, closed
-from symrep.numeric.evaluation.statements import conjuncts
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def allowed(symbol: Sym, theory: Theory, assumptions: Iterable[Prop], values: Va
     """The declared range, narrowed by what is assumed of the symbol against a rational."""
     found = Range(symbol)
     declared = theory.symbols[symbol.name].conditions(symbol) if symbol.name in theory.symbols else ()
-    for part in conjuncts(t.And((*declared, *assumptions))):
+    for part in as_written(t.And((*declared, *assumptions))):
         if isinstance(part, t.Compare) and part.op != "=" and symbol in part.children:
             op, other = (part.op, part.rhs) if part.lhs is symbol else (MIRRORED[part.op], part.lhs)
             if (bound := exactly(other, theory, values)) is not None:

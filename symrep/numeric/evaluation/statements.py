@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Prop
@@ -21,15 +21,6 @@ def meets(condition: t.Compare, difference: Number | NoValue | None) -> bool | N
     if difference is None or isinstance(difference, NoValue):
         return False if isinstance(difference, Undefined) else None
     return None if (sign := certain_sign(difference)) is None else sign in SIGNS[condition.op]
-
-
-def conjuncts(statement: Prop) -> Iterator[Prop]:
-    """Each as it was written."""
-    if isinstance(statement, t.And | t.Chain):
-        for part in statement.parts if isinstance(statement, t.And) else statement.links:
-            yield from conjuncts(part)
-    else:
-        yield statement
 
 
 def joined(statement: Prop) -> Prop:

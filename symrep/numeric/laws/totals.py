@@ -11,14 +11,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS
 from symrep.formula.tree import Expr
 from symrep.numeric.balls import clock
-from symrep.numeric.balls.arithmetic import (
-    ONE,
-    ZERO,
-    Number,
-    between,
-    finite,
-    whole,
-)
+from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, between, finite, whole
 from symrep.numeric.balls.bindings import each
 from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined
 from symrep.numeric.laws import exponentials

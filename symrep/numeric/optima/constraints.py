@@ -9,10 +9,11 @@ from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.logic import as_written
 from symrep.numeric.balls.arithmetic import Number, certain_sign
 from symrep.numeric.evaluation.certified import Evaluator, MissingValues, Values, closed
 from symrep.numeric.evaluation.settings import Range, allowed, exactly
-from symrep.numeric.evaluation.statements import conjuncts, gap, joined, meets, truth
+from symrep.numeric.evaluation.statements import gap, joined, meets, truth
 from symrep.numeric.optima.range_ends import Edge
 
 _READ = t.And | t.Or | t.Compare | Expr
@@ -27,7 +28,7 @@ class Constraints:
         named = (x for x in (*symbols, *values) if x.name in theory.symbols)
         declared = [bound for x in named for bound in theory.symbols[x.name].conditions(x)]
         bounds, rest = [], []
-        for stated in conjuncts(t.And((*declared, *assumptions))):
+        for stated in as_written(t.And((*declared, *assumptions))):
             part = closed(stated, theory, values)
             if part.free.isdisjoint(symbols):
                 continue

@@ -15,14 +15,14 @@ from itertools import count, pairwise
 from flint import acb, arb, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import INFINITE, Expr, Sym
 from symrep.numeric.asymptotics.formulas import Asymptotics, remainder
 from symrep.numeric.asymptotics.series import approaching
 from symrep.numeric.balls import arithmetic
 from symrep.numeric.balls.arithmetic import ONE, ZERO, Number, ball, between, exact, finite, fraction
 from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach, Undefined
-from symrep.numeric.contents import INFINITE, is_costly
+from symrep.numeric.contents import is_costly
 from symrep.numeric.quadrature import chebyshev, jumps
 
 QUADRATURE = "quadrature without a proven error bound"

@@ -8,14 +8,7 @@ from flint import arb, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
-from symrep.numeric.balls.arithmetic import (
-    ZERO,
-    Number,
-    between,
-    certain_sign,
-    exact,
-    fraction,
-)
+from symrep.numeric.balls.arithmetic import ZERO, Number, between, certain_sign, exact, fraction
 from symrep.numeric.balls.bindings import Frame
 from symrep.numeric.balls.errors import NoValue
 from symrep.numeric.balls.roots import Bracket

@@ -6,12 +6,12 @@ from contextlib import suppress
 
 from symrep.formula import tree as t
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, N
+from symrep.formula.tree import INFINITE, Expr, N
 from symrep.kernel.logic import FALSE, TRUE
 from symrep.prover.sampling import Point, at_point
 from symrep.prover.search import FAILURES, Search, Undetermined, contains
 from symrep.prover.tactics import calculus
-from symrep.prover.tactics.limits.approach import is_infinite, limit
+from symrep.prover.tactics.limits.approach import limit
 
 
 def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:
@@ -27,11 +27,11 @@ def worked_out(node: N, theory: Theory, point: Point, search: Search) -> N:
                     return limit(work, body, var)
                 case t.Tends(body, var, value) if not part.free:
                     found = limit(work, body, var)
-                    if is_infinite(found) or is_infinite(value):
+                    if found in INFINITE or value in INFINITE:
                         return TRUE if found is value else FALSE
                     return t.Compare("=", found, value)
                 case t.Defined(Expr() as arg) if not part.free and not isinstance(arg, t.Limit | t.Call):
-                    return FALSE if is_infinite(arg) else TRUE
+                    return FALSE if arg in INFINITE else TRUE
                 case t.Integral() if not part.free:
                     value = calculus.without_integrals(work, part)
                     return value if work.can_show(t.Compare("=", part, value)) else part

@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 from symrep.formula import tree as t
 from symrep.formula.display import Display, stated
 from symrep.formula.linear import is_integer
-from symrep.formula.tree import Expr, Sym
+from symrep.formula.tree import INFINITE, Expr, Sym
 from symrep.kernel.evaluate import (
     PRECISIONS,
     Evaluation,
@@ -28,7 +28,6 @@ from symrep.prover.counterexamples.closed_forms import worked_out
 from symrep.prover.counterexamples.hunt import Hunt
 from symrep.prover.sampling import Point, quick_truth
 from symrep.prover.search import OutOfTime, Search
-from symrep.prover.tactics.limits.approach import is_infinite
 
 SECONDS = 2.0  # more time, once there is a verdict, for what goes with it
 _DIGITS, _MOST_DIGITS, _LONGEST_EXACT, _MOST_VALUES, _LONGEST_GOAL = 10, 90, 24, 40, 300
@@ -105,7 +104,7 @@ def _numbers(formulas: list[Expr], hunt: Hunt, point: Point) -> list[str]:
         for formula in formulas:
             try:
                 ask = partial(_number, formula=formula, digits=digits)
-                texts.append(str(formula) if is_infinite(formula) else precisely(ask, hunt.theory, point))
+                texts.append(str(formula) if formula in INFINITE else precisely(ask, hunt.theory, point))
             except (Undefined, Unknown):
                 texts.append("")
         rounded = [text.lstrip("~").rstrip("0").rstrip(".") for text in texts if text]

@@ -15,11 +15,10 @@ from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import TABLE
 from symrep.formula.linear import constant, linear, tidy
-from symrep.formula.tree import OO, ZERO, Expr, Sym, alike
+from symrep.formula.tree import INFINITE, MINUS_OO, OO, ZERO, Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
-from symrep.kernel.limits import MINUS_OO
 from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
@@ -71,10 +70,6 @@ def known(work: Work, formula: Expr, var: Sym) -> Expr | None:
         work.step("limit-exists", var, formula)
         return node
     return None
-
-
-def is_infinite(value: Expr) -> bool:
-    return value is OO or value is MINUS_OO
 
 
 @dataclass(frozen=True)
@@ -131,7 +126,7 @@ class Approach:
         if not self.var.integer or self.nesting or outermost(self.formula, t.Sum, t.Apply):
             raise Stuck
         value = self._limit(t.substitute(self.formula, {self.var: self.var + 1}) / self.formula)
-        if is_infinite(value) or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:
+        if value in INFINITE or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:
             self._limit_by_ratio(inverse := 1 / self.formula)
             one = self._limit(t.ONE)
             self.work.step(
@@ -161,7 +156,7 @@ class Approach:
         return limit(self.work, formula, self.var, self.nesting + 1)
 
     def finite(self, formula: Expr) -> Expr:
-        if is_infinite(value := self._limit(formula)):
+        if (value := self._limit(formula)) in INFINITE:
             raise Stuck
         return value
 
@@ -264,14 +259,14 @@ class Approach:
                 return t.Call("log", (order,)) + self.place(*rest)
             case t.Apply(_, (arg,)) if var.integer and constant(arg - var) is not None:
                 plain = atom.rebuild((var,))
-                if (value_at := known(self.work, plain, var)) is None or is_infinite(value_at):
+                if (value_at := known(self.work, plain, var)) is None or value_at in INFINITE:
                     return self._bounded_below(atom, atom.rebuild((self.start,)))
                 self.work.step("subsequence", var, plain, value_at, t.ONE, tidy(arg - var))
                 return self.place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
             case t.Call(name, (*others, arg)) | t.Apply(name, (*others, arg)) if all(
                 var not in x.free for x in others
             ):
-                if not is_infinite(value := self._limit(arg)):
+                if (value := self._limit(arg)) not in INFINITE:
                     return self.place(*self._composed(atom.rebuild((*others, inner)), {inner: (arg, value)}))
                 if isinstance(atom, t.Call) and (
                     end := TABLE.get(name, {}).get("limits", {}).get(str(value))
@@ -291,7 +286,7 @@ class Approach:
 
     def _exponential(self, exponent: Expr) -> Expr:
         value, inner = self._limit(exponent), t.fresh(False, exponent, *self.work.goal.free)
-        if is_infinite(value):
+        if value in INFINITE:
             large = exponent if value is OO else -exponent
             self.work.step("limit-of-exp", self.var, large)
             small = self.place(t.Call("exp", (-large,)), ZERO)

@@ -7,16 +7,15 @@ from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
-from symrep.formula.tree import OO, Expr, Prop
+from symrep.formula.tree import INFINITE, MINUS_OO, OO, Expr, Prop
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, POSITIVE
-from symrep.kernel.limits import MINUS_OO
 from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by_name, gap
-from symrep.prover.tactics.limits.approach import is_infinite, limit
+from symrep.prover.tactics.limits.approach import limit
 from symrep.prover.tactics.splits import by_cases
 
 _STEPS = (0, 1, 2, 3, 10)
@@ -72,9 +71,7 @@ def _by_limit(work: Work, never: t.All, claim: Prop, start: Expr) -> Step:
         raise Stuck
     formula, level = (claim.lhs, claim.rhs) if var not in claim.rhs.free else (gap(claim), t.ZERO)
     value = limit(work, formula, var)
-    side = (
-        (POSITIVE if value is OO else NEGATIVE) if is_infinite(value) else work.definite_sign(value - level)
-    )
+    side = (POSITIVE if value is OO else NEGATIVE) if value in INFINITE else work.definite_sign(value - level)
     if side != POSITIVE:
         formula, level = -formula, -level
         value = OO if value is MINUS_OO else limit(work, formula, var)

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from symrep.formula import tree as t
-from symrep.formula.tree import OO, Expr, Sym, alike
+from symrep.formula.tree import INFINITE, OO, Expr, Sym, alike
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.prover.search import Stuck, Tactic, Work, by_name, outermost
 from symrep.prover.tactics.hypotheses import absurd
-from symrep.prover.tactics.limits.approach import is_infinite, limit
+from symrep.prover.tactics.limits.approach import limit
 from symrep.prover.tactics.splits import by_cases
 
 
@@ -35,7 +35,7 @@ def _subject(claim: t.Node) -> tuple[Expr, Sym]:
 
 def _record(work: Work, body: Expr, var: Sym, value: Expr) -> None:
     """From "body tends to value", what follows about Limit(body)."""
-    if is_infinite(value):
+    if value in INFINITE:
         work.step("limit-infinite" if value is OO else "limit-minus-infinite", var, body)
     else:
         work.step("limit-value", var, body, value)
@@ -43,7 +43,7 @@ def _record(work: Work, body: Expr, var: Sym, value: Expr) -> None:
 
 def _clash(work: Work, body: Expr, var: Sym, *values: Expr) -> None:
     """What follows from `body` having two limits."""
-    if any(map(is_infinite, values)):
+    if INFINITE.keys() & values:
         for value in values:
             _record(work, body, var, value)
     else:
@@ -54,14 +54,14 @@ def _by_value(work: Work) -> Step:
     claim = work.goal.conclusion
     body, var = _subject(claim)
     value = limit(work, body, var, afresh=isinstance(claim, t.Not))
-    if isinstance(claim, t.Tends) and not is_infinite(value) and not is_infinite(claim.value):
+    if isinstance(claim, t.Tends) and value not in INFINITE and claim.value not in INFINITE:
         if not work.goal.facts.holds(claim):
             work.step("limit-restated", var, body, value, claim.value)
         return work.by("obvious")
     if not work.goal.facts.holds(claim):
         _record(work, body, var, value)
     if isinstance(claim, t.Not) and isinstance(claim.arg, t.Tends) and not work.goal.facts.holds(claim):
-        if not (is_infinite(value) or is_infinite(claim.arg.value)):
+        if not (value in INFINITE or claim.arg.value in INFINITE):
             work.have(t.Compare("!=", value, claim.arg.value))
         work.step("split")
         _clash(work, body, var, value, claim.arg.value)
@@ -140,7 +140,7 @@ def _in_the_limit(work: Work, rule: str, var: Sym, terms: Expr, bound: Expr, sta
     depth, index = work.bold("passing to the limit"), t.fresh(var.integer, *work.goal.free)
     terms = t.substitute(terms, {var: index})
     with work.search.inside("bounding"):
-        if is_infinite(value := limit(work, terms, index)):
+        if (value := limit(work, terms, index)) in INFINITE:
             raise Stuck
         work.step(rule, index, terms, value, bound, start, depth=0)
         return work.finish(depth)
@@ -155,7 +155,7 @@ def with_known_limits(work: Work) -> Step:
             if not work.goal.facts.holds(t.Compare("=", node, value)):
                 _record(work, node.body, node.var, value)
             if (
-                not is_infinite(value)
+                value not in INFINITE
                 and alike(value) is not alike(node)
                 and _is_used(node, work.goal.conclusion)
             ):
