@@ -84,6 +84,12 @@ def values(call: Call) -> Iterator[tuple[Expr, Expr]]:
         yield formula(call, place), formula(call, value)
 
 
+def law(call: Call, key: str, **values: Expr) -> Expr | None:
+    """The formula under `key`, if the entry has one, at `values` of its symbols."""
+    text = TABLE.get(call.name, {}).get(key)
+    return t.substitute(template(text), {Sym(name): x for name, x in values.items()}) if text else None
+
+
 def written_out(node: N) -> N:
     """`node` with each abbreviation replaced by what it means."""
 

@@ -37,6 +37,9 @@ _ELSEWHERE = {
     "lim": "Limit",
     "prod": "Product",
     "choose": "binomial",
+    "ceil": "ceiling",
+    "arctan": "atan",
+    "Phi": "normal_cdf",
 }
 _HINTS = dict.fromkeys("\\{}", "put LaTeX between $ signs") | dict.fromkeys("[]", "use round brackets")
 _HINTS["·"] = RAISED_DOT

@@ -29,6 +29,8 @@ from symrep.kernel.facts import NEGATIVE, POSITIVE
 from symrep.kernel.logic import between
 from symrep.kernel.ratio import Ratio
 
+_MOST_ADDED = 8  # terms of an argument that a law of addition is applied to
+
 
 class Algebra(Normaliser):
     """Normal forms under some facts."""
@@ -43,6 +45,8 @@ class Algebra(Normaliser):
                     return root.denominator, self.strictly.value(base)
             case t.Call("Abs", (arg,)):
                 return 2, self.strictly.value(arg) ** 2
+            case t.Call(_, (arg,)) as call if square := functions.law(call, "square", x=arg):
+                return 2, self.strictly.value(square)
         return None
 
     def _lowered(self, value: Ratio) -> Ratio:
@@ -81,7 +85,7 @@ class Algebra(Normaliser):
             case t.Pow(base, exp):
                 return powers.power(self, base, self.strictly.value(exp))
             case t.Call("exp", (arg,)):
-                return powers.exponential(self, self.strictly.value(arg))
+                return powers.exponential(self, self._lowered(self.strictly.value(arg)))
             case t.Call("sqrt", (arg,)):
                 return powers.power(self, arg, Ratio.of(Fraction(1, 2)))
             case t.Call("log", (arg,)):
@@ -147,10 +151,22 @@ class Algebra(Normaliser):
                     return (value - 1) * self.value(_gamma(self.written(value - 1)))
             case "binomial" if is_integer(args[1]) and (found := self._binomial(*args)) is not None:
                 return found
-        for place, special in functions.values(t.Call(name, args)):
-            if self.strictly.value(args[-1]) == self.strictly.value(place):
-                return self.value(special)
-        return self.atom(t.Call(name, tuple(map(self.tidied, args))))
+        call = t.Call(name, tuple(map(self.tidied, args)))
+        return self.value(simpler) if (simpler := self._by_the_table(call)) else self.atom(call)
+
+    def _by_the_table(self, call: t.Call) -> Expr | None:
+        """A special value, or the call in terms of calls with simpler arguments."""
+        value = self.strictly.value(call.args[-1])
+        for place, special in functions.values(call):
+            if value == self.strictly.value(place):
+                return special
+        if value == 0 or value.leading < 0:
+            return functions.law(call, "opposite", x=self.written(-value)) if value != 0 else None
+        monomial, weight = value.terms[0]
+        first = Ratio.term(monomial, 1 if 1 < weight <= _MOST_ADDED and monomial else weight)
+        if value == first or not value.den.is_one() or len(value.terms) > _MOST_ADDED:
+            return None
+        return functions.law(call, "addition", a=self.written(first), b=self.written(value - first))
 
     def _binomial(self, n: Expr, k: Expr) -> Ratio | None:
         if self.facts.holds(t.Compare("<", k, t.ZERO)):

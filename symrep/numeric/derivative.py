@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from symrep.formula import functions
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
+from symrep.formula.builtins import PROCESS_LAWS, TABLE
 from symrep.formula.linear import constant
 from symrep.formula.tree import OO, ZERO, Expr, Sym
 from symrep.kernel import derivative as kernel
@@ -89,16 +90,16 @@ def _of_call(node: t.Call, x: Sym) -> Expr | None:
     match node.name:
         case "floor" | "_flat":
             outer = _call("_flat", u)
-        case "gamma":
-            outer = node * _call("_polygamma", 0, u)
-        case "factorial":
-            outer = node * _call("_polygamma", 0, u + 1)
         case "harmonic":
-            outer = _call("_polygamma", 1, u + 1)
-        case "_polygamma":
-            return _call("_polygamma", u + 1, node.args[1]) * derivative(node.args[1], x)
+            outer = _call("polygamma", 1, u + 1)
         case "binomial":
             return derivative(in_simpler_functions(node), x)
+        case name if "arb" in TABLE.get(name.split("'")[0], {}):
+            varying = [(i, arg) for i, arg in enumerate(node.args) if x in arg.free]
+            return t.total(
+                (functions.slope(node, i) or _call(f"{name}'{i}", *node.args)) * derivative(arg, x)
+                for i, arg in varying
+            )
         case _:
             return None
     return outer * derivative(u, x)

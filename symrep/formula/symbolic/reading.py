@@ -115,6 +115,8 @@ class SympyReader:
                 first, *others = map(self._statement, expr.args)
                 pairs = tuple(t.Iff(first, other) for other in others)
                 return t.And(pairs) if len(pairs) > 1 else pairs[0]
+            case "polygamma" if expr.args[0] == 0:
+                return self._call("digamma", expr.args[1:])
             case "log" if len(expr.args) == 2:
                 return t.Div(*(t.Call("log", (self._formula(arg),)) for arg in expr.args))
         if expr.is_Relational:

@@ -189,7 +189,7 @@ class Formulas:
             case r"\lfloor":
                 return t.Call("floor", parts)
             case r"\lceil":
-                return t.Neg(t.Call("floor", (t.Neg(parts[0]),)))
+                return t.Call("ceiling", parts)
         return parts[0]
 
     def operator(

@@ -176,7 +176,7 @@ class Asymptotics:
     def _of_bounded(self, node: t.Call, args: list[Expansion]) -> Expansion:
         """By the mean value theorem where the argument has a limit, and else by its range."""
         tail = self.tail
-        function = arithmetic.FUNCTIONS[node.name]
+        function = arithmetic.function(node.name)
         ranges = [tail.range(arg) for arg in args]
         f = args[0]
         end, rest, x = f.constant, f.without_constant(), Sym("_x")

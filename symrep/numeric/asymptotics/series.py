@@ -9,7 +9,7 @@ from flint import acb, arb, ctx, fmpq
 
 from symrep.formula import approach
 from symrep.formula import tree as t
-from symrep.formula.builtins import PROCESS_LAWS
+from symrep.formula.builtins import PROCESS_LAWS, TABLE
 from symrep.formula.tree import INFINITE, OO, Expr, Sym
 from symrep.numeric.asymptotics.accumulation import alternating
 from symrep.numeric.asymptotics.expansion import Alternating
@@ -23,6 +23,8 @@ from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach
 from symrep.numeric.contents import calls
 
 TRUNCATION = "truncating a series whose convergence is not proved"
+#: The functions that can keep a bounded formula from settling.
+_WAVERING = {"floor"} | {name for name, entry in TABLE.items() if "tails" in entry and "limits" not in entry}
 
 
 def stages(most: int, first: int = 16) -> Iterator[tuple[int, int]]:
@@ -232,7 +234,7 @@ def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> 
         value, sign = limit_of(far.tail, f)
         if sign:
             raise Infinite(node, sign)
-        if f.error and f.error[0] == UNIT and "floor" in calls(body) and not f.error[1].is_exact():
+        if f.error and f.error[0] == UNIT and calls(body) & _WAVERING and not f.error[1].is_exact():
             raise Imprecise("the limit may not exist")
         return value, False
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any, TypeAlias
@@ -255,12 +256,6 @@ def gamma_law(shape: arb, x: Number) -> Number:
     return finite(value)
 
 
-def _polygamma(order: Number, x: Number, budget: int) -> Number:
-    _off_poles(x, "gamma")
-    value = finite(acb(x).polygamma(acb(order)))
-    return value if type(x) is acb else value.real
-
-
 def _harmonic(x: Number, budget: int) -> Number:
     n = _off_poles(x + 1, "harmonic")
     if n is not None and 2 * n <= budget:
@@ -291,7 +286,34 @@ def _tabulated(name: str, *args: Number, budget: int) -> Number:
         raise Imprecise(f"an argument of {name} cannot be told from the edge of its domain") from None
 
 
-#: The built-in functions but for the laws, and three that derivatives bring in. `budget` is passed by name.
+def _slope(name: str, place: int, *args: Number, budget: int) -> Number:
+    """An analytic function's derivative in one argument, by a difference quotient and Cauchy's bound."""
+
+    def at(z: Number) -> Number:
+        return ball(function(name)(*args[:place], z, *args[place + 1 :], budget=0))
+
+    x = ball(args[place])
+    at(x)
+    for halvings in range(2, ctx.prec // 4, 4):
+        reach = arb(2) ** -halvings
+        with suppress(Imprecise):
+            bound = at(x + acb(arb(0, 2 * reach), arb(0, 2 * reach))).abs_upper()
+            step = reach * arb(2) ** (-ctx.prec // 2)
+            error = arb(0, (2 * (step + x.rad()) * bound / reach**2).upper())
+            quotient = (at(x.mid() + step) - at(x.mid())) / step
+            return quotient + (acb(error, error) if any(type(z) is acb for z in args) else error)
+    raise Imprecise(f"{name} is not known to be analytic here")
+
+
+def function(name: str) -> Callable[..., Number]:
+    """One of `FUNCTIONS`, or with a name such as "zeta'0" the derivative of one in its argument 0."""
+    stem, _, place = name.rpartition("'")
+    if not (stem or name in FUNCTIONS):
+        raise OutOfReach(f"'{name}' cannot be evaluated")
+    return partial(_slope, stem, int(place)) if stem else FUNCTIONS[name]
+
+
+#: The built-in functions but for the laws, and two that derivatives bring in. `budget` is passed by name.
 FUNCTIONS: dict[str, Callable[..., Number]] = {
     **{name: partial(_tabulated, name) for name, entry in TABLE.items() if "arb" in entry},
     "exp": exp,
@@ -307,5 +329,4 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "gamma": gamma,
     "_flat": _flat,
     "_sign": _sign,
-    "_polygamma": _polygamma,
 }

@@ -8,15 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate, repeat
 from operator import add, mul, neg, sub, truediv
 from typing import Any
 
 from flint import arb, fmpq
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS, TABLE
+from symrep.formula.linear import linear
 from symrep.numeric.asymptotics import series
 from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import Number
@@ -137,15 +139,22 @@ def _call(node: t.Call, frame: Frame) -> Any:
         return totals.evaluate(node.name, frame.run.estimates, *args)
     if node.name == "sqrt" and _is_a_size(node.args[0]):
         return frame.get(node.args[0] ** Fraction(1, 2))
-    if node.name not in arithmetic.FUNCTIONS:
-        raise OutOfReach(f"'{node.name}' cannot be evaluated")
-    function = partial(arithmetic.FUNCTIONS[node.name], budget=frame.run.budget)
+    if (special := _special_value(node)) is not None:
+        return frame.get(special)
+    function = partial(arithmetic.function(node.name), budget=frame.run.budget)
 
     def counted(*args: Number) -> Number:
         clock.check(256)
         return function(*args)
 
     return each(counted if node.name in _SLOW else function, *map(frame.get, node.args))
+
+
+@lru_cache(maxsize=1 << 12)
+def _special_value(node: t.Call) -> t.Expr | None:
+    """The table's value at an argument such as pi, which no ball could be shown to be."""
+    known = functions.values(node) if len(node.args) == 1 else ()
+    return next((value for place, value in known if linear(place) == linear(node.args[0])), None)
 
 
 def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:

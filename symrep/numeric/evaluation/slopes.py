@@ -65,8 +65,6 @@ def _by_definition(node: t.Diff, formula: Expr, frame: Frame) -> Number:
 
 def _is_continuous(body: Expr) -> bool:
     """Whether its shape shows that it is continuous wherever it is defined."""
-    return calls(body) <= {name for name, entry in TABLE.items() if "fixed" not in entry} | {
-        "gamma"
-    } and not any(
+    return all("fixed" not in TABLE.get(name, {"fixed": ""}) for name in calls(body)) and not any(
         isinstance(part, t.Binder) or (isinstance(part, t.Pow) and part.exp.free) for part in t.walk(body)
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, linear
 from symrep.formula.tree import Expr, Sym
@@ -88,6 +89,8 @@ def _guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
                 yield from (term / Ratio.variable(index) * lower, lower)
             case t.Call("log", _):
                 yield term * x * Ratio.variable(index)
+            case t.Call(_, (_,)) as call if isinstance(slope := functions.slope(call, 0), t.Call | t.Neg):
+                yield term / Ratio.variable(index) * algebra.value(slope)  # as for sin and cos
     for factor, _ in term.below.factors[1]:
         if (
             algebra.involving(var, factor)
