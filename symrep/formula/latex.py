@@ -21,7 +21,7 @@ Hook = Callable[[Path, t.Node, str], str]
 
 _WORDS, _IFF, _IMPLIES, _OR, _AND, _NOT, _CHAIN, _SUM, _SIGNED, _TERM, _FACTOR, _ATOM = range(12)
 _OPERATORS = (t.Sum, t.Product, t.Integral, t.Limit)
-_TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom", r"\lim")
+_TALL = (r"\frac", r"\sum", r"\prod", r"\int", r"\binom", r"\lim", r"\begin")
 _D = r"\mathrm{d}"
 
 
@@ -181,7 +181,19 @@ class _Printer:
                 return _Box(rf"{head} {part(0, _TERM)} \, {_D}{self.name(var)}", _TERM)
             case t.Diff():
                 return self.derivative(node, path)
+            case t.Piecewise():  # the outer braces keep a line from being broken inside it
+                return _Box(
+                    r"{\begin{cases} " + r" \\ ".join(self.cases(node, path)) + r" \end{cases}}", _SUM
+                )
         raise TypeError(f"not a formula: {type(node).__name__}")
+
+    def cases(self, node: t.Piecewise, path: Path) -> Iterator[str]:
+        yield rf"{self.child(node, path, 1)} & \text{{if }} {self.child(node, path, 0)}"
+        for rest in node.rest:
+            if isinstance(rest, t.Piecewise):
+                yield from self.cases(rest, (*path, 2))
+            else:
+                yield rf"{self.child(node, path, 2)} & \text{{otherwise}}"
 
     def operand(self, node: t.Binder, path: Path) -> str:
         """The body of a sum, product or limit, in brackets if a reader could end it sooner."""

@@ -16,6 +16,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
 from symrep.formula.errors import InputError, suggestion
 from symrep.formula.pasted import RAISED_DOT
+from symrep.formula.piecewise import piecewise
 from symrep.formula.scope import Scope
 from symrep.formula.text import GENERATED
 from symrep.formula.tree import Expr, Node, Prop, Sym
@@ -25,10 +26,11 @@ __all__ = ["Scope", "parse"]
 _RANGED = {"Sum": t.Sum, "Product": t.Product, "Integral": t.Integral}
 _OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", "minimum", "unique_minimum")
 _OF_A_VALUE = ("defined", "converges", "diverges")
-_FORMS = (*_RANGED, "Limit", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
+_FORMS = (*_RANGED, "Limit", "Piecewise", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
 _FOR_PROOFS = ("_all", "_tends", "_integer", "_real")
 _LISTS: dict[str, Callable[[Any], Node]] = {"_Add": t.Add, "_Mul": t.Mul, "_And": t.And, "_Or": t.Or}
 _USAGE = {"Limit": "f, N, oo", "diff": "f, x", "Subs": "diff(f, x), x, point"}
+_USAGE["Piecewise"] = "(f, x > 0), (g, True)"
 _USAGE |= dict.fromkeys(_RANGED, "f, (k, 1, N)") | dict.fromkeys(_OF_A_VALUE, "formula")
 _ELSEWHERE = {
     "ln": "log",
@@ -219,6 +221,8 @@ class _Reader:
             for bounds in reversed(ranges):
                 body = _RANGED[name](body, *bounds)
             return body
+        if name == "Piecewise" and all(x.data == "brackets" and len(x.children) == 2 for x in args):
+            return piecewise([self.piece(scope, *arg.children) for arg in args])
         if name == "diff" and len(args) >= 2:
             return self.derivative(args, scope)
         if name in _OF_A_VALUE and len(args) == 1:
@@ -239,6 +243,10 @@ class _Reader:
             node = self.over_a_variable(name, args[0], args[1], scope)
             return node.rebuild((node.children[0], self.formula(args[2], scope)))
         raise self.error(syntax, f"'{name}' is written {name}({_USAGE.get(name, '..., variable')})")
+
+    def piece(self, scope: Scope, value: Any, condition: Any) -> tuple[Expr, Prop | None]:
+        otherwise = _is_name(condition) and condition.children[0] == "True"
+        return self.formula(value, scope), None if otherwise else self.statement(condition, scope)
 
     def side(self, syntax: Syntax, var: Sym) -> str:
         side = str(syntax.children[0])[1:-1] if syntax.data == "side" else ""

@@ -90,6 +90,11 @@ class _Writer:
                 )
             case t.Limit(body, var, to, side):
                 return self.form("Limit", body, var, to, *([f'"{side}"'] if side else []))
+            case t.Piecewise():
+                pieces = (
+                    self.call("", value, "True" if when is None else when)[0] for value, when in node.pieces
+                )
+                return self.form("Piecewise", *pieces)
             case t.Diff(body, var, at) if at is var:
                 return self.form("diff", body, var)
             case t.Diff(body, var, at):

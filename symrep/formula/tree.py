@@ -273,6 +273,20 @@ class Diff(Expr, Binder):
     at: Expr
 
 
+class Piecewise(Expr):
+    """`value` if `condition` holds, and else the one formula in `rest`. With none it is undefined there."""
+
+    condition: Prop
+    value: Expr
+    rest: tuple[Expr, ...] = ()
+
+    @property
+    def pieces(self) -> tuple[tuple[Expr, Prop | None], ...]:
+        """Each value with its condition, down through the `rest`. The last may have None, for "otherwise"."""
+        later = (x.pieces if isinstance(x, Piecewise) else ((x, None),) for x in self.rest)
+        return ((self.value, self.condition), *next(later, ()))
+
+
 class Compare(Prop):
     """`op` is one of = != < <= > >=."""
 

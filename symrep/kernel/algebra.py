@@ -26,7 +26,7 @@ from symrep.kernel.atoms import Normaliser
 from symrep.kernel.defined import conditions
 from symrep.kernel.derivative import NoDerivative, Partial, by_absolute_value, carried_out
 from symrep.kernel.facts import NEGATIVE, POSITIVE
-from symrep.kernel.logic import between
+from symrep.kernel.logic import between, negation
 from symrep.kernel.ratio import Ratio
 
 _MOST_ADDED = 8  # terms of an argument that a law of addition is applied to
@@ -102,6 +102,11 @@ class Algebra(Normaliser):
                 return self.value(slope)
             case t.Sum(_, _, lo, hi) | t.Product(_, _, lo, hi) if is_integer(lo) and is_integer(hi):
                 return ranges.accumulated(self, node)
+            case t.Piecewise(condition, value, rest):
+                if self.facts.holds(condition) or (rest and self.facts.holds(t.Not(condition))):
+                    return self._opened(self.value(value if self.facts.holds(condition) else rest[0]))
+                for claim in (x for x in t.walk(condition) if isinstance(x, t.Compare)):
+                    self.knows(negation(claim) if claim.op == "!=" else claim)
             case t.Integral():
                 return self._opened(ranges.integral(self, node))
         return self.atom(

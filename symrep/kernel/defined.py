@@ -81,6 +81,11 @@ class _Demand:
                 known = {x for guard in guards for x in conjuncts(guard)}
                 yield from (provided(guards, x) for x in self.all(part) if x not in known)
                 guards.append(negation(part) if isinstance(node, t.Or) else part)
+        elif isinstance(node, t.Piecewise):
+            holds, fails = node.condition, negation(node.condition)
+            yield from self.of(holds, seen)
+            yield from (t.Implies(holds, x) for x in self.all(node.value))
+            yield from (t.Implies(fails, x) for x in self.all(*node.rest)) if node.rest else (holds,)
         elif isinstance(node, t.Defined) and isinstance(node.arg, t.Limit):
             yield from (x for x in self.all(node.arg) if not isinstance(x, t.Defined))
         else:
@@ -116,6 +121,7 @@ class _Demand:
                 if isinstance(node, t.Limit):
                     yield t.Defined(node)
             case _:
+                yield from self.fixed(node)
                 for x in self.all(node.body):
                     yield t.All(x, var)
 
@@ -128,6 +134,10 @@ class _Demand:
         match node:
             case t.Const("oo"):
                 yield FALSE
+            case Compare(_, lhs, rhs) if (
+                self.continuous & node.free
+            ):  # a case's condition must not change nearby
+                yield Compare("!=", lhs, rhs)
             case t.Div(_, den) if not constant(den):
                 yield Compare("!=", den, ZERO)
             case t.Pow(base, exp):

@@ -102,6 +102,8 @@ def derivative(node: Expr, var: Sym, first: Rule | None = None) -> Expr:
             return node * t.Sum(d(body) / body, index, lo, hi)
         case t.Integral(body, _, lo, hi) if var not in body.free:
             return chained((t.instance(node, hi), hi), (-t.instance(node, lo), lo))
+        case t.Piecewise(condition, value, rest):
+            return t.Piecewise(condition, d(value), tuple(map(d, rest)))
         case t.Diff():
             return d(carried_out(node, first))
     raise NoDerivative(type(node).__name__)

@@ -250,6 +250,12 @@ class Evaluation:
                 if all(isinstance(value, fmpq) for value in values):
                     self.applied[name, values] = result
                 return result
+            case t.Piecewise(condition, value, rest):
+                if (holds := self.holds(condition)) is None:
+                    raise Imprecise if self.imprecise else Unknown
+                if not (holds or rest):
+                    raise Undefined
+                return self.value(value if holds else rest[0])
             case t.Diff():
                 if all(map(self.holds, conditions(node, self.theory))):
                     try:

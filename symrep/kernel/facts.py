@@ -212,6 +212,10 @@ class Facts:
                     self.sign(like) for given, like in functions.signs(node) if all(map(self.holds, given))
                 ]
                 return reduce(int.__and__, masks, ANY)
+            case t.Piecewise(condition, value, rest):
+                cases = ((condition, value), (negation(condition), rest[0] if rest else t.ZERO))
+                possible = [(claim, x) for claim, x in cases if not self.holds(negation(claim))]
+                return reduce(int.__or__, (self.assuming([claim]).sign(x) for claim, x in possible), 0)
             case t.Apply(name, _):
                 bounds = self.theory.functions[name].values.bounds
                 masks = [plus(MASKS[op], sign_of(linear(bound).constant)) for op, bound in bounds]

@@ -2,7 +2,7 @@
 
 Take an allowed point, and nudge some *handles*: add a small number to a real symbol, to pi, or to every
 value of an unknown function, of a process law or of a limit. The nudge passes through arithmetic, powers,
-exp, log, and the terms of sums and products. Every other part (Abs, floor, an integral, the arguments of a
+exp, log, and the terms of sums and products. Every other part (Abs, cases, an integral, the arguments of a
 function, the ends of a range, a root of 0) is *frozen*: it keeps its value at the point. Then:
 
 1. The nudged value of a defined formula tends to its own value, as all that passes a nudge on is continuous.
@@ -34,7 +34,9 @@ def handles(node: Node) -> frozenset[Handle]:
         return frozenset({own})
     if isinstance(node, t.Diff):  # its formula may let out any part
         return frozenset(x for x in map(_own, t.walk(node)) if x is not None)
-    if isinstance(node, t.Integral) or (isinstance(node, t.Call) and node.name not in ("exp", "log", "sqrt")):
+    if isinstance(node, t.Integral | t.Piecewise) or (
+        isinstance(node, t.Call) and node.name not in ("exp", "log", "sqrt")
+    ):
         return frozenset()
     return frozenset().union(*map(handles, node.children))
 

@@ -41,6 +41,8 @@ def _fault(node: Node, theory: Theory) -> str:
             args
         ):
             return f"'{name}' is not an unknown function of {len(args)} arguments"
+        case t.Piecewise(_, _, (_, _, *_)):
+            return "a formula in cases has two values otherwise"
         case t.Compare(op) if op not in OPPOSITE:
             return f"'{op}' is not a comparison"
         case t.Defined(arg) if not (_is_kept_whole(arg) or is_textual(node)):

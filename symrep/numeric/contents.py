@@ -11,8 +11,9 @@ SWITCHES = {"floor", "Abs", "Min", "Max"}
 
 
 def calls(*nodes: Node) -> set[str]:
-    """The names of the built-in functions."""
-    return {part.name for part in t.walk(*nodes) if isinstance(part, t.Call)}
+    """The names of the built-in functions. A formula in cases may jump, and so counts as a `floor`."""
+    parts = (part for part in t.walk(*nodes) if isinstance(part, t.Call | t.Piecewise))
+    return {part.name if isinstance(part, t.Call) else "floor" for part in parts}
 
 
 def laws(*nodes: Node) -> list[t.Call]:

@@ -10,6 +10,7 @@ from symrep.formula.tree import OO, ZERO, Expr, Sym
 from symrep.kernel import derivative as kernel
 from symrep.numeric.balls.errors import OutOfReach
 from symrep.numeric.laws.totals import slope
+from symrep.numeric.statements import borders
 
 
 def derivative(node: Expr, x: Sym) -> Expr:
@@ -37,6 +38,11 @@ def _further(node: Expr, x: Sym) -> Expr | None:
             k = t.fresh(True, node, body)
             others = t.Product(body, var, lo, k - 1) * t.Product(body, var, k + 1, hi)
             return t.Sum(t.substitute(derivative(body, x), {var: k}) * others, k, lo, hi)
+        case t.Piecewise(condition, value, rest):  # undefined where the case may change
+            inside = t.Piecewise(
+                condition, derivative(value, x), tuple(derivative(other, x) for other in rest)
+            )
+            return t.total((inside, *(0 * derivative(g, x) / g for g in borders(node) if x in g.free)))
         case t.Integral():
             return _of_integral(node, x)
     return None
@@ -44,7 +50,11 @@ def _further(node: Expr, x: Sym) -> Expr | None:
 
 def _jumps_in(body: Expr, x: Sym) -> bool:
     names = ("floor", "_flat", "_sign")
-    return any(isinstance(part, t.Call) and part.name in names and x in part.free for part in t.walk(body))
+    return any(
+        (isinstance(part, t.Call) and part.name in names and x in part.free)
+        or (isinstance(part, t.Piecewise) and x in part.condition.free)
+        for part in t.walk(body)
+    )
 
 
 def _of_integral(node: t.Integral, x: Sym) -> Expr | None:

@@ -341,6 +341,7 @@ def _all(truths: Iterable[Values]) -> Values:
 
 
 _COMBINED: dict[type, Callable[[list[Values]], Values]] = {
+    t.Piecewise: lambda x: np.where(x[0] == TRUE, x[1], np.where(x[0] == FALSE, x[2] if x[2:] else NAN, NAN)),
     t.Add: lambda parts: reduce(add, parts),
     t.Mul: lambda parts: reduce(mul, parts),
     t.Neg: lambda parts: -parts[0],

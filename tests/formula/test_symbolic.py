@@ -36,7 +36,9 @@ def test_assumptions_become_declarations_and_floats_their_decimals():
     assert "0.1*" in str(node)
 
 
-@pytest.mark.parametrize("expr", [sp.sin(x), a + sp.Symbol("a"), sp.I * x, "x + 1", sp.Eq(1, 1)], ids=str)
+@pytest.mark.parametrize(
+    "expr", [sp.besselj(1, x), a + sp.Symbol("a"), sp.I * x, "x + 1", sp.Eq(1, 1)], ids=str
+)
 def test_what_has_no_meaning_here_is_refused(expr):
     with pytest.raises(InputError):
         SympyReader(Theory()).read(expr)

@@ -1,6 +1,8 @@
 """The trusted table, tried on instances. Limits are judged by SymPy, derivatives and sums by evaluation."""
 
+import tomllib
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from random import Random
 
@@ -12,10 +14,10 @@ from symrep.formula.symbolic import to_sympy
 from symrep.kernel import rules, theorems
 from symrep.kernel.evaluate import Undefined, truth
 
+#: Those of single functions are tried with the table of functions, against mpmath.
+GENERAL = tomllib.loads(files("symrep.kernel").joinpath("theorems.toml").read_text(encoding="utf-8"))
 RULES = [
-    f"{name} {sign}".strip()
-    for name, entry in theorems.table().items()
-    for sign in entry.get("signs", " ").split(" ")
+    f"{name} {sign}".strip() for name, entry in GENERAL.items() for sign in entry.get("signs", " ").split(" ")
 ]
 RULES = list(dict.fromkeys(RULES))
 FUNCTIONS = ["{s}", "-{s}", "1", "0", "{s}^2", "1 - 2*{s}", "{s}*({s} - 1)/2", "2*{s}", "{s}^3/3", "-1"]
@@ -113,5 +115,5 @@ def test_an_instance_does_not_capture_its_terms(read, theory):
 def test_the_manual_lists_every_rule_and_theorem_as_the_kernel_has_it():
     page = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
     assert [rule for rule in rules.RULES if f"| `{rule}` |" not in page] == []
-    rows = [f"| `{name}` | `{' '.join(entry['says'].split())}` |" for name, entry in theorems.table().items()]
+    rows = [f"| `{name}` | `{' '.join(entry['says'].split())}` |" for name, entry in GENERAL.items()]
     assert [row for row in rows if row not in page] == []

@@ -18,7 +18,7 @@ from symrep.formula.names import NAME
 from symrep.formula.scope import Scope
 
 _WORDS = frozenset({"and", "or", "not", "oo", "pi"})
-_BUILT_IN = _WORDS | {*FUNCTIONS, "Sum", "Product", "Integral", "Limit", "Subs", "diff"}
+_BUILT_IN = _WORDS | {*FUNCTIONS, "Sum", "Product", "Integral", "Limit", "Piecewise", "Subs", "diff"}
 
 
 class Names:

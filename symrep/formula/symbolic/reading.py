@@ -18,6 +18,7 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, is_integer
+from symrep.formula.piecewise import piecewise
 from symrep.formula.symbolic.assumptions import beyond, domain_of, parity_of, real_number
 from symrep.formula.symbolic.names import Names
 from symrep.formula.symbolic.ranges import Range, anywhere, never_reversed
@@ -105,6 +106,13 @@ class SympyReader:
                 return self._limit(expr)
             case "Derivative":
                 return self._derivative(expr)
+            case "Piecewise":
+                return piecewise(
+                    [
+                        (self._formula(x), None if when is sp.true else self._statement(when))
+                        for x, when in expr.args
+                    ]
+                )
             case "Subs":
                 return self._substituted(expr)
             case "And" | "Or":

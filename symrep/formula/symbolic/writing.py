@@ -54,6 +54,8 @@ class _Writer:
                 return inner[0] / inner[1]
             case t.Add() | t.Mul() | t.Pow() | t.And() | t.Or() | t.Not() | t.Implies():
                 return getattr(sp, type(node).__name__)(*inner)
+            case t.Piecewise():
+                return sp.Piecewise((inner[1], inner[0]), *((rest, True) for rest in inner[2:]))
             case t.Iff():
                 return sp.Equivalent(*inner)
             case t.Call(name) if not TABLE.get(name, {}).get("sympy", True):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from symrep.formula.builtins import TABLE
 from symrep.formula.names import GREEK
 
 
@@ -13,7 +14,7 @@ class Kind(Enum):
     NAME = auto()  # a letter, a word, or an operator name such as \ln
     NUMBER = auto()
     GROUP = auto()  # the text is its opening bracket; "{" is a pair of invisible braces
-    COMMAND = auto()  # frac, binom or sqrt, with its arguments as parts
+    COMMAND = auto()  # frac, binom, sqrt or cases, with its arguments as parts
     OPERATOR = auto()  # sum, prod, int or lim
     SIGN = auto()  # + or -
     TIMES = auto()  # * or /
@@ -71,7 +72,8 @@ _FONTS = {"rm": "mathrm", "it": "mathit", "op": "operatorname", "cal": "mathcal"
 _FONTS |= {"bf": "mathbf", "bb": "mathbb"}
 _SYMBOLS = {**RELATIONS, "*": r"\times", "=>": r"\Rightarrow", "<=>": r"\Leftrightarrow"}
 _SYMBOLS |= {"dots": r"\dots", "at": r"\Big|", "to": r"\to"}
-_COMMANDS = {(name, "op") for name in ("exp", "ln", "log", "min", "max")} | {("infty", ""), ("partial", "")}
+_OPERATOR_NAMES = {"log", *(entry.get("latex", "")[1:] for entry in TABLE.values())} - GREEK.keys()
+_COMMANDS = {(name, "op") for name in _OPERATOR_NAMES} | {("infty", ""), ("partial", "")}
 
 
 def split(row: Sequence[Atom], at: Callable[[Atom], bool]) -> tuple[list[Row], list[Atom]]:
@@ -121,6 +123,10 @@ def _atom(atom: Atom) -> str:
     if atom.kind is Kind.GROUP:
         gap = " " * atom.text[-1].isalpha()
         text = f"{atom.text}{gap}{parts[0]}{CLOSING[atom.text]}"
+    elif atom.kind is Kind.COMMAND and atom.text == "cases":
+        cells = [part or r"\text{otherwise}" for part in parts]
+        lines = r" \\ ".join(map(" & ".join, zip(cells[::2], cells[1::2], strict=True)))
+        text = rf"\begin{{cases}} {lines} \end{{cases}}"
     elif atom.kind is Kind.COMMAND:
         index = f"[{parts.pop()}]" if atom.text == "sqrt" and len(parts) > 1 else ""
         text = f"\\{atom.text}{index}" + "".join(f"{{{part}}}" for part in parts)

@@ -10,6 +10,7 @@ from symrep.formula import approach, limits
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.linear import is_integer
+from symrep.formula.piecewise import piecewise
 from symrep.formula.scope import Scope, mentions
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, split, written
 from symrep.formula.tex.calculus import derivative_of, with_integrals_closed
@@ -31,8 +32,8 @@ def _ends_term(atom: Atom) -> bool:
 
 
 class Formulas:
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, statement: Callable[[Row, Scope, Atom], t.Prop]) -> None:
+        self.source, self.statement = source, statement
         self.names = Names(source, self.formula)
 
     def formula(self, row: Row, scope: Scope, place: Atom) -> Expr:
@@ -176,6 +177,14 @@ class Formulas:
             return self.number((atom,), 0, False)[0]
         if atom.kind not in (Kind.GROUP, Kind.COMMAND):
             raise self.source.unexpected(atom)
+        if atom.text == "cases":
+            lines = zip(atom.parts[::2], atom.parts[1::2], strict=True)
+            return piecewise(
+                [
+                    (self.formula(x, scope, atom), self.statement(y, scope, atom) if y else None)
+                    for x, y in lines
+                ]
+            )
         parts = tuple(self.formula(part, scope, atom) for part in atom.parts)
         match atom.text:
             case "frac":

@@ -127,6 +127,7 @@ class _Lexer:
         self.lenient = lenient
         self.source, self.position, self.end = source, start, end
         self.depth = 0
+        self.stop = ""  # the token that ended the last row
         self.tags: list[Tag] = []
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
@@ -161,8 +162,8 @@ class _Lexer:
             raise self.source.error(start, f"{command} needs an argument in braces")
         return found[1] or found[2] or ""
 
-    def row(self, closing: str | None, opened: int, matrix: bool = False) -> Row:
-        """The atoms up to a closing bracket, or to the end."""
+    def row(self, closing: str | None, opened: int, matrix: bool = False, cell: bool = False) -> Row:
+        """The atoms up to a closing bracket, or to the end. A `cell` also ends with its column or line."""
         self.depth += 1
         if self.depth > limits.NESTING + 1:
             raise self.source.error(opened, limits.too_deep().message)
@@ -172,13 +173,14 @@ class _Lexer:
             text, start = self.token()
             if text == r"\end":
                 text = rf"\end{{{self.raw_argument(text, start)}}}"
-            if text == (closing or ""):
+            if text == (closing or "") or (cell and text in ("&", r"\\")):
+                self.stop = text
                 break
             if not text or text in CLOSING.values() or text.startswith(r"\end{"):
                 raise self.unbalanced(text, start, closing, opened)
             if text in _INFIX:
                 top = self.finished(atoms, matrix)
-                parts = (top, self.row(closing, opened))
+                parts = (top, self.row(closing, opened, cell=cell))
                 atoms = [Atom(Kind.COMMAND, _INFIX[text], start, self.position, parts)]
                 break
             if text in ("^", "_", "'"):
@@ -346,6 +348,8 @@ class _Lexer:
         phrase = _SYNONYMS.get(text, text.replace("non-", "non"))
         if text in _SYNONYMS or _PHRASES.fullmatch(phrase):
             return (Atom(Kind.WORDS, phrase, start, self.position),)
+        if text.rstrip(".,;") in ("otherwise", "elsewhere", "else"):
+            return (Atom(Kind.WORDS, "otherwise", start, self.position),)
         if text in (".", ",", ";"):
             return (Atom(Kind.MARK, ",", start, self.position),)
         if font == "rm" and re.fullmatch("d[A-Za-z]", text):  # a differential, as \mathrm{dt}
@@ -372,9 +376,10 @@ class _Lexer:
 
     def environment(self, name: str, start: int) -> Row:
         kind = name.removesuffix("*")
+        if kind in ("cases", "dcases"):
+            return (self.cases(rf"\end{{{name}}}", start),)
         if kind not in _MATRICES and not _LINES.fullmatch(kind):
-            advice = "; state each case as a claim with its own assumption" if "cases" in kind else ""
-            raise self.source.error(start, f"the environment '{name}' is not one that is read{advice}")
+            raise self.source.error(start, f"the environment '{name}' is not one that is read")
         self.match(re.compile(r"\[[tbc]\]"))
         if kind in ("array", "alignedat", "alignat"):
             self.raw_argument(name, start)
@@ -387,3 +392,22 @@ class _Lexer:
             if opening == "{"
             else (Atom(Kind.GROUP, opening, start, self.position, (row,)),)
         )
+
+    def cases(self, closing: str, start: int) -> Atom:
+        """Its parts are each line's value and then its condition, which is empty for "otherwise"."""
+        parts: list[Row] = []
+        while not parts or (self.stop != closing and self.peek() != r"\end"):
+            parts.append(self.row(closing, start, cell=True))
+            condition = self.row(closing, start, cell=True) if self.stop == "&" else ()
+            if not condition or self.stop == "&":
+                raise self.source.error(start, "each line of 'cases' is a value, one & and a condition")
+            leading = (
+                condition[0].kind is Kind.WORDS
+                and condition[0].text in ("if", "for", "when")
+                and condition[1:]
+            )
+            otherwise = [atom.text for atom in condition] == ["otherwise"]
+            parts.append(() if otherwise else condition[1:] if leading else condition)
+        if self.stop != closing:
+            self.row(closing, start)
+        return Atom(Kind.COMMAND, "cases", start, self.position, tuple(parts))

@@ -51,7 +51,7 @@ def _without_commas(row: Row) -> Row:
 class _Statements:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.formulas = Formulas(source)
+        self.formulas = Formulas(source, self.statement)
         self.formula, self.names = self.formulas.formula, self.formulas.names
 
     def node(self, row: Row, scope: Scope, place: Atom) -> Node:

@@ -24,6 +24,7 @@ from symrep.numeric.contents import calls, in_an_integrand
 from symrep.numeric.derivative import derivative, in_simpler_functions
 from symrep.numeric.laws.process import Process
 from symrep.numeric.laws.totals import values
+from symrep.numeric.statements import chosen
 
 #: The most terms that are added up before a sum's expansion takes over.
 LONGEST_HEAD = 1 << 17
@@ -83,6 +84,8 @@ class Asymptotics:
                 return self._power(base, exponent)
             case t.Call():
                 return self._law(node) if node.name in PROCESS_LAWS else self._call(node)
+            case t.Piecewise():
+                return self.of(chosen(node, lambda difference: tail.sign(self.of(difference))))
             case t.Diff(body, var, at):
                 self.of(t.instance(node, at))
                 return self._rewritten(t.substitute(_slope(body, var), {var: at}))

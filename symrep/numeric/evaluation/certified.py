@@ -24,7 +24,7 @@ from symrep.numeric.balls.errors import Imprecise, Infinite, NoValue, OutOfReach
 from symrep.numeric.balls.value import Rounding, Value, failed, significant
 from symrep.numeric.contents import is_costly, laws
 from symrep.numeric.evaluation.interpreter import outermost
-from symrep.numeric.evaluation.statements import joined, meets, truth
+from symrep.numeric.statements import joined, meets, truth
 
 Answer = TypeVar("Answer")
 Values = Mapping[Sym, Operand]

@@ -6,30 +6,33 @@ balls, integrals, series or estimates. Both take a tabulated function from the k
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from itertools import accumulate, repeat
 from operator import add, mul, neg, sub, truediv
+from types import MappingProxyType
 from typing import Any
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import PROCESS_LAWS, TABLE
-from symrep.formula.linear import linear
+from symrep.formula.linear import Linear, linear
 from symrep.numeric.asymptotics import series
 from symrep.numeric.balls import arithmetic, clock
 from symrep.numeric.balls.arithmetic import Number
 from symrep.numeric.balls.bindings import Frame, Run, combine, each
-from symrep.numeric.balls.errors import OutOfReach, Undefined
+from symrep.numeric.balls.errors import Imprecise, OutOfReach, Undefined, proving_nothing
 from symrep.numeric.evaluation import slopes, sums
 from symrep.numeric.laws import totals
 from symrep.numeric.quadrature import integrals
+from symrep.numeric.statements import chosen
 
 #: Functions of which one value is as much work as hundreds of additions.
-_SLOW = ("gamma", "factorial", "harmonic", "erf", "_polygamma")
+_SLOW = {"gamma", "factorial", "harmonic", *(name for name, entry in TABLE.items() if "arb" in entry)}
+_MOST_UNSURE = 4  # comparisons in a formula in cases
 
 
 def outermost(exact: bool = False) -> Frame:
@@ -147,7 +150,7 @@ def _call(node: t.Call, frame: Frame) -> Any:
         clock.check(256)
         return function(*args)
 
-    return each(counted if node.name in _SLOW else function, *map(frame.get, node.args))
+    return each(counted if node.name.split("'")[0] in _SLOW else function, *map(frame.get, node.args))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -155,6 +158,34 @@ def _special_value(node: t.Call) -> t.Expr | None:
     """The table's value at an argument such as pi, which no ball could be shown to be."""
     known = functions.values(node) if len(node.args) == 1 else ()
     return next((value for place, value in known if linear(place) == linear(node.args[0])), None)
+
+
+def _in_cases(
+    node: t.Piecewise, frame: Frame, supposed: Mapping[Linear, int] = MappingProxyType({})
+) -> Number:
+    """Where a ball cannot tell the case, the value lies among those of all the cases that it allows."""
+    unsure: list[Linear] = []
+
+    def sign(difference: t.Expr) -> int:
+        value, form = frame.get(difference), linear(difference)
+        if type(value) is acb:
+            return arithmetic.sign(value.real)
+        if (found := supposed.get(form, arithmetic.certain_sign(value))) is None:
+            unsure.append(form)
+            raise Imprecise("it cannot be told which case holds")
+        return found
+
+    try:
+        return frame.get(chosen(node, sign))
+    except Imprecise:
+        if not unsure or len(supposed) >= 2 * _MOST_UNSURE:
+            raise
+    with proving_nothing():
+        form = unsure[0]
+        values = [_in_cases(node, frame, {**supposed, form: way, form.times(-1): -way}) for way in (-1, 0, 1)]
+    if any(type(value) is acb for value in values):
+        raise Imprecise("it cannot be told which case holds")
+    return reduce(arithmetic.between, values)
 
 
 def _sum_or_product(node: t.Sum | t.Product, frame: Frame) -> Any:
@@ -178,6 +209,7 @@ _RULES: dict[type, Callable[[Any, Frame], Any]] = {
     t.Div: _divide,
     t.Pow: _power,
     t.Call: _call,
+    t.Piecewise: _singly(_in_cases),
     t.Sum: _sum_or_product,
     t.Product: _sum_or_product,
     t.Integral: _singly(integrals.integrate),

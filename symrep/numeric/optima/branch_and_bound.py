@@ -27,13 +27,13 @@ from symrep.numeric.balls.arithmetic import Number, between, rational
 from symrep.numeric.balls.errors import Imprecise, NoValue, OutOfReach, Undefined
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.settings import Range
-from symrep.numeric.evaluation.statements import truth
 from symrep.numeric.optima.candidates import Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.intervals import OO, Interval
 from symrep.numeric.optima.range_ends import Edge
 from symrep.numeric.optima.range_pieces import Cut, Line, Piece
 from symrep.numeric.optima.real_points import Place
+from symrep.numeric.statements import truth
 
 #: A piece is not divided once it is this narrow for its size, or this far from 1.
 _FINEST, _FURTHEST = arb(2) ** -80, arb(2) ** 1200

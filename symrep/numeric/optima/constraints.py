@@ -13,8 +13,8 @@ from symrep.kernel.logic import as_written
 from symrep.numeric.balls.arithmetic import Number, certain_sign
 from symrep.numeric.evaluation.certified import Evaluator, MissingValues, Values, closed
 from symrep.numeric.evaluation.settings import Range, allowed, exactly
-from symrep.numeric.evaluation.statements import gap, joined, meets, truth
 from symrep.numeric.optima.range_ends import Edge
+from symrep.numeric.statements import gap, joined, meets, truth
 
 _READ = t.And | t.Or | t.Compare | Expr
 

@@ -13,10 +13,10 @@ from symrep.numeric.balls import clock
 from symrep.numeric.balls.arithmetic import Number
 from symrep.numeric.balls.errors import NoValue, Undefined
 from symrep.numeric.evaluation.certified import Evaluator
-from symrep.numeric.evaluation.statements import truth
 from symrep.numeric.optima.candidates import Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.range_pieces import Cut, Line, Piece
+from symrep.numeric.statements import truth
 
 _MOST_PIECES, _FURTHEST = 1500, 2**100
 

@@ -33,11 +33,11 @@ from symrep.numeric.balls.errors import Imprecise, NoValue, Undefined, proving_n
 from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.certified import Evaluator
-from symrep.numeric.evaluation.statements import gap, meets
 from symrep.numeric.optima.common_factors import without_an_exponential
 from symrep.numeric.optima.intervals import NOT_NEGATIVE, OO, Interval
 from symrep.numeric.optima.range_ends import Edge
 from symrep.numeric.optima.real_points import Place, Root
+from symrep.numeric.statements import chosen, gap, meets
 
 _ON_INTERVALS = {"exp": Interval.exp, "log": Interval.log, "floor": Interval.floor, "Abs": Interval.__abs__}
 _MOST_TERMS = 64
@@ -227,6 +227,8 @@ class Piece:
             return node
         if isinstance(node, t.Sum | t.Product | t.Integral):
             return self._ranged(node)
+        if isinstance(node, t.Piecewise):
+            return self.smooth(chosen(node, lambda difference: self._decisive(self.smooth(difference))))
         if not isinstance(node, t.Binder):
             node = node.rebuild(
                 tuple(self.smooth(x) if isinstance(x, Expr) and x is not t.OO else x for x in node.children)

@@ -20,7 +20,6 @@ from symrep.numeric.derivative import derivative
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.grids import Progress
 from symrep.numeric.evaluation.settings import Range
-from symrep.numeric.evaluation.statements import meets, truth
 from symrep.numeric.optima.branch_and_bound import Exclusion
 from symrep.numeric.optima.candidates import Candidate, Field
 from symrep.numeric.optima.constraints import Constraints
@@ -29,6 +28,7 @@ from symrep.numeric.optima.local_minima import Valley, as_a_height, dips, sample
 from symrep.numeric.optima.range_ends import Edge
 from symrep.numeric.optima.range_pieces import Line
 from symrep.numeric.optima.real_points import Place
+from symrep.numeric.statements import meets, truth
 
 Whole = Mapping[Sym, int]
 #: The most intervals that are looked at for one value of the integers.

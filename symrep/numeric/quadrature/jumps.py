@@ -1,4 +1,4 @@
-"""Where `floor`, `Abs`, `Min` and `Max` change from one formula to another."""
+"""Where `floor`, `Abs`, `Min`, `Max` and cases change from one formula to another."""
 
 from __future__ import annotations
 
@@ -10,19 +10,22 @@ from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 from symrep.numeric.balls.arithmetic import ZERO, Number, between, certain_sign, exact, fraction
 from symrep.numeric.balls.bindings import Frame
-from symrep.numeric.balls.errors import NoValue
+from symrep.numeric.balls.errors import Imprecise, NoValue
 from symrep.numeric.balls.roots import Bracket
-from symrep.numeric.contents import SWITCHES
+from symrep.numeric.contents import SWITCHES, calls
 from symrep.numeric.derivative import derivative
+from symrep.numeric.statements import chosen
 
 
 @lru_cache(maxsize=1024)
-def switch(body: Expr, x: Sym) -> t.Call | None:
+def switch(body: Expr, x: Sym) -> t.Call | t.Piecewise | None:
     """An innermost of these functions that depends on `x`, and on no variable that `body` binds."""
 
-    def search(node: t.Node, bound: frozenset[Sym]) -> t.Call | None:
+    def search(node: t.Node, bound: frozenset[Sym]) -> t.Call | t.Piecewise | None:
         if x not in node.free or x in bound:
             return None
+        if isinstance(node, t.Piecewise) and bound.isdisjoint(node.condition.free):
+            return search(node.condition, bound) or node  # a case that does not hold need have no value
         for i, child in enumerate(node.children):
             if found := search(child, bound | {node.var} if isinstance(node, t.Binder) and not i else bound):
                 return found
@@ -33,9 +36,13 @@ def switch(body: Expr, x: Sym) -> t.Call | None:
     return search(body, frozenset())
 
 
-def resolve(node: t.Call, x: Sym, frame: Frame, a: fmpq, b: fmpq) -> Expr | tuple[fmpq, fmpq] | None:
+def resolve(
+    node: t.Call | t.Piecewise, x: Sym, frame: Frame, a: fmpq, b: fmpq
+) -> Expr | tuple[fmpq, fmpq] | None:
     """A simpler formula that equals `node` strictly between `a` and `b`; or else the ends of a short
     interval, which may be a point, to cut out; or None if the range is too long to tell."""
+    if isinstance(node, t.Piecewise):
+        return _case(node, x, frame, a, b)
     if node.name in ("Min", "Max") and len(node.args) == 1:
         return node.args[0]
     g = node.args[0] if len(node.args) == 1 else node.args[0] - node.args[1]
@@ -73,6 +80,31 @@ def resolve(node: t.Call, x: Sym, frame: Frame, a: fmpq, b: fmpq) -> Expr | tupl
     root.close_in(lambda place: way * (frame.attempt(g, x, place) - level))
     margin = root.hi - root.lo  # so that g has a clear sign at the ends of the cut
     return (max(a, root.lo - margin), min(b, root.hi + margin)) if 1024 * margin < b - a else None
+
+
+def _case(node: t.Piecewise, x: Sym, frame: Frame, a: fmpq, b: fmpq) -> Expr | tuple[fmpq, fmpq] | None:
+    cuts: list[tuple[fmpq, fmpq]] = []
+
+    def sign(g: Expr) -> int:
+        """An analytic g that keeps to one side, and is not 0 in the middle, has too few zeros to count."""
+        side = resolve(t.Call("_sign", (g,)), x, frame, a, b) if x in g.free else t.ONE
+        middle = certain_sign(frame.attempt(g, x, (a + b) / 2))
+        cuts.extend([side] if isinstance(side, tuple) else [])
+        is_nil = x not in g.free or side is t.Call("_sign", (t.ZERO,))
+        if (
+            not isinstance(side, Expr)
+            or middle is None
+            or not (middle or is_nil)
+            or (x in g.free and calls(g) & SWITCHES)
+        ):
+            raise Imprecise("it cannot be told which case holds")
+        return middle
+
+    try:
+        found = chosen(t.Piecewise(node.condition, t.ONE, (t.ZERO,)), sign)
+    except Imprecise:
+        return cuts[0] if cuts else None
+    return node.value if found is t.ONE else node.rest[0] if node.rest else t.ONE / t.ZERO
 
 
 def _branch(node: t.Call, above: bool) -> Expr:

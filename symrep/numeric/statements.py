@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from symrep.formula import tree as t
-from symrep.formula.tree import Expr, Prop
+from symrep.formula.tree import INFINITE, Expr, Prop
 from symrep.kernel.logic import SIGNS, negation
 from symrep.numeric.balls.arithmetic import Number, certain_sign
 from symrep.numeric.balls.errors import NoValue, Undefined
@@ -49,3 +49,23 @@ def truth(statement: Prop, test: Callable[[t.Compare], bool | None]) -> bool | N
             return decisive
         is_open |= found is None
     return None if is_open else not decisive
+
+
+def chosen(node: t.Piecewise, sign: Callable[[Expr], int]) -> Expr:
+    """The case that holds, given the sign of each difference that is asked about, from left to right."""
+
+    def test(condition: t.Compare) -> bool:
+        ends = [INFINITE.get(side, 0) for side in (condition.lhs, condition.rhs)]
+        way = max(-1, min(1, ends[0] - ends[1])) if any(ends) else sign(gap(condition.lhs, condition.rhs))
+        return way in SIGNS[condition.op]
+
+    for value, condition in node.pieces:
+        if condition is None or truth(joined(condition), test):
+            return value
+    raise Undefined("none of the cases holds")
+
+
+def borders(node: t.Piecewise) -> list[Expr]:
+    """The differences whose signs decide the first condition."""
+    compared = (part for part in t.walk(joined(node.condition)) if isinstance(part, t.Compare))
+    return [gap(x.lhs, x.rhs) for x in compared if INFINITE.keys().isdisjoint(x.children)]
