@@ -38,6 +38,7 @@ def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym, parts: int
     result = Ratio.of(0)
     while value != 0:
         groups = dict(value.split(algebra.involving(var, value)))
+        work.search.spend(len(groups) ** 2)  # with an unknown function the terms can multiply for ever
         best: tuple[int, Ratio, Ratio] | None = None
         monomial = max(groups, key=lambda m: (sum(n for _, n in m), m))
         term = groups[monomial] * Ratio.term(monomial) / value.below
