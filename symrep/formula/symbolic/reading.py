@@ -18,7 +18,9 @@ from symrep.formula import tree as t
 from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS
 from symrep.formula.errors import InputError
 from symrep.formula.linear import constant, is_integer
+from symrep.formula.parse import parse
 from symrep.formula.piecewise import piecewise
+from symrep.formula.scope import Scope
 from symrep.formula.symbolic.assumptions import beyond, domain_of, parity_of, real_number
 from symrep.formula.symbolic.names import Names
 from symrep.formula.symbolic.ranges import Range, anywhere, never_reversed
@@ -27,6 +29,14 @@ from symrep.formula.theory import Domain, Function, Theory
 from symrep.formula.tree import Expr, Node, Prop, Sym
 
 _CONSTANTS = {sp.pi: t.PI, sp.oo: t.OO, -sp.oo: t.Neg(t.OO), sp.E: t.Call("exp", (t.ONE,))}
+#: What SymPy makes of some values of the built-in functions, spelt in those functions again.
+_SPELT = {
+    "EulerGamma": "-digamma(1)",
+    "Catalan": "(polygamma(1, 1/4) - pi^2)/8",
+    "cot": "cos(x)/sin(x)",
+    "expint": "x^(n - 1)*uppergamma(1 - n, x)",
+}
+_PLACES = Scope({name: Sym(name) for name in "xn"})
 
 
 class SympyReader:
@@ -129,6 +139,10 @@ class SympyReader:
                 return t.Div(*(t.Call("log", (self._formula(arg),)) for arg in expr.args))
         if expr.is_Relational:
             return t.Compare("=" if expr.rel_op == "==" else expr.rel_op, *map(self._formula, expr.args))
+        # At 0, expint(n, x) has a value if n > 1, and its spelling has none.
+        if name in _SPELT and (name != "expint" or expr.args[1].is_positive or expr.args[0] == 1):
+            places = zip(map(Sym, "xn"), map(self._formula, reversed(expr.args)), strict=False)
+            return t.substitute(parse(_SPELT[name], _PLACES), dict(places))
         if name in FUNCTIONS:
             return self._call(name, expr.args)
         raise InputError(f"symrep's formula language has no {name}: {expr}")
