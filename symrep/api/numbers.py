@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from fractions import Fraction
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from symrep.api.requests import Request, request
@@ -121,6 +122,7 @@ def evaluate(
 
     A value is a number, a formula, "oo", a list, a `range`, or a text such as "1..40" or "0..1:0.1". A float
     is read as the decimal that it prints. Names are declared by `file`, `let` and `define`, as for `prove`.
+    A sequence, such as an `IndexedBase`, takes a list of its terms from 1, a dict by index, or a formula.
     """
     bits_for(digits)
     asked = request(formula, values, (), file, let, define)
@@ -130,6 +132,10 @@ def evaluate(
         found = grids.on_grid(
             Evaluator(asked.formula, asked.theory, asked.fixed), asked.axes, digits, progress
         )
+    if asked.sequences.terms:
+        points = zip(product(*asked.axes.values()), found, strict=True)
+        for point in islice((at for at, x in points if x.kind not in ("certified", "estimate")), 100):
+            asked.require_terms(dict(zip(asked.axes, point, strict=True)))
     named = {symbol: [value] for symbol, value in asked.fixed.items() if symbol in asked.formula.free}
     return Evaluation(asked.formula, asked.theory, asked.axes or named, found, asked.broken())
 
@@ -171,6 +177,7 @@ def optima(
     for done, point in enumerate(product(*asked.axes.values()), 1):
         given = dict(zip(asked.axes, point, strict=True))
         values = {**asked.fixed, **{symbol: t.expression(value) for symbol, value in given.items()}}
+        asked.require_terms_over(given)
         known = asked.formula, asked.theory, asked.assumptions, values, asked.over
         with asked.hinting():
             found = find_optimum(*known, digits, maximize, timeout, progress if total == 1 else None)
@@ -208,4 +215,28 @@ def lambdify(
         raise InputError("a function takes single values, and no ranges")
     known = asked.formula, asked.theory, [span.symbol for span in asked.over], asked.fixed
     with asked.hinting():
-        return exclusive(to_numpy(*known) if modules == "numpy" else to_mpmath(*known, digits))
+        function = to_numpy(*known) if modules == "numpy" else to_mpmath(*known, digits)
+    return exclusive(_requiring_terms(function, asked) if asked.sequences.terms else function)
+
+
+def _requiring_terms(function: Callable[..., Any], asked: Request) -> Callable[..., Any]:
+    """`function`, with an error that names the term where a sequence's lack of one leaves no value."""
+    import numpy as np
+
+    def require(point: Iterable[Any]) -> None:
+        pairs = ((span.symbol, float(x)) for span, x in zip(asked.over, point, strict=True))
+        asked.require_terms({symbol: Fraction(str(x)) for symbol, x in pairs if np.isfinite(x)})
+
+    def checked(*args: Any) -> Any:
+        try:
+            result = function(*args)
+        except ArithmeticError:
+            require(args)
+            raise
+        if np.any(result != result):
+            values, *columns = (x.ravel() for x in np.broadcast_arrays(result, *args))
+            for place in np.flatnonzero(np.isnan(values))[:100]:
+                require(column[place] for column in columns)
+        return result
+
+    return checked

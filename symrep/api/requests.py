@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice, product
 from numbers import Rational, Real
 from typing import Any
 
+from symrep.api.sequences import Sequences, is_function
 from symrep.audit.tables.assumptions import Broken, broken_assumptions
 from symrep.files.declarations import Declarations, Reader, declared
 from symrep.files.loader import load
@@ -20,16 +22,18 @@ from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.limits import check_formula
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
-from symrep.numeric.evaluation.certified import MissingValues, closed
+from symrep.numeric.evaluation.certified import MissingValues, Values, closed
 from symrep.numeric.evaluation.grids import Axes, Coordinate
 from symrep.numeric.evaluation.settings import (
     Span,
+    allowed,
     check_length,
     exactly,
     is_many,
     read_points,
     read_span,
     symbol_named,
+    within,
     written,
 )
 
@@ -44,6 +48,7 @@ class Request:
     axes: Axes
     over: tuple[Span, ...]
     file: File | None
+    sequences: Sequences
 
     def broken(self) -> tuple[Broken, ...]:
         """The assumptions that fail at the first point, or on moving one symbol to a value of its list or to
@@ -55,6 +60,24 @@ class Request:
             for point in (points[1:100] if isinstance(points, list) else points[-1:])
         )
         return broken_assumptions(self.theory, self.assumptions, ((0, point) for point in (first, *moved)))
+
+    def require_terms(self, at: Values, advice: str = "") -> None:
+        """Refuse a point at which the formula needs a term that a sequence was not given."""
+        self.sequences.require(self.formula, self.theory, self.fixed, at, advice)
+
+    def require_terms_over(self, given: Values) -> None:
+        """The same throughout the integer ranges to optimise over, lest part of them be passed over."""
+        values, lines = {**self.fixed, **given}, {}
+        for span in self.over if self.sequences.terms else ():
+            if span.symbol.integer:
+                whole = allowed(span.symbol, self.theory, self.assumptions, values)
+                own, most = within(span, whole, self.theory, values), self.sequences.reach
+                first = int((own.hi or 0) - most if own.lo is None else own.lo)
+                last = first + most if own.hi is None else min(int(own.hi), first + most)
+                lines[span.symbol] = [n for n in range(first, last + 1) if n not in own.excluded]
+        advice = f"; give more values, or a shorter range for {' or '.join(map(str, lines))}" * bool(lines)
+        for point in islice(product(*lines.values()), 10_000):
+            self.require_terms({**given, **dict(zip(lines, point, strict=True))}, advice)
 
     @contextmanager
     def hinting(self) -> Iterator[None]:
@@ -80,6 +103,13 @@ class _Writer(Reader):
         if isinstance(item, Real | Decimal) and not isinstance(item, bool) and not math.isnan(item):
             return "-oo" if item == -math.inf else "oo" if item == math.inf else str(item)
         raise InputError(f"expected a number or a formula, not {item!r}")
+
+    def formula(self, item: Any) -> Expr:
+        is_sympy = hasattr(item, "free_symbols")
+        node = self.from_sympy(item) if is_sympy else self.theory.formula(self.text(item))
+        if not isinstance(node, Expr):
+            raise InputError("expected a formula, not a statement")
+        return node
 
     def span(self, item: Any) -> str:
         if _is_span(item):
@@ -113,7 +143,11 @@ def request(
         spans = tuple(read_span(text, writer.theory) for text in texts)
     fixed: dict[Sym, Expr] = {}
     several: dict[Sym, Any] = {}
+    functions = []
     for name, value in _settings(values, file):
+        if is_function(name, writer.theory):
+            functions.append((name, value))
+            continue
         symbol = symbol_named(writer.text(name), writer.theory)
         fixed.pop(symbol, None)
         several.pop(symbol, None)
@@ -130,9 +164,14 @@ def request(
     for symbol, points in (*((x, [value]) for x, value in fixed.items()), *axes.items()):
         if symbol.integer:
             _check_whole(symbol, points if isinstance(points, list) else points[:2], writer.theory, fixed)
+    sequences = Sequences()
+    for name, value in functions:
+        sequences.give(name, value, node, writer, writer.formula)
+    assumptions += (*writer.assumptions, *sequences.out_of_range(writer.theory))
+    theory = sequences.defined(writer.theory)
     with located("formula"):
-        check_formula(closed(node, writer.theory, fixed), expanded=True)
-    return Request(node, writer.theory, (*assumptions, *writer.assumptions), fixed, axes, spans, file)
+        check_formula(closed(node, theory, fixed), expanded=True)
+    return Request(node, theory, assumptions, fixed, axes, spans, file, sequences)
 
 
 def _axis(symbol: Sym, value: Any, writer: _Writer, fixed: Mapping[Sym, Expr]) -> Sequence[Coordinate]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from symrep.formula import tree as t
 from symrep.formula.tree import ONE, ZERO, Expr, N
@@ -72,3 +72,13 @@ def power(base: Expr, exponent: Expr) -> Expr:
 
 def exp(value: Expr) -> Expr:
     return t.Call("exp", (value,))
+
+
+def tabulated(places: Sequence[Expr], terms: Mapping[tuple[int, ...], Expr]) -> Expr:
+    """A formula with these values at these whole `places`, and with no value at any others."""
+
+    def mark(index: tuple[int, ...]) -> Expr:
+        apart = t.total(t.Call("Abs", (x - i,)) for x, i in zip(places, index, strict=True))
+        return t.Call("Max", (ZERO, 1 - apart))
+
+    return t.total(value * mark(index) for index, value in terms.items()) / t.total(map(mark, terms))
