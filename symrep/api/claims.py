@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from symrep.api.notebook import displayed
 from symrep.audit.checking import TIMEOUT, check_entries
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Job, Progress, run_jobs
@@ -37,7 +38,7 @@ def check(
     entries = [(str(path), entry) for path in resolve(files) for entry in load(path).checked]
     if certificates is not None:
         require_folder(certificates)
-    results = check_entries(entries, timeout, explain, progress, steps)
+    results = displayed(check_entries(entries, timeout, explain, progress, steps))
     return results if certificates is None else _saved(results, certificates)
 
 
@@ -65,7 +66,7 @@ def prove(
     nodes, theory, known = read_all(given, theory)
     claimed, *assumed = map(_statement, nodes)
     claim = Claim(keys.id, Problem(theory, (*shared, *assumed), claimed), keys.expect)
-    results = [replace(x, known=known) for x in check_entries([("", claim)], timeout, explain)]
+    results = displayed(replace(x, known=known) for x in check_entries([("", claim)], timeout, explain))
     return (results if certificates is None else _saved(results, certificates))[0]
 
 

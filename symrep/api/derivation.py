@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from symrep.api.notebook import displayed
 from symrep.audit.checking import TIMEOUT
 from symrep.audit.model_steps import worked_out
 from symrep.audit.results import Result
@@ -99,4 +100,4 @@ def derive(
     """
     source = read_source(model, let, define, assume, policy=policy)
     cycle, items, results = worked_out(source, timeout)
-    return Derived(tuple(results), source, cycle, items)
+    return Derived(tuple(displayed(results)), source, cycle, items)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from symrep.api.notebook import displayed
 from symrep.audit.checking import TIMEOUT
 from symrep.audit.results import Result
 from symrep.audit.survey import survey
@@ -51,5 +52,6 @@ def report(
     if listing:
         write_atomically(listing, to_html(index(pairs)))
     return [
-        Report(**vars(x), results=tuple(words.survey.results.values()), index=listing) for words, x in pairs
+        Report(**vars(x), results=tuple(displayed(words.survey.results.values())), index=listing)
+        for words, x in pairs
     ]

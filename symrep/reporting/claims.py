@@ -92,7 +92,7 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
     if own := problem.assumptions[len(words.survey.derivation.assumptions) :]:
         yield Paragraph(("Assuming ", *listed(own, "; ", None), ":"), leads=True)
     line_by_line = result.links and (result.status != "proved" or problem.statement.size > _SHORT_CHAIN)
-    yield from _chain(result, problem.statement) if line_by_line else [Display(Math(problem.statement))]
+    yield from chain(result, problem.statement) if line_by_line else [Display(Math(problem.statement))]
     yield from definitions.needed_by(problem.statement, *problem.assumptions)
     yield from remarks(words, claim)
     if result.first_break:
@@ -115,7 +115,7 @@ def no_repair(result: Result, aim: str) -> Paragraph:
     return Paragraph((f"The search for a small edit that {aim} {outcome}.",))
 
 
-def _chain(result: Result, statement: t.Prop) -> Iterator[Block]:
+def chain(result: Result, statement: t.Prop) -> Iterator[Block]:
     """A chain line by line, with each step's verdict beside it."""
     if isinstance(statement, t.Implies):
         yield Paragraph(("If ", statement.premise, ", then"), leads=True)
