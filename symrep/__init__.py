@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from symrep.api.certificates import recheck
     from symrep.api.claims import check, difference, prove
     from symrep.api.derivation import Derived, derive
+    from symrep.api.differences import signs
+    from symrep.api.expressions import expression
     from symrep.api.numbers import evaluate, lambdify, optimize
     from symrep.api.reports import report
     from symrep.api.simulation import Simulation, simulate
@@ -25,6 +27,8 @@ _HOMES = {
     "api.certificates": ["recheck"],
     "api.claims": ["check", "difference", "prove"],
     "api.derivation": ["Derived", "derive"],
+    "api.differences": ["signs"],
+    "api.expressions": ["expression"],
     "api.numbers": ["evaluate", "lambdify", "optimize"],
     "api.reports": ["report"],
     "api.simulation": ["Simulation", "simulate"],
@@ -48,12 +52,14 @@ __all__ = [
     "difference",
     "draft",
     "evaluate",
+    "expression",
     "lambdify",
     "load",
     "optimize",
     "prove",
     "recheck",
     "report",
+    "signs",
     "simulate",
 ]
 

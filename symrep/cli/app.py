@@ -12,8 +12,18 @@ import typer
 
 import symrep
 
-_COMMANDS = {"report": "report", "check": "check", "prove": "prove", "eval": "evaluate"}
-_COMMANDS |= {name: name for name in ("optimize", "derive", "simulate", "draft", "recheck")}
+_COMMANDS = (
+    "report",
+    "check",
+    "prove",
+    "difference",
+    "eval",
+    "optimize",
+    "derive",
+    "simulate",
+    "draft",
+    "recheck",
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -21,8 +31,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name, _module in _COMMANDS.items():
-    _settings = {"ignore_unknown_options": _name == "prove"}  # a statement may begin with a minus sign
+for _name in _COMMANDS:
+    _module = "evaluate" if _name == "eval" else _name
+    _settings = {"ignore_unknown_options": _name in ("prove", "difference")}  # a formula may begin with "-"
     app.command(_name, context_settings=_settings)(import_module(f"symrep.cli.{_module}").command)
 
 

@@ -55,3 +55,11 @@ Output = Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", he
 Plot = Annotated[
     str | None, typer.Option(metavar="PATH", help="Also draw curves or a surface, as .pdf, .svg or .png.")
 ]
+Let = Annotated[
+    list[str] | None,
+    typer.Option(metavar="DECLARATION", help="As 'N: integer >= 1', 'a, b: real > 0' or 'x(k): real'."),
+]
+Assume = Annotated[list[str] | None, typer.Option(metavar="STATEMENT", help="An assumption.")]
+Define = Annotated[
+    list[str] | None, typer.Option(metavar="DEFINITION", help="As 'G(N) = Sum(a^k, (k, 1, N))'.")
+]

@@ -9,14 +9,9 @@ from symrep.cli import options
 
 def command(
     statement: Annotated[str, typer.Argument(help="The claim, such as 'Sum(k, (k, 1, N)) = N*(N+1)/2'.")],
-    let: Annotated[
-        list[str] | None,
-        typer.Option(metavar="DECLARATION", help="As 'N: integer >= 1', 'a, b: real > 0' or 'x(k): real'."),
-    ] = None,
-    assume: Annotated[list[str] | None, typer.Option(metavar="STATEMENT", help="An assumption.")] = None,
-    define: Annotated[
-        list[str] | None, typer.Option(metavar="DEFINITION", help="As 'G(N) = Sum(a^k, (k, 1, N))'.")
-    ] = None,
+    let: options.Let = None,
+    assume: options.Assume = None,
+    define: options.Define = None,
     file: Annotated[
         str | None,
         typer.Option("--file", metavar="FILE", help="Use this file's declarations and assumptions."),

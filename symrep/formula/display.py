@@ -57,6 +57,10 @@ class Display:
                 self._name(symbol)
         return t.transform(self._renamed(t.substitute(node, self.names)), neat)
 
+    def with_indices(self, node: N) -> N:
+        """`node` with letters for its generated bound variables, and no other change."""
+        return self._renamed(node)
+
     def putting(self, symbol: Sym, value: Expr) -> None:
         """From now on, also recognise the definitions as they read once `symbol` has this value."""
         changed = (

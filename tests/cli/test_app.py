@@ -3,7 +3,18 @@ import sys
 
 import pytest
 
-COMMANDS = ["report", "check", "prove", "eval", "optimize", "derive", "simulate", "draft", "recheck"]
+COMMANDS = [
+    "report",
+    "check",
+    "prove",
+    "difference",
+    "eval",
+    "optimize",
+    "derive",
+    "simulate",
+    "draft",
+    "recheck",
+]
 
 
 def test_help_lists_every_command_and_imports_nothing_heavy():

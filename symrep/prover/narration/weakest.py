@@ -52,11 +52,17 @@ def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:
             open_parts.append((part, n))
     if not open_parts:
         return None
-    form = linear(Factors(factors.unit**0, tuple(open_parts)).written()).times(1 if way == POSITIVE else -1)
+    value = Factors(factors.unit**0, tuple(open_parts)).written()
+    return Display(theory, claim)(balanced(value if way == POSITIVE else -value, step.op))
+
+
+def balanced(value: Expr, op: str) -> t.Compare:
+    """The comparison of `value` with 0, with its negative terms on the other side."""
+    form = linear(value)
     left = Linear(
         {x: weight for x, weight in form.terms.items() if weight > 0}, max(form.constant, form.constant * 0)
     )
-    condition = t.Compare(step.op, left.written(), left.plus(form, -1).written())
-    if not condition.lhs.free and condition.rhs.free:
-        condition = t.Compare(OPS[flipped(MASKS[step.op])], condition.rhs, condition.lhs)
-    return Display(theory, claim)(condition)
+    lhs, rhs = left.written(), left.plus(form, -1).written()
+    return (
+        t.Compare(OPS[flipped(MASKS[op])], rhs, lhs) if rhs.free and not lhs.free else t.Compare(op, lhs, rhs)
+    )
