@@ -159,7 +159,7 @@ class _Reader:
             return t.Apply(name, ())
         if name in scope.functions:
             raise self.error(syntax, f"'{name}' is a function and needs its arguments")
-        if name in ("pi", "oo") or (scope.in_proof and name in ("_pi", "_oo")):
+        if name in ("pi", "oo") or name == "_pi" or (scope.in_proof and name == "_oo"):
             return t.Const(name.lstrip("_"))
         if scope.in_proof and name in _LISTS:
             return _LISTS[name](())
@@ -177,7 +177,7 @@ class _Reader:
         if scope.in_proof and name in _LISTS:
             read = self.formula if name in ("_Add", "_Mul") else self.statement
             return _LISTS[name](tuple(read(arg, scope) for arg in args))
-        if scope.in_proof and name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in _FORMS):
+        if name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in _FORMS):
             name = name[1:]  # a built-in that a declared name hides
         if not declared and (name in _FORMS or (scope.in_proof and name in _FOR_PROOFS)):
             return self.form(syntax, name, args, scope)

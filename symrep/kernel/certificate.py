@@ -11,7 +11,7 @@ from symrep.formula.errors import InputError
 from symrep.formula.parse import parse
 from symrep.formula.text import to_text
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import Expr, Node, Prop
+from symrep.formula.tree import Call, Const, Expr, Node, Prop, walk
 from symrep.kernel.migration import migrated
 from symrep.kernel.proof import Certificate, Status, Step
 
@@ -32,14 +32,20 @@ def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> s
         steps.append([step.rule, [terms.setdefault(arg, len(terms)) for arg in step.args], len(step.then)])
         todo += reversed(step.then)
     theory = problem.theory.used_by(problem.statement, *problem.assumptions, *terms)
+
+    def claimed(claim: Prop) -> str:
+        """A built-in that came from SymPy or LaTeX may have the name of something declared."""
+        hidden = any(isinstance(x, Call | Const) and x.name in theory.scope for x in walk(claim))
+        return to_text(claim, theory.scope if hidden else None)
+
     head = {
         "kind": KIND,
         "format": FORMAT,
         "kernel": certificate.kernel,
         "about": dict(about or {}),
         "verdict": certificate.status,
-        "statement": str(problem.statement),
-        "assume": [str(claim) for claim in problem.assumptions],
+        "statement": claimed(problem.statement),
+        "assume": list(map(claimed, problem.assumptions)),
         **theory.tables(),
         "point": {str(unknown): to_text(value, theory.scope) for unknown, value in certificate.point},
         "terms": [to_text(term, theory.scope) for term in terms],

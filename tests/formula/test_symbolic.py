@@ -226,3 +226,14 @@ def test_a_verdict_is_on_the_limit_from_that_side(side, status):
 
 def test_an_optimum_over_an_even_symbol_is_even():
     assert symrep.optimize((even - 3) ** 2 + even / 10, even).at["n"].expr == 2
+
+
+def test_a_built_in_beside_a_symbol_of_its_name_survives_a_certificate(tmp_path):
+    beta, a = sp.symbols("beta a", positive=True)
+    result = symrep.prove(sp.Gt(beta * sp.beta(a, beta), 0, evaluate=False), certificates=tmp_path)
+    assert [x.status for x in (result, *symrep.recheck(tmp_path))] == ["proved", "proved"]
+
+
+def test_a_function_of_the_users_keeps_the_name_of_a_rarer_built_in():
+    zeta = sp.Function("zeta", real=True)
+    assert symrep.prove(sp.Gt(zeta(sp.Rational(1, 2)), 0), assume="zeta(1/2) > 1").status == "proved"

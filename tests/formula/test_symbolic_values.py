@@ -25,6 +25,7 @@ SHAPES = [
     "Sum({0}*{k}^2 + {1}, ({k}, {low}, {high}))",
     "Product({0} + {k}/7, ({k}, {low}, {high}))",
     "Integral({0}*{smooth_t}, ({t}, {end}, a))",
+    "Piecewise(({0}, x > a), ({1}, 0 < a <= N or m = 2), (x, True))",
     "{0}*diff({smooth_x}, x)",
 ]
 
@@ -110,6 +111,6 @@ def test_each_shape_keeps_its_value(shape):
 REWRITTEN = ["digamma(2)", "polygamma(1, 3/4)", "tan(a + pi/2)", "uppergamma(0, a)", "uppergamma(-2, a)"]
 
 
-@pytest.mark.parametrize("text", [x for x in REWRITTEN if x.partition("(")[0] in TABLE])
+@pytest.mark.parametrize("text", REWRITTEN)
 def test_values_that_sympy_writes_in_other_functions_come_back(text):
     compare([text], 1)

@@ -7,6 +7,7 @@
 false there too, for some values of its new symbols, and the walk goes on from that goal.
 """
 
+import re
 import sys
 from collections import Counter
 from contextlib import suppress
@@ -16,6 +17,7 @@ from itertools import groupby, islice
 from operator import itemgetter
 
 from symrep.formula import tree as t
+from symrep.formula.builtins import TABLE
 from symrep.formula.text import to_text
 from symrep.kernel import rules, theorems
 from symrep.kernel.algebra import Algebra
@@ -28,6 +30,11 @@ from tests.kernel.random_terms import OPS, THEORY, Terms, a, m, n, x, y
 
 POINTS, DEPTH, BREADTH = 12, 4, 4
 CLOSERS = [("obvious", ()), ("evaluate", ()), ("rewrite", (t.ZERO,))]
+#: Those about functions that the oracle lacks are tried with the table of functions, against mpmath.
+_UNKNOWN = "|".join(
+    name for name in TABLE if name not in ["exp", "log", "sqrt", "Abs", "floor", "factorial", "erf"]
+)
+THEOREMS = {name: x for name, x in theorems.table().items() if not re.search(rf"\b({_UNKNOWN})\(", x["says"])}
 
 
 @dataclass
@@ -266,7 +273,7 @@ def step(terms, goal, point):
         return "continuity", (var, terms.function(place), place, tends.body, tends.value)
 
     def theorem():
-        name, entry = terms.choice(list(theorems.table().items()))
+        name, entry = terms.choice(list(THEOREMS.items()))
         over = entry.get("over")
         var = terms.variable(over == "integers" or over != "reals" and terms.chance(0.5))
         first, args = terms.function(var), [var] if over else []
@@ -283,7 +290,7 @@ def step(terms, goal, point):
         return f"{name} {terms.choice(entry.get('signs', '').split() or [''])}".strip(), tuple(args)
 
     def anything():
-        rule = terms.choice([*rules.RULES, *theorems.table()])
+        rule = terms.choice([*rules.RULES, *THEOREMS])
         makers = terms.choices([term, symbol, lemma], k=terms.randrange(4))
         return f"{rule} {terms.choice(OPS)}" if terms.chance(0.1) else rule, tuple(make() for make in makers)
 

@@ -3,8 +3,8 @@
 import pytest
 
 from symrep.formula import tree as t
-from symrep.kernel import rules, theorems
-from tests.kernel.random_steps import identity, run, walk
+from symrep.kernel import rules
+from tests.kernel.random_steps import THEOREMS, identity, run, walk
 
 
 @pytest.mark.parametrize("first", [0, 350])
@@ -24,8 +24,8 @@ def test_no_step_makes_a_false_goal_true_or_crashes():
     assert tally["judged"] > 0.7 * tally["accepted"] > 1500
     closing = {"obvious", "evaluate"}  # on a false goal they can only be refused
     assert all(tally[f"tried {name}"] > 800 for name in closing)
-    assert [name for name in {*rules.RULES, *theorems.table()} - closing if not tally[f"judged {name}"]] == []
-    assert sum(tally[f"concluded {name}"] > 0 for name in theorems.table()) > len(theorems.table()) / 2
+    assert [name for name in {*rules.RULES, *THEOREMS} - closing if not tally[f"judged {name}"]] == []
+    assert sum(tally[f"concluded {name}"] > 0 for name in THEOREMS) > len(THEOREMS) / 2
 
 
 def test_a_rewrite_that_takes_any_equation_is_caught():

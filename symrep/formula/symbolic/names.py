@@ -11,14 +11,16 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrep.formula.builtins import FUNCTIONS
+from symrep.formula.builtins import FUNCTIONS, TABLE
 from symrep.formula.errors import InputError
 from symrep.formula.heads import read_head
 from symrep.formula.names import NAME
 from symrep.formula.scope import Scope
 
 _WORDS = frozenset({"and", "or", "not", "oo", "pi"})
-_BUILT_IN = _WORDS | {*FUNCTIONS, "Sum", "Product", "Integral", "Limit", "Piecewise", "Subs", "diff"}
+#: A function such as beta or sign is often the user's own, so those names are reserved only once they are used.
+_BUILT_IN = _WORDS | {name for name in FUNCTIONS if TABLE.get(name, {"bare": True}).get("bare")}
+_BUILT_IN |= {"Sum", "Product", "Integral", "Limit", "Piecewise", "Subs", "diff"}
 
 
 class Names:
@@ -31,10 +33,12 @@ class Names:
         self._given: dict[Any, str] = {}
         self._generated: set[str] = set()
         self._expected: set[str] = set()
+        self._reserved = set(_BUILT_IN)
 
     def expect(self, expr: Any) -> None:
         """Keep the names in `expr` for the things that bear them."""
         self._expected.update(x.name for x in expr.atoms(sp.Symbol, AppliedUndef) if not x.is_Dummy)
+        self._reserved.update(type(x).__name__ for x in expr.atoms(sp.Function) - expr.atoms(AppliedUndef))
 
     def of(self, thing: Any) -> str:
         if thing not in self._given:
@@ -55,14 +59,14 @@ class Names:
                 )
         if name in self.declared:
             return name
-        reserved = _WORDS if isinstance(thing, sp.Symbol | sp.Idx) else _BUILT_IN
+        reserved = _WORDS if isinstance(thing, sp.Symbol | sp.Idx) else self._reserved
         taken = name in self.known or name in self._generated or name in reserved
         return self.unused(name) if taken or (name != thing.name and name in self._expected) else name
 
     def of_index(self, index: Any, inside: Container[str]) -> str:
         """A name for a bound variable that is none of those `inside` its formula."""
         name = _spelling(index.name) or "i"
-        if name in inside or name in _BUILT_IN or _is_dummy(index):
+        if name in inside or name in self._reserved or _is_dummy(index):
             name = self.unused(name, inside)
         self.known.setdefault(f"index {name}", index)
         return name
