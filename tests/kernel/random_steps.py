@@ -31,9 +31,8 @@ from tests.kernel.random_terms import OPS, THEORY, Terms, a, m, n, x, y
 POINTS, DEPTH, BREADTH = 12, 4, 4
 CLOSERS = [("obvious", ()), ("evaluate", ()), ("rewrite", (t.ZERO,))]
 #: Those about functions that the oracle lacks are tried with the table of functions, against mpmath.
-_UNKNOWN = "|".join(
-    name for name in TABLE if name not in ["exp", "log", "sqrt", "Abs", "floor", "factorial", "erf"]
-)
+_KNOWN = {"exp", "log", "sqrt", "Abs", "floor", "factorial", "erf"}
+_UNKNOWN = "|".join(TABLE.keys() - _KNOWN)
 THEOREMS = {name: x for name, x in theorems.table().items() if not re.search(rf"\b({_UNKNOWN})\(", x["says"])}
 
 

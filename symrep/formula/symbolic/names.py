@@ -18,7 +18,7 @@ from symrep.formula.names import NAME
 from symrep.formula.scope import Scope
 
 _WORDS = frozenset({"and", "or", "not", "oo", "pi"})
-#: A function such as beta or sign is often the user's own, so those names are reserved only once they are used.
+#: A function such as beta or sign is often the user's own, so such a name is reserved only once it is used.
 _BUILT_IN = _WORDS | {name for name in FUNCTIONS if TABLE.get(name, {"bare": True}).get("bare")}
 _BUILT_IN |= {"Sum", "Product", "Integral", "Limit", "Piecewise", "Subs", "diff"}
 
