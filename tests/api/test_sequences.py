@@ -27,13 +27,12 @@ SQUARES = [1, 4, 9]
         {x[j]: w[j - 1] ** 2, w: {0: 1, 1: 2, 2: 3}},
         {"x": "[1, 4, 9]"},
     ],
-    ids=str,
 )
 def test_an_indexed_base_takes_values_in_any_form(given):
     assert [float(row.value) for row in symrep.evaluate(TOTAL, given | {N: [2, 3]})] == [9, 36]
 
 
-@pytest.mark.parametrize("given", ["y=1, 4, 9", "y=n^2", "y(k)=k^2", {"y": SQUARES}], ids=str)
+@pytest.mark.parametrize("given", ["y=1, 4, 9", "y=n^2", "y(k)=k^2", {"y": SQUARES}])
 def test_a_declared_sequence_takes_them_too(given):
     assert float(symrep.evaluate("Sum(n*y(n), (n, 1, 3))", [given], file="lam").value) == 36
 
@@ -85,7 +84,6 @@ def test_an_index_with_no_value_is_named(call, term):
         {x: lambda: 1},
         {x[k]: x[k - 1]},
     ],
-    ids=str,
 )
 def test_values_that_make_no_sense_are_refused(given):
     with pytest.raises(symrep.InputError):
