@@ -222,7 +222,7 @@ class _Reader:
                 body = _RANGED[name](body, *bounds)
             return body
         if name == "Piecewise" and all(x.data == "brackets" and len(x.children) == 2 for x in args):
-            return piecewise([self.piece(scope, *arg.children) for arg in args])
+            return piecewise([self.piece(scope, *arg.children) for arg in args], scope.in_proof)
         if name == "diff" and len(args) >= 2:
             return self.derivative(args, scope)
         if name in _OF_A_VALUE and len(args) == 1:

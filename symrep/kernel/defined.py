@@ -67,6 +67,7 @@ class _Demand:
             return
         seen.add(node)
         if (tail := from_some_point(node)) is not None:
+            yield from self.fixed(node)
             yield from (eventually(tail[0], x) for x in self.all(tail[1]))
         elif isinstance(node, t.Binder):
             for limit in node.children[1:]:

@@ -134,7 +134,7 @@ class _Spelling:
     @cached_property
     def assumed(self) -> list[Prop]:
         parts = (x for claim in self.assumptions for x in as_written(self.theory.expand(claim)))
-        return [negation(x.arg) if isinstance(x, t.Not) and isinstance(x.arg, Compare) else x for x in parts]
+        return [_positively(part, self.theory) for part in parts]
 
     def bounds(self, var: Sym) -> tuple[Compare, ...]:
         """The declared bounds on `var`, and those that are assumed explicitly."""
@@ -181,6 +181,14 @@ class _Spelling:
         return conjunction(
             (*inside, for_all(other, others, Compare("<" if node.unique else "<=", here, there)))
         )
+
+
+def _positively(claim: Prop, theory: Theory) -> Prop:
+    """x >= y for "not x < y", unless a side is a limit: where that does not exist, the two differ."""
+    match claim:
+        case t.Not(Compare() as inner) if isinstance(plain(inner, theory), Compare):
+            return negation(inner)
+    return claim
 
 
 def _facing(claim: Compare, var: Sym) -> str:

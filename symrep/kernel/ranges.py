@@ -178,7 +178,7 @@ def _recentred(algebra: Normaliser, node: t.Sum | t.Product) -> t.Sum | t.Produc
     for name, place in places:
         form = linear(place)
         alone = abs(form.terms.get(index, 0)) == 1 and sum(index in term.free for term in form.terms) == 1
-        shift = (_outside(algebra, node, term, index) for term in form.terms if term is not index)
+        shift = (algebra.is_defined(term) for term in form.terms if term is not index)  # it may be in a case
         if alone and place.free <= body.free and is_integer(place) and all(shift):
             options.append(((name, len(form.terms), -form.terms[index], form.constant), form))
     best = min(options, key=lambda option: option[0], default=(None, None))[1]

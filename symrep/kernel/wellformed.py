@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS
+from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, PROCESS_LAWS, TABLE
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node
 from symrep.kernel.defined import are_exact
@@ -43,6 +43,8 @@ def _fault(node: Node, theory: Theory) -> str:
             return f"'{name}' is not an unknown function of {len(args)} arguments"
         case t.Piecewise(_, _, (_, _, *_)):
             return "a formula in cases has two values otherwise"
+        case t.Call(name) if "means" in TABLE.get(name, ()):
+            return f"'{name}' is not written out"
         case t.Compare(op) if op not in OPPOSITE:
             return f"'{op}' is not a comparison"
         case t.Defined(arg) if not (_is_kept_whole(arg) or is_textual(node)):

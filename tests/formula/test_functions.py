@@ -253,3 +253,8 @@ def test_every_key_is_explained():
 
 def test_a_bounded_wave_has_no_certified_limit():
     assert evaluated("Limit(1000 + sin(x), x, oo)", let="x: real", digits=2).kind == "unknown"
+
+
+@pytest.mark.parametrize("formula", ["sin(pi + 0*log(-1))", "atan(1/0 - 1/0)"])
+def test_a_special_value_needs_a_defined_argument(formula):
+    assert evaluated(formula).kind == "undefined"

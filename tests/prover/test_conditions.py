@@ -67,3 +67,10 @@ def test_a_verdict_names_the_range_of_monotonicity():
 def test_what_is_defined_from_some_point_on_need_not_be_defined_before():
     meaning = Meaning(THEORY.problem("x > 0", ["defined(2*Limit(1/(1 + 1/(k - 3)), k, oo))"]))
     assert [x for x in meaning.hypotheses if isinstance(x, All)] == []
+
+
+def test_a_denied_comparison_with_a_limit_is_no_bound():
+    problem = THEORY.problem(
+        "increasing(-x, x)", ["not x > Limit(u(k), k, oo)", "not x <= Limit(u(k), k, oo)"]
+    )
+    assert Meaning(problem).over == ("real x",)

@@ -143,7 +143,7 @@ def _call(node: t.Call, frame: Frame) -> Any:
     if node.name == "sqrt" and _is_a_size(node.args[0]):
         return frame.get(node.args[0] ** Fraction(1, 2))
     if (special := _special_value(node)) is not None:
-        return frame.get(special)
+        return each(lambda _, value: value, frame.get(node.args[0]), frame.get(special))  # if that is defined
     function = partial(arithmetic.function(node.name), budget=frame.run.budget)
 
     def counted(*args: Number) -> Number:
