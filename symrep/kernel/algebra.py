@@ -24,7 +24,7 @@ from symrep.formula.tree import Expr
 from symrep.kernel import powers, ranges
 from symrep.kernel.atoms import Normaliser
 from symrep.kernel.defined import conditions
-from symrep.kernel.derivative import NoDerivative, Partial, by_absolute_value, carried_out
+from symrep.kernel.derivative import NoDerivative, Partial, by_absolute_value, carried_out, spelt_out
 from symrep.kernel.facts import NEGATIVE, POSITIVE
 from symrep.kernel.logic import between, negation
 from symrep.kernel.ratio import Ratio
@@ -109,9 +109,7 @@ class Algebra(Normaliser):
                     self.knows(negation(claim) if claim.op == "!=" else claim)
             case t.Integral():
                 return self._opened(ranges.integral(self, node))
-        return self.atom(
-            t.transform(node, lambda part: part.written() if isinstance(part, Partial) else part)
-        )
+        return self.atom(spelt_out(node))
 
     def _slope(self, node: t.Diff) -> Expr | None:
         """The derivative, if its formula is defined: that of x^n, n x^(n - 1), is not at x = n = 0."""
@@ -149,10 +147,10 @@ class Algebra(Normaliser):
                 return self.value(t.Sum(1 / index, index, t.ONE, arg))
             case "factorial":
                 return self.value(t.Product(index, index, t.ONE, arg) if is_integer(arg) else _gamma(arg + 1))
-            case "gamma" if is_integer(arg):
-                return self.value(t.Product(index, index, t.ONE, arg - 1))
-            case "gamma" if dict(value.terms).get((), 0) >= 1 and self.sign(value - 1) == POSITIVE:
-                if value.den.is_one() and dict(value.terms)[()] <= ranges.LONGEST_WRITTEN_OUT:
+            case "gamma" if is_integer(whole := arg if is_integer(arg) else self.written(value)):
+                return self.value(t.Product(index, index, t.ONE, whole - 1))
+            case "gamma" if len(value.den) == 1 and self.sign(value - 1) == POSITIVE:
+                if 1 <= dict(value.terms).get(value.below.terms[0][0], 0) <= ranges.LONGEST_WRITTEN_OUT:
                     return (value - 1) * self.value(_gamma(self.written(value - 1)))
             case "binomial" if is_integer(args[1]) and (found := self._binomial(*args)) is not None:
                 return found

@@ -104,8 +104,6 @@ class _Demand:
                     inner += (Compare("!=", body, ZERO),)
                 yield from (for_all(var, between(var, lo, hi), x) for x in inner)
             case t.Integral(body, _, lo, hi):
-                if self.smooth & body.free:
-                    yield FALSE
                 inside = Compare("<=", (var - lo) * (var - hi), ZERO)
                 for x in replace(self, continuous=self.continuous | {var}).all(body):
                     yield t.All(t.Implies(inside, x), var)

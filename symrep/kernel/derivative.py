@@ -40,6 +40,11 @@ class Partial(Expr):
         return result
 
 
+def spelt_out(node: Expr) -> Expr:
+    """`node` with each `Partial` in the formula language."""
+    return t.transform(node, lambda part: part.written() if isinstance(part, Partial) else part)
+
+
 def carried_out(node: t.Diff, first: Rule | None = None) -> Expr:
     return t.substitute(derivative(node.body, node.var, first), {node.var: node.at})
 
@@ -100,8 +105,9 @@ def derivative(node: Expr, var: Sym, first: Rule | None = None) -> Expr:
             return t.Sum(d(body), index, lo, hi)
         case t.Product(body, index, lo, hi) if var not in lo.free | hi.free:
             return node * t.Sum(d(body) / body, index, lo, hi)
-        case t.Integral(body, _, lo, hi) if var not in body.free:
-            return chained((t.instance(node, hi), hi), (-t.instance(node, lo), lo))
+        case t.Integral(body, index, lo, hi):  # Leibniz's rule: smooth parts make d(body) continuous
+            ends = chained((t.instance(node, hi), hi), (-t.instance(node, lo), lo))
+            return ends + t.Integral(d(body), index, lo, hi) if var in body.free else ends
         case t.Piecewise(condition, value, rest):
             return t.Piecewise(condition, d(value), tuple(map(d, rest)))
         case t.Diff():

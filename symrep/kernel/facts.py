@@ -16,6 +16,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import Linear, constant, is_integer, linear
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym, alike
+from symrep.kernel.defined import conditions
 from symrep.kernel.logic import between, conjuncts, negation, unbound
 
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
@@ -75,10 +76,17 @@ class Facts:
         new.free = self.free | new._news
         new._stated = self._stated.union(map(alike, parts))
         new._bounds, new._chains = dict(self._bounds), self._chains
-        for part in parts:
+        for part in (*parts, *(x for claim in parts for x in self._order(claim))):
             if isinstance(part, t.Compare) and (form := linear(part.lhs - part.rhs)).terms:
                 new._record(form, MASKS[part.op])
         return new
+
+    def _order(self, claim: Prop) -> tuple[Prop, ...]:
+        """If x*y <= 0, as for a point between the ends of an integral, then x >= y gives x >= 0 >= y."""
+        for larger, smaller in _opposed(claim):
+            if not self.sign(larger - smaller) & NEGATIVE:
+                return t.Compare(">=", larger, t.ZERO), t.Compare("<=", smaller, t.ZERO)
+        return ()
 
     def inside(self, node: t.Sum | t.Product) -> tuple[Facts, Sym, Expr]:
         """The facts that hold for a term of `node`, its index under a name of its own, and the term."""
@@ -96,7 +104,11 @@ class Facts:
             case t.Or(parts):
                 return any(map(self.holds, parts))
             case t.Implies(premise, conclusion):
-                return self.assuming([premise]).holds(conclusion) or self.holds(negation(premise))
+                if self.assuming([premise]).holds(conclusion) or self.holds(negation(premise)):
+                    return True
+                ways = [] if self._order(premise) else _opposed(premise)
+                both = (self.assuming([premise, *between(t.ZERO, y, x)]) for x, y in ways)
+                return bool(ways) and all(facts.holds(conclusion) for facts in both)
             case t.Not(arg) if not isinstance(opposite := negation(arg), t.Not):
                 return self.holds(opposite)
             case t.Not(t.All() as never):
@@ -178,6 +190,8 @@ class Facts:
             if isinstance(term, t.Apply):
                 bounds = self.theory.functions[term.name].values.bounds
                 known += ((MASKS[op], linear(bound).constant) for op, bound in bounds)
+            elif isinstance(term, t.Call) and term.name == "exp":
+                known.append((self.sign(term.args[0]), Fraction(1)))  # exp(x) - 1 has the sign of x
             facing = known if side > 0 else [(flipped(mask), -bound) for mask, bound in known]
             lower = ((bound, mask == POSITIVE) for mask, bound in facing if not mask & NEGATIVE)
             self._edges[term, side] = max(lower, default=None)
@@ -226,7 +240,20 @@ class Facts:
                 if isinstance(node, t.Product):
                     return POSITIVE | each | (flipped(each) if each & NEGATIVE else 0)
                 return plus(each, each) | (NIL if count != POSITIVE else 0)
+            case t.Integral():
+                return self._of_integral(unbound(node, self.free))
         return ANY
+
+    def _of_integral(self, node: t.Integral) -> int:
+        """An integral that does not exist is 0. So a strict sign needs a continuous integrand."""
+        if (length := self.sign(node.hi - node.lo)) & NEGATIVE:
+            return ANY
+        facts = self.assuming(between(node.var, node.lo, node.hi))
+        each = facts.sign(node.body)
+        needed = conditions(node.body, self.theory, continuous=node.var.free)
+        if each in DEFINITE and length == POSITIVE and all(map(facts.holds, needed)):
+            return each
+        return plus(each, each) | NIL
 
     def _of_power(self, base: Expr, exp: Expr) -> int:
         mask, value = self.sign(base), constant(exp)
@@ -235,6 +262,14 @@ class Facts:
         if not mask & NEGATIVE:
             return mask | POSITIVE
         return ANY & ~NIL if not mask & NIL and is_integer(exp) else ANY
+
+
+def _opposed(claim: Prop) -> list[tuple[Expr, Expr]]:
+    """The factors, in both orders, if `claim` is x*y <= 0."""
+    match claim:
+        case t.Compare("<=", t.Mul((x, y)), t.ZERO):
+            return [(x, y), (y, x)]
+    return []
 
 
 @lru_cache(maxsize=1 << 14)

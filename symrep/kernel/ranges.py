@@ -15,8 +15,9 @@ from symrep.formula.linear import Linear, is_integer, linear
 from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.atoms import Normaliser
 from symrep.kernel.defined import conditions
+from symrep.kernel.derivative import spelt_out
 from symrep.kernel.facts import NEGATIVE
-from symrep.kernel.logic import between, unbound
+from symrep.kernel.logic import between
 from symrep.kernel.ratio import Ratio
 
 LONGEST_WRITTEN_OUT = 24
@@ -55,7 +56,8 @@ def integral(algebra: Normaliser, node: t.Integral) -> Ratio:
     lo, hi = algebra.tidied(node.lo), algebra.tidied(node.hi)
     if lo is hi:
         return Ratio.of(0)
-    node = unbound(node, algebra.facts.free)
+    var = t.fresh(False, node, *algebra.facts.free)  # its name decides the order of a piece's factors
+    node = node.rebuild((t.instance(node, var), node.lo, node.hi), var)
     ordered = algebra.facts.holds(t.Compare("<=", lo, hi))
     facts = algebra.facts.assuming(between(node.var, lo, hi) if ordered else ())
     inner = algebra.under(facts).strictly
@@ -64,7 +66,7 @@ def integral(algebra: Normaliser, node: t.Integral) -> Ratio:
     varying = inner.involving(node.var, value)
     for weight, piece in _linear_parts(inner, value, varying, algebra.strictly.may_divide_by):
         if not all(map(inner.facts.holds, conditions(piece, inner.facts.theory, continuous=node.var.free))):
-            return algebra.atom(t.Integral(node.body, node.var, lo, hi))
+            return algebra.atom(t.Integral(spelt_out(node.body), node.var, lo, hi))
         whole = t.Integral(piece, node.var, lo, hi)
         result += weight * (algebra.value(hi - lo) if piece is t.ONE else algebra.atom(whole))
     return result
@@ -133,7 +135,7 @@ def _closed_form(algebra: Normaliser, node: t.Sum | t.Product, inner: Normaliser
     if inner.involving(index, ratio):
         return None
     if ratio != 1 and not algebra.may_divide_by(ratio - 1):
-        algebra.atoms.wanted.append(t.Compare("!=", algebra.written(ratio), t.ONE))
+        algebra.atoms.wanted.append(t.Compare("!=", *map(algebra.written, (ratio.above, ratio.below))))
         return None
     # Solve ratio P(k + 1) - P(k) = k^degree from the top down. The sum telescopes to P times growth.
     weights: dict[int, Ratio] = {}

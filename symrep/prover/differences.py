@@ -21,7 +21,7 @@ from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
-from symrep.kernel.derivative import Partial, derivative
+from symrep.kernel.derivative import derivative, spelt_out
 from symrep.kernel.facts import Facts
 from symrep.kernel.logic import FALSE, MIRRORED, conjunction
 from symrep.kernel.meaning import Meaning, plain
@@ -81,7 +81,7 @@ def signed(formula: Expr, var: Sym, theory: Theory, assumptions: tuple[Prop, ...
 
 def _slopes(body: Expr, var: Sym, facts: Facts) -> Iterator[Expr]:
     """The derivative as a product: with its integrals and exponentials as written, and worked out."""
-    slope = t.transform(derivative(body, var), lambda x: x.written() if isinstance(x, Partial) else x)
+    slope = spelt_out(derivative(body, var))
     symbols: dict[t.Node, Expr] = {}
     for part in outermost(body, t.Integral, t.Call):
         if var in part.free and (not isinstance(part, t.Call) or part.name == "exp"):
