@@ -1,6 +1,6 @@
-"""The acceptance claims, decided by symrep, by plain SymPy and by Maxima in one run.
+"""A folder of the tests' claims, decided by symrep, by plain SymPy and by Maxima in one run.
 
-    python benchmarks/prover.py [--limit SECONDS] [--skip-sympy]
+    python benchmarks/prover.py [acceptance | field] [--limit SECONDS] [--skip-sympy]
 
 Times are processor times. Each rival gets a claim with its definitions written out, as a difference
 that must be 0 or have a sign. It is marked right, wrong or undecided against the claim's `expect`.
@@ -26,11 +26,11 @@ from symrep.kernel.meaning import Meaning
 from symrep.prover.decide import decide
 from symrep.prover.sampling import opened
 
-ACCEPTANCE = Path(__file__).parents[1] / "tests" / "acceptance"
+TESTS = Path(__file__).parents[1] / "tests"
 
 
-def problems():
-    for path in sorted(ACCEPTANCE.glob("*.toml")):
+def problems(folder="acceptance"):
+    for path in sorted((TESTS / folder).glob("*.toml")):
         data = tomllib.loads(path.read_text(encoding="utf-8"))
         theory = Theory().declare(data["symbols"], data.get("functions"), data.get("define"))
         for claim in data["claim"]:
@@ -141,6 +141,7 @@ def clock():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("claims", nargs="?", choices=["acceptance", "field"], default="acceptance")
     parser.add_argument("--limit", type=float, default=10.0, help="seconds allowed for each claim")
     parser.add_argument("--skip-sympy", action="store_true")
     options = parser.parse_args()
@@ -151,7 +152,7 @@ def main():
     print(f"{'':8}{'right':>7}{'wrong':>7}{'undecided':>11}{'total s':>9}{'median ms':>11}")
     for name, system in systems.items():
         marks, seconds = [], []
-        for problem, expected in problems():
+        for problem, expected in problems(options.claims):
             start = clock()
             status = system(problem, options.limit)
             seconds.append(clock() - start)

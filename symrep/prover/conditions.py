@@ -23,7 +23,7 @@ def can_hold(needed: Sequence[Prop], meaning: Meaning, search: Search) -> bool:
     theory = meaning.theory
     space = Space(theory, (*meaning.hypotheses, *needed), [meaning.statement])
     points = [*space.points(_TRIES), *space.points(_TRIES // 10, generic=True)]
-    if any(quick_truth(needed, theory, point) for point in points):
+    if any(quick_truth(needed, theory, point, surely=True) for point in points):
         return True
     work = search.work(theory, (), depth=1)
     return any(

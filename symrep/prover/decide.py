@@ -19,12 +19,12 @@ from symrep.kernel.proof import Certificate, Refused, Status, Step
 from symrep.kernel.verify import obligation, verify
 from symrep.prover.conditions import can_hold, unsettled
 from symrep.prover.counterexamples import evidence
-from symrep.prover.counterexamples.closed_forms import worked_out
+from symrep.prover.counterexamples.closed_forms import on_equations, worked_out
 from symrep.prover.counterexamples.hunt import Hunt
 from symrep.prover.narration.narrate import narrated
 from symrep.prover.narration.weakest import weakest_condition
 from symrep.prover.sampling import Point, quick_truth
-from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work
+from symrep.prover.search import DOUBTING, OutOfEffort, OutOfTime, Search, Stuck, Work, contains
 from symrep.prover.strategy import strategy
 from symrep.prover.tactics import solver
 from symrep.prover.verdict import Verdict
@@ -84,19 +84,27 @@ class _Attempt:
         """Cheap attempts at each verdict come before dear attempts at any."""
         hunt, space = self.hunt, self.hunt.space
         inhabited = next(space.points(300), None) is not None
-        testable = self._is_testable([self.meaning.statement])
+        estimable = self._is_testable([self.meaning.statement])
+        testable = estimable and not contains(self.meaning.statement, t.Integral)
         if not inhabited:
             yield from self._within(_SHORT // 2, self._proofs("vacuous", 0, 1))
         yield from self._within(_LONG, self._refutations(hunt.simple(_FIRST_TRIES)))
-        if inhabited and not self._is_testable(x for x in space.constraints if not _is_a_rule(x)):
+        stated = obligation(self.meaning, "vacuous", {}).hypotheses  # without the obvious ones
+        if inhabited and not self._is_testable(x for x in stated if not _is_a_rule(x)):
             # No sample can warn off a hopeless proof, so the simplest point is looked at first.
             yield from self._within(_BRIEF, self._proofs("vacuous", 0))
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 1, 0)))
         yield from self._within(_LONG // 2, self._truths(0))
-        if not testable:
+        if not estimable:
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 6, 1)))
         if not self.quick:
             yield from self._within(_LONG, self._refutations(hunt.sharp()))
+            if not testable:
+                yield from self._within(
+                    _LONG, self._contraries(self._suspects(space.varied(), 4, 0), seen=True)
+                )
+            solved = islice(on_equations(hunt, self.search), _MOST_CANDIDATES)
+            yield from self._within(_LONG, self._contraries(solved, seen=True))
         yield from self._within(_LONG, self._truths(0))
         yield from self._within(_LONG // 2, self._truths(1))
         yield from self._within(_LONG, self._refutations(hunt.simple(3 * _FIRST_TRIES, seed=2)))
@@ -142,7 +150,7 @@ class _Attempt:
     def _is_testable(self, claims: Iterable[Prop]) -> bool:
         """Whether evaluation at a point can show each claim false."""
         return not any(
-            isinstance(x, t.Tends | t.Limit | t.Integral | t.Defined)
+            isinstance(x, t.Tends | t.Limit | t.Defined)
             or (isinstance(x, t.All) and x.var not in self.hunt.witnesses)
             for x in t.walk(*claims)
         )
@@ -187,14 +195,14 @@ class _Attempt:
             if answer is False or (answer is None and most_unknown >= 0):
                 yield point
 
-    def _contraries(self, points: Iterable[Point]) -> Iterator[Certificate]:
-        """Show the point allowed and the statement false there, by evaluation or else by proof."""
+    def _contraries(self, points: Iterable[Point], seen: bool = False) -> Iterator[Certificate]:
+        """Show the point allowed and the statement false there. It may have been `seen` to be so already."""
         for point in points:
             answer = quick_truth([self.hunt.statement], self.meaning.theory, point)
             if answer or (key := tuple(point.values())) in self._tried:
                 continue
             self._tried.add(key)
-            proof, effort = None, _LONG if answer is False else _SHORT // 2
+            proof, effort = None, _LONG if seen or answer is False else _SHORT // 2
             with suppress(Stuck), self.search.inside(DOUBTING), self.search.briefly(effort):
                 proof = self._proof("refuted", 0, point) or self._proof("refuted", 1, point)
             if proof is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import islice
 from random import Random
 
 from flint import ctx, fmpq
@@ -18,6 +19,7 @@ from symrep.kernel.facts import MASKS, sign_of
 from symrep.kernel.logic import MIRRORED
 from symrep.kernel.meaning import Meaning
 from symrep.numeric.balls.arithmetic import fraction
+from symrep.prover.estimates import Estimate
 
 Point = dict[Expr, Expr]
 SAMPLE_TERMS = 3000
@@ -56,12 +58,15 @@ def opened(claim: Prop) -> tuple[Prop, tuple[Sym, ...]]:
 
 
 def quick_truth(
-    claims: Iterable[Prop], theory: Theory, point: Point, terms: int = SAMPLE_TERMS
+    claims: Iterable[Prop], theory: Theory, point: Point, terms: int = SAMPLE_TERMS, *, surely: bool = False
 ) -> bool | None:
-    """Whether all `claims` hold, at low precision. False also where one is undefined."""
+    """Whether all `claims` hold, at low precision. False also where one is undefined.
+
+    Integrals are estimated, unless the answer must hold `surely`.
+    """
     answer: bool | None = True
     with ctx.workprec(PRECISIONS[0]):
-        at = Evaluation(theory, point, terms)
+        at = (Evaluation if surely else Estimate)(theory, point, terms)
         for claim in claims:
             try:
                 holds = at.holds(claim)
@@ -133,6 +138,27 @@ class Space:
             if self._allowed[key] and key not in seen:
                 seen.add(key)
                 yield point
+
+    def varied(self) -> Iterator[Point]:
+        """Simple points, also with each unknown function in turn the function of a real law."""
+        bases = list(islice(self.points(40), 3 if self.heads else 12))
+        for base in bases:
+            for head in self.heads:
+                for formula in self.choices[head]:
+                    if (
+                        formula in self._laws(head)
+                        and quick_truth(self.constraints, self.theory, point := {**base, head: formula})
+                        is not False
+                    ):
+                        yield point
+            yield base
+
+    def _laws(self, head: t.Apply) -> list[Expr]:
+        function = self.theory.functions[head.name]
+        (param, *others), ends = function.params, {constant(x) for _, x in function.values.bounds}
+        if others or param.integer or self._start(param) != 0 or ends not in ({0}, {0, 1}):
+            return []
+        return _of_real_laws(param, chances=1 in ends)
 
     def solved(self, point: Point, random: Random) -> Point:
         """`point`, moved onto each equation among the constraints that is linear in a symbol or function."""
@@ -210,7 +236,7 @@ class Space:
             for length in (1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6):
                 values = [random.choice(levels) for _ in range(length + 1)]
                 found.append(tabulated(param, int(start), values))
-        return found
+        return found + self._laws(head)
 
     def _start(self, param: Sym) -> Fraction | None:
         ends = [(op, constant(bound) or Fraction(0)) for op, bound in self.theory.symbols[param.name].bounds]
@@ -224,6 +250,14 @@ class Space:
             return t.number(2) ** param if param.integer else t.Call("exp", (param,))
         is_open = (">", t.ZERO) in self.theory.symbols[param.name].bounds
         return param if start > 0 or is_open else param + (1 - start)
+
+
+def _of_real_laws(age: Sym, chances: bool) -> list[Expr]:
+    """Distribution and survival functions, or else hazards, whose integrals have closed forms."""
+    if not chances:  # gamma, Weibull, Pareto, and a bathtub
+        return [age / (1 + age), 2 * age, 2 / (1 + age), (age - 1) ** 2]
+    once, twice, weibull = (t.Call("exp", (-x,)) for x in (age, 2 * age, age**2))
+    return [x for left in (once, weibull, (1 + age) * once, (once + twice) / 2) for x in (1 - left, left)]
 
 
 def tabulated(index: Sym, start: int, values: Sequence[Fraction]) -> Expr:

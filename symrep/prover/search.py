@@ -23,7 +23,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import Linear, linear
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Node, Prop
-from symrep.kernel import rules
+from symrep.kernel import rules, theorems
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, sign
@@ -32,6 +32,7 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Refused, Step
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
+from symrep.prover.estimates import Estimate
 from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, quick_truth
 
 PLAIN = -1
@@ -77,11 +78,13 @@ class Search:
         self.allowance = allowance  # the effort that all stages together may still spend
         self.tried: dict[str, None] = {}  # the methods, in order
         self.left: list[Goal] = []  # goals that had to be proved, and were not
+        self.unfinished: Goal | None = None  # the outermost comparison on which a stage last ran out
         self.effort = inf  # what the present stage may still spend
         self.solver = False  # whether a step may rest on the solver's word
         self.within: list[str] = []  # the tactics under way that must not be nested
         self.derived: set[Prop] = set()  # hypotheses that were proved, and so restrict nothing
         self.doubted: set[tuple[tuple[Prop, ...], int]] = set()  # hypotheses that were not found absurd
+        self.unintegrable: set[Node] = set()  # integrals for which no antiderivative was found
         self._proofs: dict[object, Step] = {}
         self._failed: dict[object, int] = {}
         self._active: set[object] = set()
@@ -153,6 +156,10 @@ class Search:
             except Stuck:
                 self._failed[key] = depth
                 raise
+            except (OutOfTime, OutOfEffort):
+                if isinstance(goal.conclusion, t.Compare) and not self.within:
+                    self.unfinished = goal
+                raise
             finally:
                 self._active.remove(key)
         return self._proofs[key]
@@ -160,7 +167,7 @@ class Search:
     def evaluation(self, theory: Theory, point: Point) -> Evaluation:
         """The evaluation at a sample, which remembers the values that earlier goals needed."""
         if id(point) not in self._evaluations:
-            self._evaluations[id(point)] = Evaluation(theory, point)
+            self._evaluations[id(point)] = Estimate(theory, point)
         self._evaluations[id(point)].terms = SAMPLE_TERMS
         return self._evaluations[id(point)]
 
@@ -241,6 +248,12 @@ class Work:
         if rule not in _ASSUMING:
             self.search.derived.update(last.hypotheses[len(self.goal.hypotheses) :])
         self.goal, self._steps = last, (*self._steps, Step(rule, args, proofs))
+
+    def cite(self, rule: str, *args: Node, depth: int | None = None) -> Prop:
+        """Use a theorem, and give its conclusion."""
+        self.step(rule, *args, depth=depth)
+        claim = theorems.instance(rule, args, self.goal.theory)
+        return claim.conclusion if isinstance(claim, t.Implies) else claim
 
     def have(self, claim: Prop, depth: int | None = None, proof: Step | None = None) -> None:
         if not self.goal.facts.holds(claim):
@@ -360,7 +373,9 @@ class Work:
         known = self.goal.facts.sign(formula)
         if known in DEFINITE:
             return known
-        bounds = (x for x in self.goal.hypotheses if x.size <= _A_BOUND)
+        own = (x for x in self.goal.hypotheses if isinstance(x, t.Compare) and x.free <= formula.free)
+        simple = {x for x in own if not x.applied and not contains(x, t.Binder)}
+        bounds = (x for x in self.goal.hypotheses if x.size <= _A_BOUND or x in simple)
         seen = self.observed(formula) or self.search.work(self.goal.theory, bounds).observed(formula)
         for mask in (POSITIVE, NEGATIVE, NIL, POSITIVE | NIL, NEGATIVE | NIL):
             if not seen & ~mask and known & ~mask and known & mask:

@@ -13,7 +13,7 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
-from symrep.prover.tactics import calculus, hypotheses, integers, solver, splits, sums
+from symrep.prover.tactics import calculus, hypotheses, integers, integrals, roots, solver, splits, sums
 from symrep.prover.tactics.comparison import Comparison, by_instance, has_normal_form
 from symrep.prover.tactics.limits import existence, goals
 from symrep.prover.tactics.signs import as_written
@@ -161,6 +161,19 @@ def _nearly_strict(work: Work) -> bool:
     return work.goal.facts.sign(gap(work.comparison)) in (POSITIVE | NIL, NEGATIVE | NIL)
 
 
+def _sloping(work: Work) -> bool:
+    return calculus.compares_two_values(work) or calculus.is_beside_a_root(work)
+
+
+def _at_a_root(work: Work) -> bool:
+    """Whether an equation is assumed that no sample could be expected to meet."""
+    return any(map(calculus.is_transcendental, work.equations))
+
+
+def _not_yet_doubted(work: Work) -> bool:
+    return not _is(t.Compare)(work) or (work.depth > 0 and _at_a_root(work))
+
+
 def _unless(test: Test) -> Test:
     return lambda work: not test(work)
 
@@ -168,7 +181,8 @@ def _unless(test: Test) -> Test:
 _ANY, _ALTERNATIVES = _is(t.Prop), _is(t.Or)
 _ELIMINATE, _UNSAMPLED = _one(hypotheses.eliminate), _one(hypotheses.unsampled)
 _LIMITS = _one(splits.by_cases(goals.with_known_limits))
-_INTEGRALS = _one(splits.by_cases(calculus.integrated))
+_INTEGRALS = _one(splits.by_cases(integrals.integrated))
+_TIGHT = calculus.from_a_tight_place
 _FACTORS = _normal(Comparison.factors)
 
 #: A tactic that is cheap for some goals and dear for others has an entry for each.
@@ -179,6 +193,7 @@ TABLE = (
     Entry("the cases of a hypothesis, first", Cost.SHAPE, splits.come_first, splits.on_hypotheses),
     Entry("limits in alternatives", Cost.SHAPE, _ALTERNATIVES, _LIMITS, _has(t.Limit), plain=True),
     Entry("one alternative", Cost.SHAPE, _ALTERNATIVES, splits.one_alternative, plain=True),
+    Entry("a root", Cost.SHAPE, _is(t.Not), roots.tactics),
     Entry("a witness", Cost.SHAPE, _is(t.Not), existence.tactics),
     Entry("a limit", Cost.SHAPE, _is(t.Tends, t.Defined, t.Not), goals.tactics),
     Entry("the end where it is tight", Cost.SHAPE, _open, splits.at_an_end, _nearly_strict),
@@ -187,7 +202,8 @@ TABLE = (
     Entry("the order of two integers", Cost.SHAPE, _open, _one(hypotheses.two_integers)),
     Entry("an identity", Cost.ALGEBRA, _algebraic, _normal(Comparison.identity), plain=True),
     Entry("the values of limits", Cost.ALGEBRA, _algebraic, _LIMITS, _has(t.Limit)),
-    Entry("antiderivatives", Cost.ALGEBRA, _algebraic, _INTEGRALS, _has(t.Integral)),
+    Entry("antiderivatives", Cost.ALGEBRA, _algebraic, _INTEGRALS, integrals.stated),
+    Entry("integration by parts", Cost.ALGEBRA, _varying, _one(integrals.related), integrals.stated),
     Entry("a constant difference", Cost.ALGEBRA, _algebraic, _FACTORS, _unless(_varying), plain=True),
     Entry("a false goal in no case", Cost.ALGEBRA, _comparison, _UNSAMPLED, _unless(_varying), plain=True),
     Entry("solving for an equation", Cost.ALGEBRA, _equation, _ELIMINATE),
@@ -199,29 +215,35 @@ TABLE = (
     Entry("rules about functions", Cost.GUIDED, _about_functions, _one(hypotheses.instantiate)),
     Entry("a half-settled hypothesis", Cost.GUIDED, _varying, splits.on_hypotheses, splits.are_half_settled),
     Entry("neighbouring terms, first", Cost.GUIDED, _varying, integers.stepwise, _intricate),
+    Entry("a function's slope", Cost.GUIDED, _varying, _TIGHT, calculus.compares_two_values),
     Entry("a limit as a bound", Cost.GUIDED, _varying, goals.bounded_by_limits),
     Entry("passing to the limit", Cost.GUIDED, _varying, goals.passing_to_the_limit),
     Entry("logarithms", Cost.GUIDED, _varying, _one(calculus.by_logarithms)),
+    Entry("the derivative of a sum", Cost.GUIDED, _equation, sums.derivatives),
+    Entry("squares", Cost.GUIDED, _varying, calculus.by_squares),
     Entry("the signs of factors", Cost.SEARCH, _varying, _FACTORS, plain=True),
+    Entry("a slope from a root", Cost.SEARCH, _varying, _TIGHT, calculus.is_beside_a_root),
     Entry("a combination of facts", Cost.SEARCH, _varying, _normal(Comparison.combination), plain=True),
     Entry("= and != by inequalities", Cost.SEARCH, _varying, _one(splits.strictly), plain=True),
     Entry("what the normal form lacks", Cost.CASES, _varying, splits.on_what_is_wanted),
+    Entry("a slope from a tight place", Cost.CASES, _varying, _TIGHT, _unless(_sloping)),
     Entry("an end of a range", Cost.CASES, _varying, splits.at_an_end),
     Entry("solving a hypothesis", Cost.CASES, _solvable, _ELIMINATE),
+    Entry("solving by logarithms", Cost.CASES, _varying, _one(hypotheses.by_taking_logarithms), _at_a_root),
     Entry("each value of an integer", Cost.CASES, _solvable, _one(integers.each_value)),
-    Entry("a case that cannot occur", Cost.CASES, _varying, _UNSAMPLED),
+    Entry("a case that cannot occur", Cost.CASES, _varying, _UNSAMPLED, _unless(_at_a_root)),
     Entry("neighbouring terms", Cost.CASES, _varying, integers.stepwise, _unless(_intricate)),
     Entry("induction along a recurrence", Cost.BOLD, _recurrence, integers.inductions),
     Entry("term by term", Cost.BOLD, _varying, sums.termwise),
     Entry("induction", Cost.BOLD, _varying, integers.inductions, _unless(_recurrence)),
     Entry("bounds on sums", Cost.BOLD, _varying, _normal(Comparison.with_sum_bounds)),
     Entry("closed forms of sums", Cost.BOLD, _varying, sums.closed_forms),
-    Entry("the sign of a derivative", Cost.BOLD, _varying, calculus.tactics),
+    Entry("the sign of a derivative", Cost.BOLD, _varying, calculus.guessed),
     Entry("contraposition", Cost.BOLD, _varying, _one(hypotheses.by_contraposition)),
     Entry("cases on a sign", Cost.BOLD, _varying, splits.on_signs),
     Entry("products of facts", Cost.BOLD, _varying, _normal(Comparison.products)),
     Entry("the first cases apart", Cost.BOLD, _varying, integers.later_starts),
     Entry("the cases of a hypothesis", Cost.LAST, _ANY, splits.on_hypotheses),
-    Entry("any other goal in no case", Cost.LAST, _unless(_is(t.Compare)), _UNSAMPLED),
+    Entry("any other goal in no case", Cost.LAST, _ANY, _UNSAMPLED, _not_yet_doubted),
     Entry("Z3", Cost.LAST, _is(t.Compare), _one(solver.by_solver), solver.is_allowed),
 )

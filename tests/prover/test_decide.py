@@ -14,6 +14,9 @@ from symrep.prover.decide import decide
 HERE = Path(__file__).parent
 AMPLE = 120.0  # seconds; the search is bounded by counts, so this only stops a runaway
 
+#: The results of the field that are not decided.
+OPEN = {"inspect-o3", "imperfect-o3", "shock-o2", "shock-o3", "ageing-o4", "redundant-o2"}
+
 
 def claims(*paths):
     for path in paths:
@@ -24,9 +27,17 @@ def claims(*paths):
             yield pytest.param(problem, claim.get("expect", "proved"), id=f"{path.stem}:{claim['id']}")
 
 
+def field(decided):
+    found = claims(*sorted(HERE.glob("../field/*.toml")))
+    return [x for x in found if (x.id.partition(":")[2] not in OPEN) == decided]
+
+
 @pytest.mark.parametrize(
     ("problem", "expected"),
-    [*claims(*sorted(HERE.glob("../acceptance/*.toml")), *sorted(HERE.glob("statements/*.toml")))],
+    [
+        *claims(*sorted(HERE.glob("../acceptance/*.toml")), *sorted(HERE.glob("statements/*.toml"))),
+        *field(True),
+    ],
 )
 def test_the_verdict_is_right_and_its_saved_certificate_replays_in_the_kernel_alone(problem, expected):
     verdict = decide(problem, AMPLE)
@@ -35,11 +46,11 @@ def test_the_verdict_is_right_and_its_saved_certificate_replays_in_the_kernel_al
     assert verdict.derivation or expected == "refuted"
 
 
-@pytest.mark.parametrize(("problem", "truth"), [*claims(HERE / "beyond_reach.toml")])
+@pytest.mark.parametrize(("problem", "truth"), [*claims(HERE / "beyond_reach.toml"), *field(False)])
 def test_a_statement_beyond_the_methods_gets_no_wrong_verdict(problem, truth):
     verdict = decide(problem, 5.0, quick=True)
     assert verdict.status in (truth, "undecided")
-    assert verdict.status == truth or "tried:" in verdict.reason
+    assert verdict.status == truth or ("tried:" in verdict.reason and "left to show:" in verdict.reason)
 
 
 TRUE = "C(N+1) - C(N) = K*Q(N)*(B(N) - 1)/(a^N*b^(N-1)*W(N)*W(N+1))"

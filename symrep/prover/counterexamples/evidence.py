@@ -22,6 +22,7 @@ from symrep.kernel.evaluate import (
     interpreted,
     precisely,
 )
+from symrep.kernel.logic import FALSE
 from symrep.kernel.meaning import plain
 from symrep.numeric.balls.arithmetic import fraction
 from symrep.prover.counterexamples.closed_forms import worked_out
@@ -137,9 +138,11 @@ def why_undecided(reason: str, hunt: Hunt, search: Search) -> str:
         parts.append("the statement is undefined at every point that was tried")
     methods = ("the normal form", "the signs of factors", *search.tried, "a search for a counterexample")
     parts.append(f"tried: {', '.join(methods)}")
-    if search.left:
-        goal = next((x for x in search.left if isinstance(x.conclusion, t.Compare)), search.left[0])
-        shown = stated(goal.conclusion, theory, hunt.statement)
-        text = str(shown) if shown.size < 10 * _LONGEST_GOAL else "a very long formula"
-        parts.append(f"left to show: {text if len(text) <= _LONGEST_GOAL else text[:_LONGEST_GOAL] + '...'}")
+    left = [x.conclusion for x in (*search.left, search.unfinished) if x and x.conclusion is not FALSE]
+    goal = next(
+        (x for x in left if isinstance(x, t.Compare) and (x.free or x.applied)), (*left, hunt.statement)[0]
+    )
+    shown = stated(goal, theory, hunt.statement)
+    text = str(shown) if shown.size < 10 * _LONGEST_GOAL else "a very long formula"
+    parts.append(f"left to show: {text if len(text) <= _LONGEST_GOAL else text[:_LONGEST_GOAL] + '...'}")
     return "; ".join(parts)

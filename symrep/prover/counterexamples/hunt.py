@@ -24,6 +24,7 @@ from symrep.kernel.meaning import Meaning
 from symrep.kernel.ratio import TooLarge
 from symrep.kernel.rules import Goal
 from symrep.numeric.balls.arithmetic import fraction, rational
+from symrep.prover.estimates import Estimate
 from symrep.prover.sampling import SAMPLE_TERMS, Point, Space, at_point, opened, quick_truth, tabulated
 from symrep.prover.search import contains, gap
 from symrep.prover.tactics import solver
@@ -56,7 +57,7 @@ class Hunt:
                 holds = truth(self.statement, self.theory, point, terms)
             else:
                 with ctx.workprec(PRECISIONS[0]):
-                    holds = Evaluation(self.theory, point, terms).holds(self.statement)
+                    holds = Estimate(self.theory, point, terms).holds(self.statement)
         except (Undefined, Unknown):
             return False
         return holds is False and self.is_allowed(point)

@@ -1,139 +1,25 @@
-"""Integrals by an antiderivative, which the kernel checks, and inequalities by the mean value theorem."""
+"""Comparisons in a real variable: by the sign of a derivative, by logarithms, and by squares."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice, product
 
-from symrep.formula import functions
 from symrep.formula import tree as t
-from symrep.formula.linear import constant, linear
+from symrep.formula.linear import constant, is_integer, linear
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
-from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, flipped
+from symrep.kernel.facts import MASKS, NIL, POSITIVE, flipped
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
-from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import OPS, Stuck, Tactic, Undetermined, Work, by_name, gap, outermost
+from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Work, by_name, contains, gap, outermost
+from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.integers import both_ways, matched, on_each_side
 
-_MOST_PARTS = 8
-
-
-def antiderivative(work: Work, node: t.Integral) -> tuple[Sym, Expr]:
-    """A variable and a guess at an antiderivative in it. Raises `Undetermined` if a rate may be 0."""
-    var = t.fresh(False, node, *work.goal.free)
-    is_ordered = work.goal.facts.holds(t.Compare("<=", node.lo, node.hi))
-    inside = work.goal.facts.assuming([t.Compare(">", var, node.lo)] * is_ordered)
-    algebra = Algebra(inside, strict=True)
-    body = without_integrals(work, t.instance(node, var))
-    if isinstance(body, t.Diff) and body.at is var:
-        return var, t.instance(body, var)
-    return var, algebra.written(_integrated(work, algebra, algebra.form(body), var, _MOST_PARTS))
-
-
-def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym, parts: int) -> Ratio:
-    """Take a term, guess from its shape, and go on with what the guess's derivative leaves over."""
-    result = Ratio.of(0)
-    while value != 0:
-        groups = dict(value.split(algebra.involving(var, value)))
-        work.search.spend(len(groups) ** 2)  # with an unknown function the terms can multiply for ever
-        best: tuple[int, Ratio, Ratio] | None = None
-        monomial = max(groups, key=lambda m: (sum(n for _, n in m), m))
-        term = groups[monomial] * Ratio.term(monomial) / value.below
-        for guess in _guesses(algebra, term, var):
-            slope = algebra.form(t.Diff(algebra.written(guess), var, var))
-            for piece in (
-                slope,
-                *(x * Ratio.term(m) / slope.below for m, x in slope.split(algebra.involving(var, slope))),
-            ):
-                if piece != 0 and not algebra.involving(var, scale := term / piece):
-                    cost = 0 if piece == slope else 1 + _degree(algebra, (slope - piece) / piece, var)
-                    if cost <= 0 and (best is None or cost > best[0]):
-                        best = cost, scale, guess
-        parts -= 1
-        if best is None or parts < -len(groups) * _MOST_PARTS:
-            raise Stuck
-        _, scale, guess = best
-        for factor, _ in scale.below.factors[1]:
-            if work.branch().definite_sign(algebra.written(factor)) == NIL:
-                raise Stuck
-        result += scale * guess
-        value = algebra.form(algebra.written(value) - t.Diff(algebra.written(scale * guess), var, var))
-    return result
-
-
-def _degree(algebra: Algebra, value: Ratio, var: Sym) -> int:
-    """Roughly how much more complicated than a constant `value` is in `var`."""
-    varying = algebra.involving(var, value)
-    sizes = [
-        max(sum(n for i, n in m if i in varying) for m, _ in part.terms)
-        for part in (value.above, value.below)
-    ]
-    return sizes[0] - sizes[1]
-
-
-def _guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
-    x = algebra.value(var)
-    yield from (term, term * x)
-    for index in sorted(algebra.involving(var, term)):
-        match algebra.atoms.formulas[index]:
-            case t.Call("exp", (inner,)) | t.Pow(inner, _) if var in inner.free:
-                rate = algebra.value(t.Diff(inner, var, var))
-                yield from (term / rate, term * algebra.value(inner) / rate) if rate != 0 else ()
-                width = -algebra.value(t.Diff(algebra.written(term), var, var)) / term / x / 2
-                if width != 0 and not algebra.involving(var, width) and algebra.sign(width) == POSITIVE:
-                    yield algebra.value(t.Call("erf", (t.Call("sqrt", (algebra.written(width),)) * var,)))
-            case t.Diff(body, place, at):
-                lower = algebra.value(t.substitute(body, {place: at}))
-                yield from (term / Ratio.variable(index) * lower, lower)
-            case t.Call("log", _):
-                yield term * x * Ratio.variable(index)
-            case t.Call(_, (_,)) as call if isinstance(slope := functions.slope(call, 0), t.Call | t.Neg):
-                yield term / Ratio.variable(index) * algebra.value(slope)  # as for sin and cos
-    for factor, _ in term.below.factors[1]:
-        if (
-            algebra.involving(var, factor)
-            and (rate := algebra.value(t.Diff(algebra.written(factor), var, var))) != 0
-        ):
-            yield term * factor / rate
-            yield algebra.value(t.Call("log", (algebra.written(factor),)))
-
-
-def without_integrals(work: Work, formula: Expr) -> Expr:
-    """`formula` with the integrals that can be done replaced by their values. Nothing is proved."""
-    values = {}
-    for node in outermost(formula, t.Integral):
-        try:
-            var, primitive = antiderivative(work, node)
-        except Stuck:
-            continue
-        values[node] = t.substitute(primitive, {var: node.hi}) - t.substitute(primitive, {var: node.lo})
-    return t.substitute(formula, values)
-
-
-def integrated(work: Work) -> Step:
-    work.search.tried["an antiderivative"] = None
-    before = work.goal
-    for node in outermost(work.goal.conclusion, t.Integral):
-        work.succeeds(_evaluate, node)
-    if work.goal.conclusion is before.conclusion:
-        raise Stuck
-    return work.finish()
-
-
-def _evaluate(work: Work, node: t.Integral) -> None:
-    var, primitive = antiderivative(work, node)
-    body = t.instance(node, var)
-    if (way := work.sign(node.hi - node.lo)) & NEGATIVE and way & POSITIVE:
-        raise Undetermined(t.Compare("<=", node.lo, node.hi))
-    if way & NEGATIVE:
-        work.step("integral-reversed", var, body, node.lo, node.hi)
-    else:
-        algebra = Algebra(work.goal.facts, strict=True)
-        work.step("antiderivative", var, body, as_product(algebra, algebra.form(primitive)), node.lo, node.hi)
-    work.step("substitute", work.goal.hypotheses[-1])
+_SLOPE, _METHOD = "slope", "the sign of a derivative"
+_MOST_DERIVATIVES, _MOST_PLANS, _MOST_SCALES, _EFFORT = 3, 6, 9, 12_000
 
 
 def by_logarithms(work: Work) -> Step:
@@ -147,25 +33,174 @@ def by_logarithms(work: Work) -> Step:
     return work.by("obvious")
 
 
-def tactics(work: Work) -> Iterator[Tactic]:
-    claim = work.comparison
-    if claim.op == "!=":
-        return
-    reals = [symbol for symbol in by_name(claim.free) if not symbol.integer]
-    for side, other, op in both_ways(claim):
-        for var in (x for x in reals if x in side.free and x not in other.free):
+def by_squares(work: Work) -> Iterator[Tactic]:
+    """Compare a square root with something that is not negative through their squares."""
+    for side, other, op in both_ways(work.comparison):
+        if isinstance(side, t.Call) and side.name == "sqrt" and op != "!=" and other is not t.ZERO:
+            yield partial(_squared, root=side, other=other, op=op)
+
+
+def _squared(work: Work, root: t.Call, other: Expr, op: str) -> Step:
+    work.have(t.Compare(">", root + other, t.ZERO), 0)
+    work.have(t.Compare(op, root.args[0], other**2))
+    work.rewrite((root.args[0] - other**2) / (root + other) * (1 if root is work.comparison.lhs else -1))
+    return work.by("obvious")
+
+
+@dataclass(frozen=True)
+class _Slope:
+    """The plan to show that function(var) - function(place) has the sign `mask`."""
+
+    function: Expr
+    var: Sym
+    place: Expr
+    mask: int
+
+    @property
+    def there(self) -> Expr:
+        return t.substitute(self.function, {self.var: self.place})
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether more than algebra may be needed."""
+        return _is_curved(self.function, self.var) or is_transcendental(self.place)
+
+    def boldly(self, work: Work) -> Step:
+        """It is enough that the comparison holds at the place, or is tight there."""
+        depth = work.bold(_METHOD)
+        if self.there not in work.comparison.children:
+            work.have(t.Compare(OPS[self.mask | NIL], self.there, t.ZERO), 0)
+        return self._followed(work, depth)
+
+    def if_tight(self, work: Work) -> Step:
+        """Where the two sides plainly meet at the place, this is no guess, and costs no depth."""
+        if work.search.within.count(_SLOPE) >= _MOST_DERIVATIVES:
+            raise Stuck
+        plan = self
+        if self.function not in work.comparison.children or t.ZERO in work.comparison.children:
+            if _is_a_product(work, self.var):
+                raise Stuck
+            if not work.plausible(t.Compare("=", self.there, t.ZERO)):
+                raise Stuck
+            plan = replace(self, function=levelled(work, self.function, self.var))
+            tight = work.aside(t.Compare("=", plan.there, t.ZERO), depth=PLAIN)
+            algebra = Comparison(tight)
+            work.have(tight.comparison, proof=tight.first([algebra.identity, algebra.multiple]))
+        work.search.tried[_METHOD] = None
+        with work.search.inside(_SLOPE), work.search.briefly(_EFFORT):
+            return plan._followed(work, 0)
+
+    def _followed(self, work: Work, depth: int) -> Step:
+        """By the mean value theorem, on each side of the place."""
+        point = t.fresh(False, *work.goal.free)
+        moving = t.substitute(self.function, {self.var: point})
+
+        def side(case: Work, way: int, low: Expr, high: Expr) -> Step:
+            slope = self.mask if way > 0 else flipped(self.mask)
+            strictly: list[tuple[str, list[Expr]]] = []
+            if not slope & NIL:
+                others = (x for x in outermost(moving, t.Apply) if point in x.free and x is not moving)
+                strictly += (
+                    (f"shared-slopes {OPS[slope | NIL]}", [moving, x]) for x in others if _is_ordered(case, x)
+                )
+                strictly += [(f"strict-mean-value {OPS[slope]}", [moving])]
+            for rule, terms in strictly:
+                if case.succeeds(Work.step, rule, point, *terms, low, high, depth=depth):
+                    break
+            else:
+                case.step(f"mean-value {OPS[slope | NIL]}", point, moving, low, high, depth=depth)
+            if self.function not in (*case.comparison.children, gap(case.comparison)):
+                case.succeeds(Work.have, t.Compare(OPS[self.mask], self.function, t.ZERO), PLAIN)
+            return case.first([partial(Work.finish, depth=PLAIN), partial(Work.finish, depth=0)])
+
+        return on_each_side(work, self.var, self.place, side)
+
+
+def _is_ordered(work: Work, call: t.Apply) -> bool:
+    """Whether a hypothesis compares the values of a function at any two points."""
+    rules = (x for x in work.goal.hypotheses if isinstance(x, t.All) and call.name in x.applied)
+    return any(contains(rule.body, t.All) for rule in rules)
+
+
+def _is_a_product(work: Work, var: Sym) -> bool:
+    """Whether several factors of the goal vary, exponentials apart. Their signs are found one by one."""
+    comparison = work.once(Comparison)
+    algebra, factors = comparison.algebra, (x for x, _ in comparison.value.factors[1])
+    varying = [algebra.written(x) for x in factors if algebra.involving(var, x)]
+    return sum(not (isinstance(x, t.Call) and x.name == "exp") for x in varying) > 1
+
+
+def guessed(work: Work) -> Iterator[Tactic]:
+    return (plan.boldly for plan in _plans(work))
+
+
+def from_a_tight_place(work: Work) -> Iterator[Tactic]:
+    """An equation is differentiated only by an end of an integral, which brings the integrand out."""
+    ends = frozenset[Sym]().union(*(x.lo.free | x.hi.free for x in outermost(work.comparison, t.Integral)))
+    latest = {var: i for i, claim in enumerate(work.goal.hypotheses) for var in claim.free}
+    plans = [
+        x for x in _plans(work) if (x.var in ends if x.mask == NIL else x.is_curved or x.function.applied)
+    ]
+    plans.sort(key=lambda x: (not x.var.name.startswith("_"), -latest.get(x.var, 0)))
+    return (plan.if_tight for plan in plans[:_MOST_PLANS])
+
+
+def compares_two_values(work: Work) -> bool:
+    """Whether the goal is f(x) against f(y), for an f that algebra does not know."""
+    sloped = frozenset[str]().union(*(x.applied for x in work.goal.hypotheses if contains(x, t.Diff)))
+    return any(x.is_curved or x.function.applied & sloped for x in _of_one_function(work))
+
+
+def _of_one_function(work: Work) -> Iterator[_Slope]:
+    for side, other, op in both_ways(work.comparison):
+        for var in (x for x in by_name(side.free - other.free) if not x.integer):
             place = matched(side, var, other)
             if place is not None and side is not var and t.substitute(side, {var: place}) is other:
-                yield partial(_mean_value, function=side, var=var, place=place, mask=MASKS[op])
-                return
-    curved = [x for x in t.walk(claim) if isinstance(x, t.Call | t.Integral) or _is_a_real_power(x)]
-    for var in (x for x in reals if any(x in part.free for part in curved)):
-        for place in _places(work, var):
-            yield partial(_mean_value, function=gap(claim), var=var, place=place, mask=MASKS[claim.op])
+                yield from [_Slope(side, var, place, MASKS[op])] * (op != "!=")
 
 
-def _is_a_real_power(node: t.Node) -> bool:
-    return isinstance(node, t.Pow) and (constant(node.exp) or Fraction(1, 2)).denominator > 1
+def _plans(work: Work) -> Iterator[_Slope]:
+    claim = work.comparison
+    if found := list(islice(_of_one_function(work), 1)):
+        yield from found
+    elif claim.op != "!=":
+        powers = [x for x in t.walk(claim) if isinstance(x, t.Pow) and constant(x.exp) is None]
+        for var in (x for x in by_name(claim.free) if not x.integer):
+            plans = (_Slope(gap(claim), var, place, MASKS[claim.op]) for place in _places(work, var))
+            yield from (x for x in plans if x.is_curved or any(var in power.free for power in powers))
+
+
+def is_beside_a_root(work: Work) -> bool:
+    """Whether a bound on a variable is a root, as an optimum is: a symbol in an equation, or a radical."""
+    roots = frozenset[Sym]().union(*(x.free for x in work.equations if is_transcendental(x)))
+    return any(x.place in roots or is_transcendental(x.place) for x in _plans(work))
+
+
+def is_transcendental(node: t.Node) -> bool:
+    return any(_is_curved(node, var) for var in node.free if not var.integer)
+
+
+def levelled(work: Work, formula: Expr, var: Sym) -> Expr:
+    """`formula` over the product of exponentials that gives it the shortest derivative."""
+    algebra = Algebra(work.goal.facts, strict=True)
+    value, formulas = algebra.form(formula), algebra.atoms.formulas
+    choices = [
+        [Ratio.variable(index) ** n for n in sorted({0, *value.above.by_power(index)})]
+        for index in sorted(algebra.involving(var, value))
+        if isinstance(atom := formulas[index], t.Call) and atom.name == "exp"
+        if algebra.facts.sign(atom) == POSITIVE
+    ]
+    scales = [t.product(map(algebra.written, parts)) for parts in islice(product(*choices), 1, _MOST_SCALES)]
+    options = [formula, *(formula / scale for scale in scales)]
+    work.search.spend(10 * len(options))
+    return min(options, key=lambda option: len(algebra.form(t.Diff(option, var, var)).num))
+
+
+def _is_curved(node: t.Node, var: Sym) -> bool:
+    parts = (x for x in t.walk(node) if var in x.free)
+    return any(
+        isinstance(x, t.Call | t.Integral) or isinstance(x, t.Pow) and not is_integer(x.exp) for x in parts
+    )
 
 
 def _places(work: Work, var: Sym) -> list[Expr]:
@@ -175,24 +210,3 @@ def _places(work: Work, var: Sym) -> list[Expr]:
         if isinstance(claim, t.Compare) and (weight := (form := linear(gap(claim))).terms.get(var)):
             found.append(linear(var).plus(form, -1 / weight).written())
     return [x for x in dict.fromkeys((*reversed(found), t.ZERO, t.ONE)) if var not in x.free][:3]
-
-
-def _mean_value(work: Work, function: Expr, var: Sym, place: Expr, mask: int) -> Step:
-    """Compare function(var) with function(place), on each side of `place`, by the sign of the derivative."""
-    depth = work.bold("the sign of a derivative")
-    point = t.fresh(False, *work.goal.free)
-    moving, there = t.substitute(function, {var: point}), t.substitute(function, {var: place})
-    if there not in work.goal.conclusion.children and not work.can_show(
-        t.Compare(OPS[mask | NIL], there, t.ZERO), 0
-    ):
-        raise Stuck
-
-    def side(case: Work, way: int, low: Expr, high: Expr) -> Step:
-        slope = mask if way > 0 else flipped(mask)
-        if mask & NIL or not case.succeeds(
-            Work.step, f"strict-mean-value {OPS[slope]}", point, moving, low, high, depth=depth
-        ):
-            case.step(f"mean-value {OPS[slope | NIL]}", point, moving, low, high, depth=depth)
-        return case.finish(0)
-
-    return on_each_side(work, var, place, side)

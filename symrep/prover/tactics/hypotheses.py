@@ -11,7 +11,8 @@ from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
-from symrep.prover.search import ASIDE, ASIDE_LINE, DOUBTING, OPS, PLAIN, Stuck, Work, by, gap
+from symrep.prover.algebra.factoring import as_product
+from symrep.prover.search import ASIDE, ASIDE_LINE, DOUBTING, OPS, PLAIN, Stuck, Work, by, by_name, gap
 from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.lemmas import all_instances
 
@@ -39,6 +40,9 @@ def prepare(work: Work) -> None:
                     work.step("limit-exists", var, body)
             case t.Implies(premise, conclusion) if facts.holds(premise) and not facts.holds(conclusion):
                 work.step("use", claim)
+            case t.Compare(">", Sym(name, False) as point, Sym(_, False)) if name.startswith("_"):
+                if facts.sign(point) == POSITIVE:  # a long chain of points would hide it
+                    work.state(t.Compare(">", point, t.ZERO))
             case t.Compare(op, lhs, rhs) if op in ("!=", "<=", ">=") and claim.free:
                 mask = facts.sign(gap(claim))
                 if mask == NIL or (op == "!=" and mask in (POSITIVE, NEGATIVE) and is_integer(gap(claim))):
@@ -102,6 +106,35 @@ def solve_one(work: Work) -> None:
             if work.succeeds(_have_solved, equation):
                 return work.step("substitute", equation)
     raise Stuck
+
+
+def by_taking_logarithms(work: Work) -> Step:
+    """Solve an equation that is linear in exp(c x) for x, which is nowhere else in it."""
+    algebra = Algebra(work.goal.facts, strict=True)
+    for claim in work.equations[::-1]:
+        value = algebra.form(gap(claim)).above
+        for index in sorted(value.variables):
+            atom, (degree, top) = algebra.atoms.formulas[index], leading(value, index)
+            if isinstance(atom, t.Call) and atom.name == "exp" and degree == 1:
+                for symbol in by_name(x for x in atom.free & work.goal.conclusion.free if not x.integer):
+                    rate = algebra.tidied(atom.args[0] / symbol)
+                    if algebra.involving(symbol, value) == {index} and symbol not in rate.free:
+                        return _unexponentiated(
+                            work, atom, symbol, rate, Ratio.variable(index) - value / top, algebra
+                        )
+    raise Stuck
+
+
+def _unexponentiated(work: Work, call: Expr, symbol: Sym, rate: Expr, value: Ratio, algebra: Algebra) -> Step:
+    equation = t.Compare("=", call, size := as_product(algebra, value))
+    _have_solved(work, equation)
+    work.state(t.Compare(">", size, t.ZERO), 0)
+    for factor, _ in value.factors[1]:
+        work.sign(algebra.written(factor))
+    work.state(t.Compare("=", symbol, t.Call("log", (call,)) / rate), 0)
+    work.step("substitute", equation)
+    work.step("substitute", t.Compare("=", symbol, t.Call("log", (size,)) / rate))
+    return work.finish()
 
 
 def _have_solved(work: Work, equation: t.Compare) -> None:

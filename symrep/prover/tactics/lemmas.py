@@ -145,8 +145,11 @@ def _is_plain(work: Work, premise: Prop) -> bool:
     """Whether a premise holds. Linear bounds on symbols are either obvious or not worth a search."""
 
     def shown(part: Prop) -> bool:
-        if isinstance(part, t.Compare) and all(
-            isinstance(x, Sym) and x.integer for x in linear(gap(part)).terms
+        if (
+            isinstance(part, t.Compare)
+            and all(isinstance(x, Sym) and x.integer for x in linear(gap(part)).terms)
+            or isinstance(part, t.Compare)
+            and all(isinstance(x, Sym | t.Num) for x in part.children)
         ):
             return work.goal.facts.holds(part)
         if "instantiating" in work.search.within:
@@ -183,12 +186,7 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
             continue
         var = claim.var
         if not var.integer:
-            for atom in atoms:
-                if isinstance(atom, t.Diff) and isinstance(atom.body, t.Apply) and var in step.free:
-                    point = t.fresh(False, *work.goal.free)
-                    args = (point, t.instance(atom, point), atom.at, atom.at + 1)
-                    if not work.search.doubting:
-                        yield from theorem(work, "slope >=", *args) or theorem(work, "slope <=", *args)
+            yield from () if work.search.doubting else _slopes(work, step, atoms)
             continue
         if not isinstance(step, t.Compare) or step.op == "!=":
             continue
@@ -212,6 +210,21 @@ def _monotone(work: Work, atoms: list[Expr], bold: bool) -> Iterator[Lemma]:
                     )
                     weak = op if op in ("=", "<=", ">=") else f"{op}="
                     yield from strict or theorem(work, f"steps {weak}", index, sequence, low, high)
+
+
+def _slopes(work: Work, rule: Prop, atoms: list[Expr]) -> Iterator[Lemma]:
+    """The signs of derivatives, if `rule` compares a function's value with those at all later points."""
+    match rule:
+        case t.All(t.Implies(_, t.Compare("<" | "<=" | ">" | ">=" as op, early, _))):
+            for atom in atoms:
+                if (
+                    isinstance(atom, t.Diff)
+                    and isinstance(atom.body, t.Apply)
+                    and atom.applied & early.applied
+                ):
+                    point = t.fresh(False, *work.goal.free)
+                    args = (point, t.instance(atom, point), atom.at, atom.at + 1)
+                    yield from theorem(work, f"slope-beyond {MIRRORED[op][0]}=", *args)
 
 
 def _tabulated(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:

@@ -10,6 +10,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
 from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
+from symrep.kernel.derivative import NoDerivative, carried_out, spelt_out
 from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import between
 from symrep.kernel.proof import Step
@@ -46,14 +47,19 @@ def unfold(work: Work) -> Step:
         inside = work.aside(t.Compare("=", term, t.ZERO), *between(index, node.lo, node.hi))
         values = {x.claim.lhs: x.claim.rhs for x in instances(inside, [term]) if _is_a_value(x.claim)}
         if (new := t.substitute(term, values)) is not term:
-            equation = t.Compare("=", node, t.Sum(new, index, node.lo, node.hi))
-            proof = work.aside(equation)
-            proof.step("sum-of-signs =", index, t.Add((term, -new)), node.lo, node.hi)
-            work.step("have", equation, proof=proof.first([Comparison(proof).multiple]))
-            work.step("substitute", equation)
+            replace_terms(work, node, t.Sum(new, index, node.lo, node.hi))
     if work.goal.conclusion is before:
         raise Stuck
     return work.finish()
+
+
+def replace_terms(work: Work, node: t.Sum, new: t.Sum) -> None:
+    """Put `new` in place of a sum over the same range, whose terms are equal to its own."""
+    equation, index = t.Compare("=", node, new), new.var
+    proof = work.aside(equation)
+    proof.step("sum-of-signs =", index, t.Add((t.instance(node, index), -new.body)), node.lo, node.hi)
+    work.step("have", equation, proof=proof.first([Comparison(proof).multiple]))
+    work.step("substitute", equation)
 
 
 def _is_a_value(claim: t.Compare) -> bool:
@@ -183,7 +189,10 @@ def telescoped(work: Work, node: t.Sum) -> tuple[Sym, Expr] | None:
     if not _stays_a_sum(algebra, node):
         return None
     multiple = antidifference(algebra, term, term, index)
-    return None if multiple is None else (index, as_product(algebra, multiple * algebra.value(term)))
+    if multiple is None:
+        return None
+    afresh = Algebra(algebra.facts)  # the other has shortened each factorial to that of the next term
+    return index, as_product(afresh, afresh.form(algebra.written(multiple) * term))
 
 
 def closed_forms(work: Work) -> Iterator[Tactic]:
@@ -200,6 +209,22 @@ def closed_forms(work: Work) -> Iterator[Tactic]:
                     yield partial(induct, var=var, start=t.number(start), step=step)
 
 
+def derivatives(work: Work) -> Iterator[Tactic]:
+    return (partial(_differentiated, node=x) for x in outermost(work.comparison, t.Diff) if _sums(x.body))
+
+
+def _differentiated(work: Work, node: t.Diff) -> Step:
+    """Differentiate term by term. The new sum often telescopes, as that of a binomial tail does."""
+    try:
+        slope = spelt_out(carried_out(node))
+    except NoDerivative:
+        raise Stuck from None
+    work.state(t.Compare("=", node, slope), 0)
+    work.step("substitute", t.Compare("=", node, slope))
+    work.depth = max(work.depth, 1)
+    return work.first(partial(way, node=x) for x in _sums(slope) for way in (_telescope, _all_but_the_last))
+
+
 def _telescope(work: Work, node: t.Sum) -> Step:
     if (found := telescoped(work, node)) is None:
         raise Stuck
@@ -207,6 +232,14 @@ def _telescope(work: Work, node: t.Sum) -> Step:
     work.step("telescope", index, t.instance(node, index), h, node.lo, node.hi, depth=depth)
     work.step("substitute", work.goal.hypotheses[-1])
     return work.finish(work.depth)
+
+
+def _all_but_the_last(work: Work, node: t.Sum) -> Step:
+    """Telescope a sum whose factorials have no next term at the top, as in binomial(n, k) at k = n."""
+    index, top = t.fresh(True, node, *work.goal.free), tidy(node.hi - 1)
+    work.step("sum-split", index, term := t.instance(node, index), node.lo, top, node.hi)
+    work.step("substitute", work.goal.hypotheses[-1])
+    return _telescope(work, t.Sum(term, index, node.lo, top))
 
 
 def _by_parts(work: Work, node: t.Sum) -> Step:

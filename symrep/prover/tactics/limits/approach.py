@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from symrep.formula import functions
 from symrep.formula import tree as t
@@ -23,11 +24,13 @@ from symrep.kernel.logic import conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import FAILURES, Stuck, Work, contains, outermost
-from symrep.prover.tactics import calculus, sums
+from symrep.prover.tactics import sums
+from symrep.prover.tactics.antiderivatives import by_parts, without_integrals
+from symrep.prover.tactics.limits import standard, tails
 from symrep.prover.tactics.limits.growth import Order, Scale
 
 _STARTS = (2, 4, 11, 101, 10_001)
-_DEEPEST, _MOST_SKIPPED = 7, 10
+_DEEPEST = 7
 
 
 def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = False) -> Expr:
@@ -52,7 +55,7 @@ def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = 
     def attempt(branch: Work, method: Callable[[Approach], Expr]) -> Expr:
         return method(Approach(branch, formula, var, nesting))
 
-    for method in (Approach.by_growth, Approach.by_second_order, Approach.by_ratio):
+    for method in (Approach.by_growth, Approach.by_second_order, Approach.by_ratio, Approach.by_slopes):
         if found := work.attempt(attempt, method):
             return found[0]
     raise Stuck
@@ -117,7 +120,9 @@ class Approach:
 
     def by_second_order(self) -> Expr:
         """Where the leading terms cancel, write exp(f) as 1 + f w with w tending to 1, and so on."""
-        if not any(isinstance(x, t.Call | t.Pow) and self.var in x.free for x in t.walk(self.formula)):
+        if not any(
+            isinstance(x, t.Call | t.Pow | t.Apply) and self.var in x.free for x in t.walk(self.formula)
+        ):
             raise Stuck
         self.second_order = True
         return self.by_growth()
@@ -135,6 +140,20 @@ class Approach:
             return OO
         self._limit_by_ratio(self.formula)
         return ZERO
+
+    def by_slopes(self) -> Expr:
+        """The derivative is a growing multiple of that of a function that is assumed to be unbounded."""
+        var, work = self.var, self.work
+        for claim in work.goal.hypotheses if not (var.integer or self.nesting) else ():
+            if isinstance(claim, t.Tends) and claim.value is OO and claim.applied & self.formula.applied:
+                other = t.instance(claim, var)
+                rate = self.algebra.tidied(t.Diff(self.formula, var, var) / t.Diff(other, var, var))
+                if not contains(rate, t.Diff):
+                    way = work.definite_sign(least := t.substitute(rate, {var: self.start}))
+                    formula, least = (self.formula, least) if way == POSITIVE else (-self.formula, -least)
+                    work.step("limit-by-slopes", var, formula, other, least, self.start)
+                    return OO if way == POSITIVE else MINUS_OO
+        raise Stuck
 
     def _limit_by_ratio(self, formula: Expr) -> None:
         value = self.finite(t.substitute(formula, {self.var: self.var + 1}) / formula)
@@ -181,7 +200,7 @@ class Approach:
 
     def _quotient(self, formula: Expr) -> tuple[_Terms, _Terms]:
         inside = self.work.where(self.beyond)
-        formula = self._with_known_parts(calculus.without_integrals(inside, formula))
+        formula = self._with_known_parts(without_integrals(inside, formula))
         for node in outermost(formula, t.Sum):
             if self.var in node.free and (found := sums.telescoped(inside, node)):
                 ends = (t.substitute(found[1], {found[0]: end}) for end in (node.hi + 1, node.lo))
@@ -204,7 +223,31 @@ class Approach:
                 value = known(self.work, node, self.var)
                 if value is not None:
                     values[node] = self._reciprocal(node) if value is OO else self.place(node, value)
-        return t.substitute(formula, values)
+        for node in (x for x in outermost(formula, t.Integral) if x.applied and x.hi is self.var):
+            for claim in self.work.goal.hypotheses if node not in values else ():
+                if (
+                    isinstance(claim, t.Tends)
+                    and isinstance(claim.body, t.Integral)
+                    and claim.value is not OO
+                ):
+                    inner = partial(limit, var=self.var, nesting=self.nesting + 1)
+                    if found := self.work.attempt(tails.by_moment, node, claim, self.place, inner):
+                        values[node] = found[0]
+                        break
+        return t.substitute(t.substitute(formula, values), self._solved(formula, values))
+
+    def _solved(self, formula: Expr, done: dict[Expr, Expr]) -> dict[Expr, Expr]:
+        """An unknown function in terms of an assumed limit that is linear in it, as M(t) - t/mu is."""
+        found: dict[Expr, Expr] = {}
+        for claim in self.work.goal.hypotheses:
+            if isinstance(claim, t.Tends) and claim.value is not OO and claim not in self.work.search.derived:
+                body = t.instance(claim, self.var)
+                calls = [x for x in outermost(body, t.Apply) if self.var in x.free]
+                if claim.var.integer == self.var.integer and len(calls) == 1 and calls[0] not in done:
+                    rest, one = (t.substitute(body, {calls[0]: x}) for x in (ZERO, t.ONE))
+                    if calls[0] in outermost(formula, t.Apply) and body not in done:
+                        found[calls[0]] = (self.place(body, claim.value) - rest) / (one - rest)
+        return found
 
     def _reciprocal(self, node: Expr) -> Expr:
         self.work.step("limit-of-reciprocal", self.var, node)
@@ -236,6 +279,16 @@ class Approach:
                 with suppress(*FAILURES):
                     return partial_sum(self, atom)
                 return self._bounded_below(atom, t.Mul((t.instance(atom, lo), hi - lo + 1)))
+            case t.Integral(body, _, lo, hi) if hi is var and var not in body.free | lo.free and atom.applied:
+                if contains(body, t.Diff):
+                    return self.expanded(by_parts(self.work, atom))
+                tails.dominated(self.work, atom, var)
+                return self.place(atom, known(self.work, atom, var))
+            case t.Integral(body, _, t.ZERO, hi) if hi is var and var not in body.free:
+                return standard.gamma_integral(self.work, atom, self.place)
+            case t.Integral(_, _, lo, hi) if var not in lo.free | hi.free:  # a parameter tends to a point
+                outer = self.algebra.tidied(t.substitute(atom, {var: 1 / inner}))
+                return self.place(*self._composed(outer, {inner: (1 / var, self._limit(1 / var))}))
             case t.Pow(base, exp) if var not in exp.free:
                 order, ratio, value = self._asymptote(base)
                 if self.second_order:
@@ -267,6 +320,8 @@ class Approach:
                 var not in x.free for x in others
             ):
                 if (value := self._limit(arg)) not in INFINITE:
+                    if self.second_order and isinstance(atom, t.Apply) and not var.integer:
+                        return self._linearised(atom.rebuild((*others, var)), arg, value)
                     return self.place(*self._composed(atom.rebuild((*others, inner)), {inner: (arg, value)}))
                 if isinstance(atom, t.Call) and (
                     end := TABLE.get(name, {}).get("limits", {}).get(str(value))
@@ -276,7 +331,25 @@ class Approach:
                     if end == "oo":
                         return self._reciprocal(same)
                     return self.place(same, functions.formula(atom, end))
-        raise Stuck
+        return self._bounded(atom)
+
+    def _linearised(self, call: Expr, arg: Expr, place: Expr) -> Expr:
+        """An unknown function beside a place: its value, plus the step times what tends to its slope."""
+        var, small = self.var, self.small(arg - place)
+        given = {self.algebra.value(x.lhs): x.rhs for x in self.work.equations if x.lhs.applied}
+        there = (t.substitute(call, {var: place}), t.Diff(call, var, place))
+        value, slope = (given.get(self.algebra.value(x), x) for x in there)
+        self.work.step("difference-quotient", var, call, small, place, value, slope, self.start)
+        quotient = (t.substitute(call, {var: t.Add((place, small))}) - value) / small
+        return t.Add((value, self.expanded(small) * self.place(quotient, slope)))
+
+    def _bounded(self, atom: Expr) -> Expr:
+        """A bounded function is the variable times something that vanishes. That is enough beside exp(-s)."""
+        if (size := tails.majorant(self.work, atom)).free:
+            raise Stuck
+        ends = (self.small(way * size / self.var) for way in (-1, 1))
+        self.work.step("limit-squeezed", self.var, atom / self.var, *ends, ZERO, self.start)
+        return self.var * self.place(atom / self.var, ZERO)
 
     def small(self, formula: Expr) -> Expr:
         """`formula`, tidied, and shown to tend to a literal 0."""
@@ -409,18 +482,12 @@ def _sum_by_growth(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
 
 def _sum_by_ratio(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
     """The value of an exponential series, or None once the ratio test shows convergence."""
-    var, index, algebra = approach.var, whole.var, approach.algebra
-    ratio = t.substitute(term, {var: var + 1}) / term
-    base = algebra.form(ratio * (var + 1))
-    if algebra.involving(var, base) or constant(whole.lo) not in range(_MOST_SKIPPED):
-        approach.work.step("ratio-test", var, term, approach.finite(ratio), whole.lo, approach.start)
-        return None
-    x = algebra.written(base)
-    standard = t.Sum(x**index / t.Call("factorial", (index,)), index, ZERO, var)
-    approach.work.step("exponential-series", index, standard.body, x)
-    skipped = standard.rebuild((standard.body, ZERO, whole.lo - 1))
-    scale = algebra.tidied(term / t.instance(standard, var))
-    return t.Mul((scale, approach.place(standard, t.Call("exp", (x,))) - skipped))
+    for series in (standard.poisson_series, standard.alternate_terms):
+        if found := approach.work.attempt(series, whole, approach.place):
+            return found[0]
+    ratio = t.substitute(term, {approach.var: approach.var + 1}) / term
+    approach.work.step("ratio-test", approach.var, term, approach.finite(ratio), whole.lo, approach.start)
+    return None
 
 
 def _dominated(work: Work, approach: Approach, whole: t.Sum) -> None:

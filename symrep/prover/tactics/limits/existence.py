@@ -9,7 +9,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import is_integer, tidy
 from symrep.formula.tree import INFINITE, MINUS_OO, OO, Expr, Prop
 from symrep.kernel.algebra import Algebra
-from symrep.kernel.facts import NEGATIVE, POSITIVE
+from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import conjuncts, negation
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
@@ -28,7 +28,9 @@ def tactics(work: Work) -> Iterator[Tactic]:
     wanted = list(conjuncts(negation(never.body)))
     bounds = [x.rhs for x in wanted if isinstance(x, t.Compare) and x.lhs is never.var and x.op[0] == ">"]
     start = next((x for x in bounds if never.var not in x.free), t.ONE)
-    witnesses = [tidy(start + step) for step in _STEPS + (_FAR_STEPS if not never.free else ())]
+    witnesses = [
+        tidy(start + step) for step in _STEPS + (_FAR_STEPS if not (never.free or never.applied) else ())
+    ]
     witnesses += (x for x in by_name(work.goal.free) if x.integer == never.var.integer)
     witnesses += _solutions(work, never.var, wanted)
     by_limit = by_cases(partial(_by_limit, never=never, claim=wanted[-1], start=start))
@@ -38,7 +40,7 @@ def tactics(work: Work) -> Iterator[Tactic]:
         if (is_integer(witness) or not never.var.integer) and work.plausible(
             negation(t.instance(never, witness))
         ):
-            yield partial(_by_witness, never=never, witness=witness)
+            yield partial(by_witness, never=never, witness=witness)
     if not never.free:
         yield by_limit
 
@@ -54,7 +56,7 @@ def _solutions(work: Work, var: t.Sym, wanted: list[Prop]) -> Iterator[Expr]:
                 yield from (root, root + 1, root - 1, root / 2)
 
 
-def _by_witness(work: Work, never: t.All, witness: Expr) -> Step:
+def by_witness(work: Work, never: t.All, witness: Expr) -> Step:
     claim = t.instance(never, witness)
     work.have(negation(claim))
     work.step("split")
@@ -70,7 +72,10 @@ def _by_limit(work: Work, never: t.All, claim: Prop, start: Expr) -> Step:
     if not isinstance(claim, t.Compare) or claim.op == "=":
         raise Stuck
     formula, level = (claim.lhs, claim.rhs) if var not in claim.rhs.free else (gap(claim), t.ZERO)
-    value = limit(work, formula, var)
+    before, value = work.branch(), limit(work, formula, var)
+    if value not in INFINITE and work.definite_sign(value - level) == NIL:  # then look closer
+        work, formula, level = before, t.Mul((var, gap(claim))), t.ZERO
+        value = limit(work, formula, var)
     side = (POSITIVE if value is OO else NEGATIVE) if value in INFINITE else work.definite_sign(value - level)
     if side != POSITIVE:
         formula, level = -formula, -level
@@ -86,4 +91,4 @@ def _by_limit(work: Work, never: t.All, claim: Prop, start: Expr) -> Step:
         assert isinstance(onward, t.All)
         work.step("use at", onward, witness)
         work.step("use", t.instance(onward, witness))
-    return _by_witness(work, never, witness)
+    return by_witness(work, never, witness)

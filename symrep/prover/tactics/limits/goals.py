@@ -97,11 +97,17 @@ def _never_above_its_start(work: Work) -> Step:
 
 def bounded_by_limits(work: Work) -> Iterator[Tactic]:
     """A monotone function whose limit is assumed stays on one side of it."""
+    parts = (x for x in t.walk(work.goal.conclusion) if isinstance(x, t.Apply | t.Integral | t.Call))
+    arguments = frozenset[Sym]().union(*(part.free for part in parts))
     for claim in work.goal.hypotheses if "bounding" not in work.search.within else ():
         if isinstance(claim, t.Tends) and claim.value is not OO:
             assumed = t.Defined(claim.value) if isinstance(claim.value, t.Limit) else claim
             for place in by_name(work.goal.conclusion.free) if assumed not in work.search.derived else ():
-                if place.integer == claim.var.integer and place not in claim.free:
+                if (
+                    place.integer == claim.var.integer
+                    and place not in claim.free
+                    and (place.integer or place in arguments)
+                ):
                     yield from (partial(_bounded, claim=claim, place=place, op=op) for op in ("<=", ">="))
 
 

@@ -1,0 +1,69 @@
+"""Goals "there is a real x" whose witness has no formula: a root, by the intermediate value theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from symrep.formula import tree as t
+from symrep.formula.tree import Expr, Prop, Sym
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.facts import NEGATIVE, POSITIVE, flipped
+from symrep.kernel.logic import conjuncts, for_all, negation
+from symrep.kernel.proof import Step
+from symrep.prover.search import OPS, Stuck, Tactic, Work, gap
+from symrep.prover.tactics.calculus import levelled
+from symrep.prover.tactics.limits.existence import by_witness
+
+
+def tactics(work: Work) -> Iterator[Tactic]:
+    """The root of the equation that is asked for, or of the derivative of what is to be least or greatest."""
+    if not isinstance(never := negation(work.goal.conclusion), t.All) or never.var.integer:
+        return
+    var = t.fresh(False, never, *work.goal.free)
+    wanted = list(conjuncts(negation(t.instance(never, var))))
+    bounds = [x for x in wanted if isinstance(x, t.Compare) and x.lhs is var and var not in x.rhs.free]
+    low, high = ([x.rhs for x in bounds if x.op[0] == side][-1:] for side in "><")
+    inside = work.where(*bounds)
+    for claim in wanted if low else ():
+        match claim:
+            case t.Compare("=") if claim not in bounds:
+                yield partial(_by_root, never=never, function=gap(claim), var=var, ends=low + high)
+            case t.All(t.Implies(_, t.Compare(_, here, there)), other) if (
+                t.substitute(there, {other: var}) is here
+            ):
+                for function in _turning(inside, here, var):
+                    yield partial(_by_root, never=never, function=function, var=var, ends=low + high)
+
+
+def _turning(work: Work, formula: Expr, var: Sym) -> Iterator[Expr]:
+    """The factors of the derivative that may vanish."""
+    algebra = Algebra(work.goal.facts, strict=True)
+    slope = algebra.form(t.Diff(formula, var, var))
+    for factor, times in slope.factors[1] if slope != 0 else ():
+        if times > 0 and algebra.involving(var, factor) and algebra.sign(factor) not in (POSITIVE, NEGATIVE):
+            yield levelled(work, algebra.written(factor), var)
+
+
+def _by_root(work: Work, never: t.All, function: Expr, var: Sym, ends: list[Expr]) -> Step:
+    """`ends` are the lower end of the range, and the upper one if it has any."""
+    work.search.tried["the intermediate value theorem"] = None
+    low = ends[0]
+    first = t.substitute(function, {var: low})
+    work.define(first)
+    if (sign := work.sign(first)) not in (POSITIVE, NEGATIVE):
+        raise Stuck
+    turned = t.Compare(OPS[flipped(sign)], function, t.ZERO)
+    if ends[1:]:
+        work.have(t.substitute(turned, {var: (high := ends[1])}))
+    else:
+        work.state(somewhere := t.Not(for_all(var, [t.Compare(">", var, low)], negation(turned))))
+        high = _named(work, somewhere, var)
+    root = work.cite("intermediate-value", var, function, low, high, depth=0)
+    return by_witness(work, never, _named(work, root, var))
+
+
+def _named(work: Work, existence: Prop, taken: Sym) -> Sym:
+    witness = t.fresh(False, taken, *work.goal.free)
+    work.step("use at", existence, witness)
+    return witness
