@@ -243,7 +243,7 @@ class _Reader:
         def rule(key: str, text: str) -> First | Minimum:
             with located(key):
                 node = self.names.theory.statement(text)
-                if not isinstance(node, First | Minimum):
+                if not isinstance(node, First | Minimum) or (isinstance(node, Minimum) and node.greatest):
                     raise InputError("expected 'first(CONDITION, N)' or 'minimum(FORMULA, N)'", text, 0)
                 self.names.require_values(node, values, node.var)
                 return node

@@ -300,9 +300,11 @@ class _Printer:
             case t.First(_, var):
                 members = _fenced(f"{self.name(var)} : {part(0, _WORDS)}", r"\{", r"\}")
                 return _Box(rf"{part(1)} = \min {members}", _CHAIN)
-            case t.Minimum(_, var, at, unique):
+            case t.Minimum(_, var, at, unique, greatest):
                 place = self.name(var) + ("" if at is var else f" = {part(1)}")
-                return phrase(part(0), "is least only at" if unique else "is least at", place)
+                return phrase(
+                    part(0), f"is {'greatest' if greatest else 'least'}{' only' * unique} at", place
+                )
             case t.Tends(_, var):
                 return phrase(rf"{part(0)} \to {part(1)}", "as", rf"{self.name(var)} \to \infty")
         raise TypeError(f"not a formula: {type(node).__name__}")

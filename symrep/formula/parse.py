@@ -24,7 +24,8 @@ from symrep.formula.tree import Expr, Node, Prop, Sym
 __all__ = ["Scope", "parse"]
 
 _RANGED = {"Sum": t.Sum, "Product": t.Product, "Integral": t.Integral}
-_OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", "minimum", "unique_minimum")
+_EXTREMES = ("minimum", "unique_minimum", "maximum", "unique_maximum")
+_OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", *_EXTREMES)
 _OF_A_VALUE = ("defined", "converges", "diverges")
 _FORMS = (*_RANGED, "Limit", "Piecewise", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
 _FOR_PROOFS = ("_all", "_tends", "_integer", "_real")
@@ -239,7 +240,7 @@ class _Reader:
             return Sym(str(args[0].children[0]), name == "_integer")
         if name in (*_OF_A_VARIABLE, "_all") and len(args) == 2:
             return self.over_a_variable(name, args[0], args[1], scope)
-        if name in ("first", "minimum", "unique_minimum") and len(args) == 3:
+        if name in ("first", *_EXTREMES) and len(args) == 3:
             node = self.over_a_variable(name, args[0], args[1], scope)
             return node.rebuild((node.children[0], self.formula(args[2], scope)))
         raise self.error(syntax, f"'{name}' is written {name}({_USAGE.get(name, '..., variable')})")
@@ -273,8 +274,8 @@ class _Reader:
         var = self.variable(variable, scope)
         if name in MONOTONE:
             return t.Monotone(self.formula(body, scope), var, name)
-        if name.endswith("minimum"):
-            return t.Minimum(self.formula(body, scope), var, var, name != "minimum")
+        if name in _EXTREMES:
+            return t.Minimum(self.formula(body, scope), var, var, "unique" in name, "maximum" in name)
         inner = self.statement(body, scope)
         if name == "first":
             if not var.integer:

@@ -129,9 +129,8 @@ class _Writer:
             case t.Monotone(_, var, kind) | t.Quantified(_, var, kind):
                 return self.form(kind, node.body, var)
             case t.First(_, var, at) | t.Minimum(_, var, at):
-                least = "unique_minimum" if isinstance(node, t.Minimum) and node.unique else "minimum"
                 point = () if at is var else (at,)
-                return self.form("first" if isinstance(node, t.First) else least, node.body, var, *point)
+                return self.form("first" if isinstance(node, t.First) else node.kind, node.body, var, *point)
             case t.Defined(value):
                 return self.form(
                     "converges" if isinstance(value, t.Sum | t.Integral | t.Limit) else "defined", value

@@ -358,12 +358,22 @@ class First(Prop, Binder):
 
 
 class Minimum(Prop, Binder):
-    """`body` is least at `at`, over the declared range of `var`; if `unique`, only there."""
+    """`body` is least, or `greatest`, at `at`, over the declared range of `var`; if `unique`, only there."""
 
     body: Expr
     var: Sym
     at: Expr
     unique: bool = False
+    greatest: bool = False
+
+    @property
+    def kind(self) -> str:
+        return "unique_" * self.unique + ("maximum" if self.greatest else "minimum")
+
+    @property
+    def op(self) -> str:
+        """How the value at `at` compares with any other."""
+        return (">" if self.greatest else "<") + "=" * (not self.unique)
 
 
 class Defined(Prop):

@@ -178,9 +178,7 @@ class _Spelling:
                 (*inside, here, for_all(other, (*allowed, Compare("<", other, at)), negation(there)))
             )
         others = (*allowed, Compare("!=", other, at)) if node.unique else allowed
-        return conjunction(
-            (*inside, for_all(other, others, Compare("<" if node.unique else "<=", here, there)))
-        )
+        return conjunction((*inside, for_all(other, others, Compare(node.op, here, there))))
 
 
 def _positively(claim: Prop, theory: Theory) -> Prop:

@@ -245,8 +245,8 @@ def _relations(site: Site) -> _Found:
             made.append((0.2, t.Chain(terms, tuple(_REVERSED.get(op, op) for op in ops))))
         case t.Monotone(body, var, kind):
             made += ((extra, t.Monotone(body, var, new)) for extra, new in _related(kind))
-        case t.Minimum(body, var, at, True):
-            made.append((0, t.Minimum(body, var, at, False)))
+        case t.Minimum(body, var, at, True, greatest):
+            made.append((0, t.Minimum(body, var, at, False, greatest)))
         case t.Iff(left, right):
             made += ((0.9, t.Implies(left, right)), (0.9, t.Implies(right, left)))
     for extra, node in made:

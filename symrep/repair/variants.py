@@ -386,9 +386,9 @@ def _quantified(
         case t.Monotone(_, _, kind):
             values = [at(x) for x in window]
             return _all(compared(MONOTONE[kind], *pair) for pair in zip(values, values[1:], strict=False))
-        case t.Minimum(_, _, _, unique):
+        case t.Minimum():
             least = at(ends[0])
-            return _all(compared("<" if unique else "<=", least, at(x)) for x in window if x != ends[0])
+            return _all(compared(node.op, least, at(x)) for x in window if x != ends[0])
         case t.First():
             return _all((at(ends[0]), *(1 - at(x) for x in window if x < ends[0])))
         case t.Quantified(_, var, kind, limits):

@@ -118,8 +118,8 @@ def _relation(old: t.Node, new: t.Node) -> Parts:
     match old, new:
         case t.Monotone(), t.Monotone():
             return (f"replace '{old.kind}' by '{new.kind}'",)
-        case t.Minimum(), _:
-            return ("do not claim that the minimum is unique",)
+        case t.Minimum(greatest=greatest), _:
+            return (f"do not claim that the {'maximum' if greatest else 'minimum'} is unique",)
         case t.Iff(), t.Implies():
             return ("keep only the implication ", new)
     return ("change the relation, to give ", new) if new.size <= 2 * _SHORT else _signs(old, new)
