@@ -16,10 +16,11 @@ from symrep.formula.tree import Expr, Sym
 from symrep.kernel.derivative import NoDerivative, carried_out
 from symrep.kernel.evaluate import Evaluation, Unknown, Value, interpreted
 
-_COARSE, _FINE = 7, 12  # the nodes of two Gauss rules, whose difference stands for the error
+_STEPS = 10
 _DOUBT, _ROUNDING = 10, 1e-10
 
 Floating = Callable[[dict[Sym, float]], float]
+Rule = list[tuple[float, float]]  # nodes between 0 and 1, with their weights
 
 
 class Estimate(Evaluation):
@@ -28,15 +29,14 @@ class Estimate(Evaluation):
             return super()._computed(node)
         try:
             node = interpreted(node, self.point)
-            coarse, fine = (self._floating(node, frozenset(), nodes)({}) for nodes in (_COARSE, _FINE))
+            coarse, fine = (self._floating(node, frozenset(), nodes)({}) for nodes in _rules())
         except (ArithmeticError, ValueError, NoDerivative):
             raise Unknown from None
-        error = _DOUBT * abs(fine - coarse) + _ROUNDING * (1 + abs(fine))
-        if not error < abs(fine) / 100 + 10 * _ROUNDING:
+        if not (error := _DOUBT * abs(fine - coarse)) <= abs(fine) / 100 < math.inf:
             raise Unknown
-        return arb(fine, error)
+        return arb(fine, error + _ROUNDING * (1 + abs(fine)))
 
-    def _floating(self, node: Expr, bound: frozenset[Sym], nodes: int) -> Floating:
+    def _floating(self, node: Expr, bound: frozenset[Sym], nodes: Rule) -> Floating:
         if bound.isdisjoint(node.free) and not isinstance(node, t.Integral):
             value = float(arb(self.value(node)))
             return lambda _: value
@@ -66,22 +66,27 @@ class Estimate(Evaluation):
                 function: Callable[[float], float] = getattr(math, name)
                 return lambda at: function(parts[0](at))
             case t.Integral():
-                return _by_gauss(node.var, *parts, nodes=nodes)
+                return _by_rule(node.var, *parts, nodes=nodes)
         raise Unknown
 
 
-def _by_gauss(var: Sym, *parts: Floating, nodes: int) -> Floating:
+def _by_rule(var: Sym, *parts: Floating, nodes: Rule) -> Floating:
     body, lo, hi = parts
 
     def integral(at: dict[Sym, float]) -> float:
         start, length = lo(at), hi(at) - lo(at)
-        return length * sum([weight * body({**at, var: start + length * x}) for x, weight in _rule(nodes)])
+        return length * sum([weight * body({**at, var: start + length * x}) for x, weight in nodes])
 
     return integral
 
 
 @cache
-def _rule(nodes: int) -> list[tuple[float, float]]:
-    """Gauss and Legendre's nodes and weights between 0 and 1."""
-    pairs = (arb.legendre_p_root(nodes, k, weight=True) for k in range(nodes))
-    return [((1 + float(x)) / 2, float(weight) / 2) for x, weight in pairs]
+def _rules() -> tuple[Rule, Rule]:
+    """Clenshaw and Curtis's rule, which sees a peak at an end, and Gauss's. Their gap is the error."""
+    coarse = []
+    for k in range(_STEPS + 1):
+        angle, orders = math.pi * k / _STEPS, range(2, _STEPS + 1, 2)
+        weight = 1 - sum((2 - (n == _STEPS)) * math.cos(n * angle) / (n * n - 1) for n in orders)
+        coarse.append(((1 - math.cos(angle)) / 2, weight / _STEPS / (1 if 0 < k < _STEPS else 2)))
+    pairs = (arb.legendre_p_root(_STEPS + 2, k, weight=True) for k in range(_STEPS + 2))
+    return coarse, [((1 + float(x)) / 2, float(weight) / 2) for x, weight in pairs]

@@ -22,7 +22,7 @@ from symrep.prover.algebra.simplex import combination
 from symrep.prover.search import Move
 
 _ROUNDS = 4
-_EXPANSIONS = 250
+_EXPANSIONS, _HIGHEST_DEGREE = 250, 200
 _STRICT = "strict"
 
 
@@ -258,7 +258,8 @@ class Positivity:
         """Ways to write `poly` as coefficients, free of one atom, times things that are not negative."""
         by_power = poly.by_power(index)
         degree, atom, zero = max(by_power), Ratio.variable(index), Ratio.of(0)
-        bounds = self._bounds(index, gone)
+        # An expansion cannot be interrupted, and exp(20000) is a power of an atom.
+        bounds = self._bounds(index, gone) if degree <= _HIGHEST_DEGREE else []
 
         def around(fact: Fact, slope: Ratio) -> list[Ratio]:
             root = atom - fact.poly / slope
