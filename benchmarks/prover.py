@@ -22,6 +22,7 @@ import sympy as sp
 from symrep.formula import tree as t
 from symrep.formula.symbolic import to_sympy
 from symrep.formula.theory import Theory
+from symrep.kernel.logic import conjuncts
 from symrep.kernel.meaning import Meaning
 from symrep.prover.decide import decide
 from symrep.prover.sampling import opened
@@ -44,9 +45,11 @@ def posed(problem):
     """The comparisons to assume and to decide. The list to decide is empty for an equivalence."""
     meaning, claim = Meaning(problem), problem.statement
     theory, assumed = problem.theory, [x for x in meaning.hypotheses if isinstance(x, t.Compare)]
-    if isinstance(claim, t.Monotone):
-        step = opened(meaning.statement)[0]
-        return [*assumed, step.premise], [step.conclusion]
+    if isinstance(claim, t.Monotone | t.Implies):
+        claim = opened(meaning.statement)[0]
+        while isinstance(claim, t.Implies):
+            assumed += (x for x in conjuncts(claim.premise) if isinstance(x, t.Compare))
+            claim = claim.conclusion
     links = claim.links if isinstance(claim, t.Chain) else [claim] if isinstance(claim, t.Compare) else []
     return assumed, [theory.expand(link) for link in links]
 
