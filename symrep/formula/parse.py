@@ -27,7 +27,7 @@ _RANGED = {"Sum": t.Sum, "Product": t.Product, "Integral": t.Integral}
 _EXTREMES = ("minimum", "unique_minimum", "maximum", "unique_maximum")
 _OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", *_EXTREMES)
 _OF_A_VALUE = ("defined", "converges", "diverges")
-_FORMS = (*_RANGED, "Limit", "Piecewise", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
+FORMS = (*_RANGED, "Limit", "Piecewise", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
 _FOR_PROOFS = ("_all", "_tends", "_integer", "_real")
 _LISTS: dict[str, Callable[[Any], Node]] = {"_Add": t.Add, "_Mul": t.Mul, "_And": t.And, "_Or": t.Or}
 _USAGE = {"Limit": "f, N, oo", "diff": "f, x", "Subs": "diff(f, x), x, point"}
@@ -178,12 +178,12 @@ class _Reader:
         if scope.in_proof and name in _LISTS:
             read = self.formula if name in ("_Add", "_Mul") else self.statement
             return _LISTS[name](tuple(read(arg, scope) for arg in args))
-        if name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in _FORMS):
+        if name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in FORMS):
             name = name[1:]  # a built-in that a declared name hides
-        if not declared and (name in _FORMS or (scope.in_proof and name in _FOR_PROOFS)):
+        if not declared and (name in FORMS or (scope.in_proof and name in _FOR_PROOFS)):
             return self.form(syntax, name, args, scope)
         if not declared and name not in FUNCTIONS:
-            near = suggestion(name, [*scope.functions, *FUNCTIONS, *_FORMS])
+            near = suggestion(name, [*scope.functions, *FUNCTIONS, *FORMS])
             near = f"; it is written '{_ELSEWHERE[name]}'" if name in _ELSEWHERE else near
             raise self.error(syntax, f"the function '{name}' is not declared{near}")
         wanted = scope.functions[name] if declared else FUNCTIONS[name]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from symrep.formula.errors import InputError
-from symrep.formula.parse import parse
+from symrep.formula.parse import FORMS, parse
 from symrep.formula.text import to_text
 from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import Call, Const, Expr, Node, Prop, walk
@@ -36,6 +36,7 @@ def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> s
     def claimed(claim: Prop) -> str:
         """A built-in that came from SymPy or LaTeX may have the name of something declared."""
         hidden = any(isinstance(x, Call | Const) and x.name in theory.scope for x in walk(claim))
+        hidden |= any(name in theory.scope for name in FORMS)
         return to_text(claim, theory.scope if hidden else None)
 
     head = {

@@ -29,11 +29,12 @@ _LATEX = r"""
     \text{for} \text{if} \text{converges} \begin{aligned} \end{aligned} \begin{bmatrix} \end{bmatrix} \begin
     \end \substack \atop \lfloor \rfloor (=,<) k=1,\dots,N \min\{N: \operatorname{H} % $ λ ² ≤ \
 """
-PHRASES = ("for all", "is least at", "is nondecreasing in", "as")
+PHRASES = ("for all", "is least at", "is greatest at", "is nondecreasing in", "as")
 LATEX = _LATEX.split() + [rf"\text{{ {phrase} }}" for phrase in PHRASES]
 _PLAIN = """
     a b N k T x u F h K 1 2 0.5 1e3 9e99 ( ( ) ) , , + - * / ^ ** = < <= != => <=> and or not oo pi _n1 ' $
     Sum( Product( Integral( Limit( diff( Subs( exp( Min( factorial( forall( first( minimum( increasing(
+    maximum(
     converges( _all( (k,1,N) x(k) $a^2$ λ ≤ ² ₁ ½
 """
 PLAIN = _PLAIN.split()

@@ -68,7 +68,7 @@ _WORDS = dict.fromkeys(
 _WORDS |= {r"\mathit": "it", r"\textit": "it", r"\operatorname": "op"}
 _PHRASES = re.compile(
     r"and|or|not|as|if|when|whenever|for|for (all|some)( integers| real)?|converges|diverges|is defined|"
-    r"is least (only )?at|is (strictly |non)?(in|de)creasing in"
+    r"is (least|greatest) (only )?at|is (strictly |non)?(in|de)creasing in"
 )
 _SYNONYMS = {
     "iff": "<=>",

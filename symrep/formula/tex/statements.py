@@ -207,13 +207,12 @@ class _Statements:
                 point, side = self.formulas.point(stretches[3], scope, words[2])
                 limit = approach.limit(subject, var, point, scope, side)
                 return t.Compare("=", limit, self.formula(rest, scope, word))
-            case ["is least at" | "is least only at" as phrase]:
+            case [phrase] if phrase.startswith(("is least", "is greatest")):
                 var = self.names.symbol(rest[:1], word, scope)
                 if rest[1:] and rest[1].text != "=":
                     raise self.source.unexpected(rest[1])
-                return t.Minimum(
-                    subject, var, self.formula(rest[2:], scope, word) if rest[1:] else var, "only" in phrase
-                )
+                at = self.formula(rest[2:], scope, word) if rest[1:] else var
+                return t.Minimum(subject, var, at, "only" in phrase, "greatest" in phrase)
             case ["is increasing in" | "is decreasing in" as phrase]:
                 kind = phrase.split()[1]
                 weak = "nondecreasing" if kind == "increasing" else "nonincreasing"
