@@ -185,6 +185,8 @@ class Oracle:
             case t.Pow():
                 self.met |= {"zero base"} if at_zero else set()
                 return r.power(*args)
+            case t.Call(name) if name not in r.FUNCTIONS:  # such as the derivative of gamma
+                raise Doubt
             case t.Call():
                 self.met |= {node.name} & {"floor", "Abs"}
                 return r.FUNCTIONS[node.name](*args)
