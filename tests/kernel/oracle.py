@@ -97,7 +97,7 @@ class Oracle:
             case t.Iff():
                 sides = self.truth(claim.lhs, point), self.truth(claim.rhs, point)
                 return None if None in sides else sides[0] == sides[1]
-            case t.All():
+            case t.All() if self.steps > 0:
                 return every(self._instances(claim, point))
         with suppress(Doubt):
             if isinstance(claim, t.Tends):
