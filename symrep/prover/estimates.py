@@ -1,6 +1,6 @@
 """Values at a sample with integrals estimated in floating point. They steer the search, and decide nothing.
 
-numeric/ has certified quadrature, but that takes a hundred times as long for a nested integral.
+numeric/ has certified quadrature, but a sample needs only a few digits, at every goal of the search.
 """
 
 from __future__ import annotations

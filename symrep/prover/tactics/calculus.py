@@ -11,7 +11,7 @@ from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
-from symrep.kernel.facts import MASKS, NIL, POSITIVE, flipped
+from symrep.kernel.facts import MASKS, NIL, flipped
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Work, by_name, contains, gap, outermost
@@ -78,9 +78,7 @@ class _Slope:
             raise Stuck
         plan = self
         if self.function not in work.comparison.children or t.ZERO in work.comparison.children:
-            if _is_a_product(work, self.var):
-                raise Stuck
-            if not work.plausible(t.Compare("=", self.there, t.ZERO)):
+            if _is_a_product(work, self.var) or not work.plausible(t.Compare("=", self.there, t.ZERO)):
                 raise Stuck
             plan = replace(self, function=levelled(work, self.function, self.var))
             tight = work.aside(t.Compare("=", plan.there, t.ZERO), depth=PLAIN)
@@ -152,17 +150,19 @@ def compares_two_values(work: Work) -> bool:
 
 
 def _of_one_function(work: Work) -> Iterator[_Slope]:
+    if work.comparison.op == "!=":
+        return
     for side, other, op in both_ways(work.comparison):
         for var in (x for x in by_name(side.free - other.free) if not x.integer):
             place = matched(side, var, other)
             if place is not None and side is not var and t.substitute(side, {var: place}) is other:
-                yield from [_Slope(side, var, place, MASKS[op])] * (op != "!=")
+                yield _Slope(side, var, place, MASKS[op])
 
 
 def _plans(work: Work) -> Iterator[_Slope]:
     claim = work.comparison
-    if found := list(islice(_of_one_function(work), 1)):
-        yield from found
+    if found := next(_of_one_function(work), None):
+        yield found
     elif claim.op != "!=":
         powers = [x for x in t.walk(claim) if isinstance(x, t.Pow) and constant(x.exp) is None]
         for var in (x for x in by_name(claim.free) if not x.integer):
@@ -188,7 +188,6 @@ def levelled(work: Work, formula: Expr, var: Sym) -> Expr:
         [Ratio.variable(index) ** n for n in sorted({0, *value.above.by_power(index)})]
         for index in sorted(algebra.involving(var, value))
         if isinstance(atom := formulas[index], t.Call) and atom.name == "exp"
-        if algebra.facts.sign(atom) == POSITIVE
     ]
     scales = [t.product(map(algebra.written, parts)) for parts in islice(product(*choices), 1, _MOST_SCALES)]
     options = [formula, *(formula / scale for scale in scales)]
