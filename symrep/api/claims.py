@@ -10,7 +10,7 @@ from symrep.api.notebook import displayed
 from symrep.audit.checking import TIMEOUT, check_entries
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Job, Progress, run_jobs
-from symrep.files.declarations import Declarations, declared, read_all, several
+from symrep.files.declarations import Declarations, Laws, declared, read_all, several
 from symrep.files.derivation import Claim
 from symrep.files.loader import load
 from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
@@ -48,6 +48,7 @@ def prove(
     let: Declarations = (),
     assume: Any = (),
     define: Declarations = (),
+    random: Laws = (),
     file: File | None = None,
     expect: str = "proved",
     timeout: float = TIMEOUT,
@@ -58,10 +59,11 @@ def prove(
 
     `let` declares names, as "N: integer >= 1" or {"x(k)": "real > 0"}, and `define` defines them, as
     "G(N) = Sum(a^k, (k, 1, N))". A SymPy symbol brings its own assumptions.
+    `random` declares random variables, as {"X": {"hazard": "h(t)"}} or "X: gamma, mean = m, shape = 3".
     `file` lends its declarations and assumptions. The other arguments are those of `check`.
     """
     keys = validated(CheckedKeys, {"id": "claim", "expect": expect})
-    theory, shared = declared(let, define, file)
+    theory, shared = declared(let, define, file, random)
     given = [("statement", statement), *(("assume", x) for x in several(assume))]
     nodes, theory, known = read_all(given, theory)
     claimed, *assumed = map(_statement, nodes)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from symrep.api.requests import Request, request
 from symrep.audit.optimum import find_optimum
 from symrep.audit.tables.assumptions import Broken
-from symrep.files.declarations import Declarations
+from symrep.files.declarations import Declarations, Laws
 from symrep.files.paths import File
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
@@ -115,17 +115,18 @@ def evaluate(
     file: File | None = None,
     let: Declarations = (),
     define: Declarations = (),
+    random: Laws = (),
     digits: int = 15,
     progress: grids.Progress | None = None,
 ) -> Evaluation:
     """A formula, as text or SymPy, to `digits` significant digits that are all certain.
 
     A value is a number, a formula, "oo", a list, a `range`, or a text such as "1..40" or "0..1:0.1". A float
-    is read as the decimal that it prints. Names are declared by `file`, `let` and `define`, as for `prove`.
+    is read as the decimal that it prints. Names are declared by `file`, `let`, `define` and `random`.
     A sequence, such as an `IndexedBase`, takes a list of its terms from 1, a dict by index, or a formula.
     """
     bits_for(digits)
-    asked = request(formula, values, (), file, let, define)
+    asked = request(formula, values, (), file, let, define, random)
     if (rows := grids.size(asked.axes)) > MOST_ROWS or rows * digits > MOST_DIGITS:
         raise InputError(f"the limit is {MOST_ROWS:,} rows, and {MOST_DIGITS:,} digits in all")
     with asked.hinting():
@@ -149,6 +150,7 @@ def optimize(
     file: File | None = None,
     let: Declarations = (),
     define: Declarations = (),
+    random: Laws = (),
     digits: int = 15,
     maximize: bool = False,
     timeout: float = 30.0,
@@ -159,7 +161,7 @@ def optimize(
     Whatever a `file` assumes of those symbols is a constraint. After `timeout` seconds of processor time, the
     result is the best that was found, and its `scope` says how far the search went.
     """
-    asked = request(formula, values, over, file, let, define)
+    asked = request(formula, values, over, file, let, define, random)
     if asked.axes:
         raise InputError(f"'{next(iter(asked.axes))}' has several values, and one optimum needs one")
     return next(optima(asked, digits, maximize, timeout, progress))
@@ -200,6 +202,7 @@ def lambdify(
     file: File | None = None,
     let: Declarations = (),
     define: Declarations = (),
+    random: Laws = (),
     digits: int = 15,
 ) -> Callable[..., Any]:
     """A function of one symbol or several, for "numpy" arrays or for "mpmath" numbers with `digits` digits.
@@ -210,7 +213,9 @@ def lambdify(
     if modules not in ("numpy", "mpmath"):
         raise InputError(f"modules is 'numpy' or 'mpmath', not {modules!r}")
     names = variables.replace(",", " ").split() if isinstance(variables, str) else variables
-    asked = request(formula, values, list(names) if isinstance(names, Iterable) else names, file, let, define)
+    asked = request(
+        formula, values, list(names) if isinstance(names, Iterable) else names, file, let, define, random
+    )
     if asked.axes or any(span.lo or span.hi for span in asked.over):
         raise InputError("a function takes single values, and no ranges")
     known = asked.formula, asked.theory, [span.symbol for span in asked.over], asked.fixed

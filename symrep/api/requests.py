@@ -14,7 +14,7 @@ from typing import Any
 
 from symrep.api.sequences import Sequences, is_function
 from symrep.audit.tables.assumptions import Broken, broken_assumptions
-from symrep.files.declarations import Declarations, Reader, declared
+from symrep.files.declarations import Declarations, Laws, Reader, declared
 from symrep.files.loader import load
 from symrep.files.paths import File
 from symrep.formula import tree as t
@@ -130,9 +130,15 @@ def _is_one(item: Any) -> bool:
 
 
 def request(
-    formula: Any, values: Any, over: Any, file: File | None, let: Declarations, define: Declarations
+    formula: Any,
+    values: Any,
+    over: Any,
+    file: File | None,
+    let: Declarations,
+    define: Declarations,
+    random: Laws = (),
 ) -> Request:
-    theory, assumptions = declared(let, define, file)
+    theory, assumptions = declared(let, define, file, random)
     writer = _Writer(theory)
     with located("formula"):
         node = writer.theory.formula(formula) if isinstance(formula, str) else writer.from_sympy(formula)

@@ -33,6 +33,7 @@ def check_entries(
     finished = run_jobs([_job(entry, timeout, steps, effort) for _, entry in entries], progress)
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, steps, progress)
+    results = _with_suggestions(results, timeout / 3, progress) if effort == inf else results
     return _with_repairs(results, explain if callable(explain) else lambda _: explain, timeout, progress)
 
 
@@ -92,6 +93,23 @@ def _with_links(
         )
 
     return list(map(linked, results))
+
+
+def _with_suggestions(results: list[Result], seconds: float, progress: Progress | None) -> list[Result]:
+    """An undecided claim's reason names one more hypothesis under which it is proved, if one is found."""
+    jobs = {
+        index: Job[t.Prop | None](
+            "symrep.prover.suggestions:missing_hypothesis", (x.entry.problem, seconds), seconds
+        )
+        for index, x in enumerate(results)
+        if x.status == "undecided" and isinstance(x.entry, Claim)
+    }
+    results = list(results)
+    for index, outcome in zip(jobs, run_jobs(list(jobs.values()), progress), strict=True):
+        if outcome.value is not None:
+            reason = f"{results[index].verdict.reason}; it is proved if also {outcome.value}"
+            results[index] = replace(results[index], verdict=replace(results[index].verdict, reason=reason))
+    return results
 
 
 def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[int | None, Job[Any]]]:

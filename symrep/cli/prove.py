@@ -12,6 +12,10 @@ def command(
     let: options.Let = None,
     assume: options.Assume = None,
     define: options.Define = None,
+    random: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LAW", help="As 'X: hazard = h(t)' or 'Y: gamma, mean = m, shape = 3'."),
+    ] = None,
     file: Annotated[
         str | None,
         typer.Option("--file", metavar="FILE", help="Use this file's declarations and assumptions."),
@@ -36,6 +40,7 @@ def command(
         let=let or (),
         assume=assume or (),
         define=define or (),
+        random=random or (),
         file=file,
         expect=expect,
         timeout=timeout,

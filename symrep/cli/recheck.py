@@ -43,10 +43,13 @@ def command(
 
 def _lines(result: "Rechecked") -> Iterator[str]:
     """All that the certificate takes for granted, then what it claims."""
+    from symrep.formula.laws import described
+
     tables = result.problem.theory.tables()
     yield from (
         f"let: {name}: {domain}" for name, domain in (tables["symbols"] | tables["functions"]).items()
     )
+    yield from (f"random: {name}: {described(keys)}" for name, keys in tables.get("random", {}).items())
     yield from (f"define: {name} = {formula}" for name, formula in tables["define"].items())
     yield from (f"assume: {assumption}" for assumption in result.problem.assumptions)
     yield f"statement: {result.problem.statement}"

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from symrep.documents.claims import Claim, Remark, entries
 from symrep.documents.paper import read_paper
@@ -76,7 +77,7 @@ def _is_checked(entry: Entry) -> bool:
     return isinstance(entry, Claim) or (isinstance(entry, Table) and not entry.reason)
 
 
-def _declarations(reading: Reading, found: Iterable[Entry]) -> dict[str, dict[str, str]]:
+def _declarations(reading: Reading, found: Iterable[Entry]) -> dict[str, Any]:
     """The three tables of declarations that the definitions, claims and tables need."""
     nodes = [node for entry in found if not isinstance(entry, Remark) for node in entry.nodes]
     names = reading.names(*nodes, *(t.Apply(name, ()) for name in reading.definitions))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from typing import Any
 
+from symrep.files.decoding import parse_toml
 from symrep.files.loader import load
 from symrep.files.paths import File
 from symrep.formula import tree as t
@@ -15,15 +17,53 @@ from symrep.formula.theory import Theory, read
 Declarations = str | Iterable[str] | Mapping[str, str]
 
 
-def declared(let: Declarations, define: Declarations, file: File | None) -> tuple[Theory, tuple[t.Prop, ...]]:
-    """The theory and the assumptions that the `let`, `define` and `file` of a call stand for."""
+Laws = str | Iterable[str] | Mapping[str, Mapping[str, Any]]
+
+
+def declared(
+    let: Declarations, define: Declarations, file: File | None, random: Laws = ()
+) -> tuple[Theory, tuple[t.Prop, ...]]:
+    """The theory and the assumptions that the `let`, `define`, `file` and `random` of a call stand for."""
     derivation = None if file is None else load(file)
     names = _pairs(let, ":", "NAME: DOMAIN, such as 'N: integer >= 1'")
     symbols = {name: text for name, text in names.items() if "(" not in name}
     functions = {name: text for name, text in names.items() if "(" in name}
     definitions = _pairs(define, "=", "NAME = FORMULA, such as 'f(N) = N^2'")
-    theory = (derivation.theory if derivation else Theory()).declare(symbols, functions, definitions)
+    theory = (derivation.theory if derivation else Theory()).declare(
+        symbols, functions, definitions, _laws(random)
+    )
     return theory, derivation.assumptions if derivation else ()
+
+
+def _laws(given: Laws) -> dict[str, Any]:
+    """Random variables by name, each as in a file, or as "X, Y: gamma, mean = m, shape = 3"."""
+    if isinstance(given, Mapping):
+        return dict(given)
+    lines = [re.sub(r"^\s*\"?([^=:\"]*)\"?\s*=\s*(?=\{)", r"\1:", line) for line in several(given)]
+    laws: dict[str, Any] = {}
+    for name, text in _pairs(lines, ":", "NAME: LAW, such as 'X: gamma, mean = m, shape = 3'").items():
+        with located(f"random variable '{name}'"):
+            laws[name] = parse_toml(f"law = {text}")["law"] if text.startswith("{") else _keys(text)
+    return laws
+
+
+def _keys(text: str) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for item in _items(text):
+        key, sign, value = (part.strip() for part in item.partition("="))
+        key, value = (key, value) if sign else ("distribution", key)
+        if key in keys:
+            raise InputError(f"'{key}' is given twice")
+        keys[key] = _items(value[1:-1]) if value[:1] + value[-1:] == "[]" else value
+    return keys
+
+
+def _items(text: str) -> list[str]:
+    """The parts between commas that are in no bracket."""
+    depths = accumulate((char in "([{") - (char in ")]}") for char in text)
+    return "".join(
+        "\n" if char == "," and not depth else char for char, depth in zip(text, depths, strict=True)
+    ).split("\n")
 
 
 def _pairs(given: Declarations, sign: str, usage: str) -> dict[str, str]:

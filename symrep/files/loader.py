@@ -50,7 +50,7 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
             "correct the 'format' line, or upgrade symrep"
         )
     keys = validated(schema.FileKeys, data)
-    theory = Theory().declare(keys.symbols, keys.functions, keys.define)
+    theory = Theory().declare(keys.symbols, keys.functions, keys.define, keys.random)
     model = cycle = None
     if keys.model is not None:
         from symrep.models.derivation.cycle import build_cycle

@@ -36,6 +36,7 @@ class FileKeys(_Keys):
     symbols: dict[str, str] = {}
     functions: dict[str, str] = {}
     define: dict[str, str] = {}
+    random: dict[str, dict[str, Any]] = {}
     values: dict[str, dict[str, str]] = {}
     features: dict[str, str] = {}
     model: dict[str, Any] | None = None

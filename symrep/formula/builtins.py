@@ -46,3 +46,6 @@ for _name, _entry in TABLE.items():
 
 #: The comparison between f(smaller) and f(larger) that each kind of monotonicity asserts.
 MONOTONE = {"increasing": "<", "decreasing": ">", "nondecreasing": "<=", "nonincreasing": ">="}
+#: How the slope of a function of each shape changes.
+CURVED = {"convex": "nondecreasing", "concave": "nonincreasing"}
+MOMENTS = ("E", "P", "Var")

@@ -23,7 +23,7 @@ class Display:
         self.names: dict[Sym, Sym] = {}
         self._taken = {
             *theory.functions,
-            *theory.definitions,
+            *theory.named,
             *(x.name for node in context for x in node.free),
         }
         self._limit_vars = [

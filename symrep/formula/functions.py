@@ -78,6 +78,12 @@ def signs(call: Call) -> Iterator[tuple[tuple[Prop, ...], Expr]]:
         yield demands(call, condition), formula(call, like)
 
 
+def equals(call: Call) -> Iterator[tuple[tuple[Prop, ...], Expr]]:
+    """Conditions, each with a formula that is equal to `call` where they hold."""
+    for condition, value in TABLE.get(call.name, {}).get("equals", {}).items():
+        yield demands(call, condition), formula(call, value)
+
+
 def values(call: Call) -> Iterator[tuple[Expr, Expr]]:
     """Values of the last argument, each with what `call` is there."""
     for place, value in TABLE.get(call.name, {}).get("values", {}).items():

@@ -71,7 +71,7 @@ class _Printer:
         self.theory, self.hook = theory, hook
         named = (node.var if isinstance(node, t.Binder) else node for node in t.walk(root))
         used = {node.name for node in named if isinstance(node, t.Sym | t.Apply)}
-        self.taken = {*used, *theory.symbols, *theory.functions, *theory.definitions}
+        self.taken = {*used, *theory.symbols, *theory.functions, *theory.definitions, *theory.random}
         self.indices = {node.var.name for node in t.walk(root) if isinstance(node, t.Sum | t.Product)}
         self.generated: dict[str, str] = {}
         for name in sorted(name for name in used if name.startswith("_")):
@@ -179,8 +179,17 @@ class _Printer:
             case t.Integral(_, var):
                 head = rf"\int_{{{part(1)}}}^{{{part(2)}}}"
                 return _Box(rf"{head} {part(0, _TERM)} \, {_D}{self.name(var)}", _TERM)
+            case t.Root(_, var):
+                zeros = rf"{self.name(var)} \in [{part(1)}, {part(2)}] : {part(0)} = 0"
+                return _Box(r"\min " + _fenced(zeros, r"\{", r"\}"), _TERM)
             case t.Diff():
                 return self.derivative(node, path)
+            case t.Moment(kind):
+                inside = r" \mid ".join(
+                    part(index, _NOT if index else _OR) for index in range(len(node.children))
+                )
+                heads = {"E": r"\operatorname{E}", "P": r"\Pr", "Var": r"\operatorname{Var}"}
+                return _Box(heads[kind] + _fenced(inside, *("[]" if kind == "E" else "()")), _FACTOR)
             case t.Piecewise():  # the outer braces keep a line from being broken inside it
                 return _Box(
                     r"{\begin{cases} " + r" \\ ".join(self.cases(node, path)) + r" \end{cases}}", _SUM
@@ -236,7 +245,7 @@ class _Printer:
     def subscripts(self, node: t.Apply) -> int:
         """How many leading arguments go below the line: the integer ones of a sequence."""
         marked = node.name.endswith("_") and node.name.count("_") == 1
-        unknown = self.theory.functions.get(node.name)
+        unknown = self.theory.functions.get(node.name) or self.theory.random.get(node.name)
         if not marked and (not unknown or not node.name.isalnum() or node.name + "_" in self.taken):
             return 0
         entry = unknown or self.theory.definitions.get(node.name)
@@ -287,7 +296,7 @@ class _Printer:
                     part(0), "converges" if isinstance(arg, t.Sum | t.Integral | t.Limit) else "is defined"
                 )
             case t.Monotone(_, var, kind):
-                strict = "" if kind.startswith("non") else "strictly "
+                strict = "strictly " * (kind in ("increasing", "decreasing"))
                 return phrase(part(0), f"is {strict}{kind} in", self.name(var))
             case t.Quantified(_, var, kind, limits, everywhere):
                 span = rf" = {part(1)}, \dots, {part(2)}" if limits else ""

@@ -13,10 +13,10 @@ from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from symrep.formula import approach, limits
 from symrep.formula import tree as t
-from symrep.formula.builtins import ANY_NUMBER, FUNCTIONS, MONOTONE
+from symrep.formula.builtins import ANY_NUMBER, CURVED, FUNCTIONS, MOMENTS, MONOTONE
 from symrep.formula.errors import InputError, suggestion
 from symrep.formula.pasted import RAISED_DOT
-from symrep.formula.piecewise import piecewise
+from symrep.formula.piecewise import moment, piecewise
 from symrep.formula.scope import Scope
 from symrep.formula.text import GENERATED
 from symrep.formula.tree import Expr, Node, Prop, Sym
@@ -25,10 +25,10 @@ __all__ = ["Scope", "parse"]
 
 _RANGED = {"Sum": t.Sum, "Product": t.Product, "Integral": t.Integral}
 _EXTREMES = ("minimum", "unique_minimum", "maximum", "unique_maximum")
-_OF_A_VARIABLE = (*MONOTONE, "forall", "exists", "first", *_EXTREMES)
+_OF_A_VARIABLE = (*MONOTONE, *CURVED, "forall", "exists", "first", *_EXTREMES)
 _OF_A_VALUE = ("defined", "converges", "diverges")
 FORMS = (*_RANGED, "Limit", "Piecewise", "diff", "Subs", *_OF_A_VARIABLE, *_OF_A_VALUE)
-_FOR_PROOFS = ("_all", "_tends", "_integer", "_real")
+_FOR_PROOFS = ("Root", "_all", "_tends", "_integer", "_real")
 _LISTS: dict[str, Callable[[Any], Node]] = {"_Add": t.Add, "_Mul": t.Mul, "_And": t.And, "_Or": t.Or}
 _USAGE = {"Limit": "f, N, oo", "diff": "f, x", "Subs": "diff(f, x), x, point"}
 _USAGE["Piecewise"] = "(f, x > 0), (g, True)"
@@ -175,16 +175,22 @@ class _Reader:
         declared = scope.functions.get(name, 0) > 0
         if not declared and (name in scope.symbols or name in scope.functions):
             raise self.error(syntax, f"'{name}' is not a function here; for a product write {name}*(...)")
+        if not declared and scope.random and (kind := name.removeprefix("_")) in MOMENTS:
+            try:
+                return moment(kind, *(self.node(arg, scope) for arg in args))
+            except InputError as error:
+                raise error if error.text else self.error(syntax, error.message) from None
         if scope.in_proof and name in _LISTS:
             read = self.formula if name in ("_Add", "_Mul") else self.statement
             return _LISTS[name](tuple(read(arg, scope) for arg in args))
-        if name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in FORMS):
+        if name[0] == "_" and (name[1:] in FUNCTIONS or name[1:] in (*FORMS, "Root")):
             name = name[1:]  # a built-in that a declared name hides
         if not declared and (name in FORMS or (scope.in_proof and name in _FOR_PROOFS)):
             return self.form(syntax, name, args, scope)
         if not declared and name not in FUNCTIONS:
             near = suggestion(name, [*scope.functions, *FUNCTIONS, *FORMS])
             near = f"; it is written '{_ELSEWHERE[name]}'" if name in _ELSEWHERE else near
+            near = ", and there is no random variable" if name in MOMENTS else near
             raise self.error(syntax, f"the function '{name}' is not declared{near}")
         wanted = scope.functions[name] if declared else FUNCTIONS[name]
         if wanted not in (len(args), ANY_NUMBER):
@@ -222,6 +228,9 @@ class _Reader:
             for bounds in reversed(ranges):
                 body = _RANGED[name](body, *bounds)
             return body
+        if name == "Root" and len(args) == 2:
+            var, lo, hi = self.range(args[1], scope, integer=False)
+            return t.Root(self.formula(args[0], scope.binding(var)), var, lo, hi)
         if name == "Piecewise" and all(x.data == "brackets" and len(x.children) == 2 for x in args):
             return piecewise([self.piece(scope, *arg.children) for arg in args], scope.in_proof)
         if name == "diff" and len(args) >= 2:
@@ -272,7 +281,7 @@ class _Reader:
         if name in ("forall", "exists") and (new := _new_variable(variable)):
             return t.Quantified(self.statement(body, scope.binding(new)), new, name, (), True)
         var = self.variable(variable, scope)
-        if name in MONOTONE:
+        if name in MONOTONE or name in CURVED:
             return t.Monotone(self.formula(body, scope), var, name)
         if name in _EXTREMES:
             return t.Minimum(self.formula(body, scope), var, var, "unique" in name, "maximum" in name)

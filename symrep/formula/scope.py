@@ -27,6 +27,7 @@ class Scope:
     signatures: Mapping[str, Signature] = field(default_factory=dict)
     reals: frozenset[Sym] = frozenset()  # declared so, unlike a definition's undeclared parameters
     ends: Mapping[str, tuple[Fraction | None, Fraction | None]] = field(default_factory=dict)  # of ranges
+    random: bool = False  # whether there are random variables, so that E, P and Var can be written
 
     def binding(self, *symbols: Sym) -> Scope:
         return replace(self, symbols={**self.symbols, **{symbol.name: symbol for symbol in symbols}})

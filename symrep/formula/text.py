@@ -84,9 +84,9 @@ class _Writer:
                 return f"{self.at(_TERM, num)}/{self.at(_POWER, den)}", _TERM
             case t.Pow(base, exp):
                 return f"{self.at(_ATOM, base)}^{self.at(_ATOM, exp)}", _POWER
-            case t.Sum(_, var) | t.Product(_, var) | t.Integral(_, var):
+            case t.Sum(_, var) | t.Product(_, var) | t.Integral(_, var) | t.Root(_, var):
                 return self.ranged(
-                    type(node).__name__, node, t.Sym(var.name, not isinstance(node, t.Integral))
+                    type(node).__name__, node, t.Sym(var.name, isinstance(node, t.Sum | t.Product))
                 )
             case t.Limit(body, var, to, side):
                 return self.form("Limit", body, var, to, *([f'"{side}"'] if side else []))
@@ -95,6 +95,10 @@ class _Writer:
                     self.call("", value, "True" if when is None else when)[0] for value, when in node.pieces
                 )
                 return self.form("Piecewise", *pieces)
+            case t.Moment(kind, body, given):
+                return self.form(kind, body, *given)
+            case t.Draw(name, index):
+                return self.call(name, *index)
             case t.Diff(body, var, at) if at is var:
                 return self.form("diff", body, var)
             case t.Diff(body, var, at):

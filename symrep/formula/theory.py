@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeGuard
 
-from symrep.formula import limits
+from symrep.formula import expectations, limits
 from symrep.formula import tree as t
+from symrep.formula.bounds import Bounds, Range
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.functions import written_out
 from symrep.formula.heads import read_head
+from symrep.formula.laws import Keys, keys_of, read_law
 from symrep.formula.linear import linear
 from symrep.formula.parse import parse
 from symrep.formula.pasted import plain
 from symrep.formula.scope import Scope, Signature
 from symrep.formula.tree import Expr, N, Node, Prop, Sym
 
+_INDEXED = "{} needs declared symbols as arguments, as in 'x(k)'"
 _BOUND = re.compile(
     r"\s*+(?:,|and\b)?\s*+(<=|>=|!=|<|>)\s*+([-+]?\s*+[0-9.]+(?:[eE][+-]?[0-9]+)?(?:/[1-9][0-9]*)?)\s*+"
 )
@@ -87,16 +90,19 @@ class Theory:
     symbols: Mapping[str, Domain] = field(default_factory=dict)
     functions: Mapping[str, Function] = field(default_factory=dict)
     definitions: Mapping[str, Definition] = field(default_factory=dict)
+    #: Random variables, whose bodies are a `Draw`, and the definitions that depend on them.
+    random: Mapping[str, Definition] = field(default_factory=dict)
 
     def declare(
         self,
         symbols: Mapping[str, str] | None = None,
         functions: Mapping[str, str] | None = None,
         define: Mapping[str, str] | None = None,
+        random: Mapping[str, Keys] | None = None,
     ) -> Theory:
-        """This theory with more declarations, given as the three tables of a derivation file."""
-        taken = {*self.symbols, *self.functions, *self.definitions}
-        domains, unknown, defined = dict(self.symbols), dict(self.functions), dict(self.definitions)
+        """This theory with more declarations, given as the tables of a derivation file."""
+        taken = {*self.symbols, *self.functions, *self.named}
+        domains, unknown, defined = dict(self.symbols), dict(self.functions), dict(self.named)
         for head, text in (symbols or {}).items():
             with located(f"symbol '{head}'"):
                 name, params = _head(head, taken)
@@ -107,47 +113,60 @@ class Theory:
         for head, text in (functions or {}).items():
             with located(f"function '{head}'"):
                 name, params = _head(head, taken, indexed=True)
-                missing = [param for param in params if param not in domains]
-                if missing or not params:
-                    usage = "an unknown function needs declared symbols as arguments, as in 'x(k)'"
-                    raise InputError(f"'{missing[0]}' is not declared: {usage}" if missing else usage)
-                unknown[name] = Function(tuple(scope.symbols[p] for p in params), Domain.read(text))
-        heads = {}
+                if not params:
+                    raise InputError(_INDEXED.format("an unknown function"))
+                unknown[name] = Function(_declared(params, scope, "an unknown function"), Domain.read(text))
+        names = {}
+        for head in random or {}:
+            with located(f"random variable '{head}'"):
+                names[head], params = _head(head, taken, indexed=True)
+                defined[names[head]] = Definition(_declared(params, scope, "a family of variables"), t.ZERO)
         for head in define or {}:
             with located(f"definition '{head}'"):
-                heads[head] = _head(head, taken)
-        for name, params in heads.values():
-            defined[name] = Definition(
-                tuple(scope.symbols.get(param, Sym(param)) for param in params), t.ZERO
-            )
-        scope = Theory(domains, unknown, defined).scope
-        for head, (name, _) in heads.items():
+                names[head], params = _head(head, taken)
+            defined[names[head]] = Definition(tuple(scope.symbols.get(x, Sym(x)) for x in params), t.ZERO)
+        scope = replace(Theory(domains, unknown, defined).scope, random=bool(self.random or random))
+        for head, keys in (random or {}).items():
+            with located(f"random variable '{head}'"):
+                call = t.Apply(names[head], places := defined[names[head]].params)
+                inside = tuple(x for place in places for x in domains[place.name].conditions(place))
+                defined[call.name] = Definition(places, read_law(call, inside, keys, scope, _formula))
+        for head, text in (define or {}).items():
             with located(f"definition '{head}'"):
-                places = defined[name].params
-                defined[name] = Definition(places, _formula((define or {})[head], scope.binding(*places)))
-        _in_order_of_use(defined)
-        return Theory(domains, unknown, defined)
+                places = defined[names[head]].params
+                defined[names[head]] = Definition(places, _formula(text, scope.binding(*places)))
+        return Theory(domains, unknown, *_apart(defined))
 
-    def tables(self) -> dict[str, dict[str, str]]:
+    @cached_property
+    def named(self) -> Mapping[str, Definition]:
+        """All that `unfolded` writes out."""
+        return {**self.random, **self.definitions}
+
+    def tables(self) -> dict[str, dict[str, Any]]:
         """The declarations as text: `Theory().declare(**theory.tables())` equals `theory`."""
+        bodies = {str(t.Apply(name, entry.params)): entry.body for name, entry in self.named.items()}
+        random = {head: keys_of(x) for head, x in bodies.items() if isinstance(x, t.Draw)}
         return {
             "symbols": {name: str(domain) for name, domain in self.symbols.items()},
             "functions": {str(t.Apply(n, f.params)): str(f.values) for n, f in self.functions.items()},
-            "define": {str(t.Apply(n, d.params)): str(d.body) for n, d in self.definitions.items()},
+            "define": {head: str(body) for head, body in bodies.items() if head not in random},
+            **({"random": random} if random else {}),
         }
 
     @cached_property
     def scope(self) -> Scope:
         symbols = {name: Sym(name, domain.integer) for name, domain in self.symbols.items()}
-        callables: dict[str, Function | Definition] = {**self.functions, **self.definitions}
+        callables: dict[str, Function | Definition] = {**self.functions, **self.named}
         return Scope(
             symbols,
             {name: len(entry.params) for name, entry in callables.items()},
             signatures={
-                name: Signature(entry.params, name in self.functions) for name, entry in callables.items()
+                name: Signature(entry.params, name in self.functions or name in self.random)
+                for name, entry in callables.items()
             },
             reals=frozenset(symbol for symbol in symbols.values() if not symbol.integer),
             ends={name: domain.ends for name, domain in self.symbols.items()},
+            random=bool(self.random),
         )
 
     def formula(self, text: str) -> Expr:
@@ -171,7 +190,19 @@ class Theory:
         return result
 
     def unfolded(self, node: N) -> N:
-        """Write out every definition. An index never captures a symbol that a definition mentions."""
+        """Write out every definition and expectation. No index captures a symbol of a definition."""
+        if not self.random:
+            return self.with_laws(node)
+        symbols: dict[Expr, Range] = {
+            self.scope.symbols[name]: domain.bounds for name, domain in self.symbols.items()
+        }
+        bounds = Bounds(symbols, {name: x.values.bounds for name, x in self.functions.items()})
+        result = expectations.written_out(self.with_laws(node), bounds)
+        limits.check_formula(result, expanded=True)
+        return result
+
+    def with_laws(self, node: N) -> N:
+        """Write out every definition, and put a `Draw` for each random variable."""
         self._write_out(node)
         return _expand(node, self._expanded)
 
@@ -188,11 +219,11 @@ class Theory:
                 named = node.var if isinstance(node, t.Binder) else node
                 if isinstance(named, Sym | t.Apply) and named.name not in names:
                     names.add(named.name)
-                    if named.name in self.definitions:
-                        todo += (self.definitions[named.name].body, *self.definitions[named.name].params)
+                    if named.name in self.named:
+                        todo += (self.named[named.name].body, *self.named[named.name].params)
                     elif named.name in self.functions:
                         todo += self.functions[named.name].params
-        tables: tuple[Mapping[str, Any], ...] = (self.symbols, self.functions, self.definitions)
+        tables: tuple[Mapping[str, Any], ...] = (self.symbols, self.functions, self.definitions, self.random)
         return Theory(*({n: entry for n, entry in table.items() if n in names} for table in tables))
 
     @cached_property
@@ -203,12 +234,12 @@ class Theory:
     def _write_out(self, node: Node) -> None:
         """Put the definitions that `node` needs into `_expanded`."""
         done = self._expanded
-        if node.applied & self.definitions.keys() <= done.keys():
+        if node.applied & self.named.keys() <= done.keys():
             return
         size = 0
-        for name in _in_order_of_use(self.used_by(node).definitions):
+        for name in _in_order_of_use(self.used_by(node).named):
             if name not in done:
-                entry = self.definitions[name]
+                entry = self.named[name]
                 places = tuple(Sym(f"_p{i}", param.integer) for i, param in enumerate(entry.params))
                 body = t.substitute(entry.body, dict(zip(entry.params, places, strict=True)))
                 with located(f"definition '{name}'"):
@@ -254,6 +285,13 @@ def _head(text: str, taken: set[str], indexed: bool = False) -> tuple[str, tuple
     return name, params
 
 
+def _declared(params: tuple[str, ...], scope: Scope, what: str) -> tuple[Sym, ...]:
+    for param in params:
+        if param not in scope.symbols:
+            raise InputError(f"'{param}' is not declared: {_INDEXED.format(what)}")
+    return tuple(scope.symbols[param] for param in params)
+
+
 def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
     uses = {
         name: [x.name for x in t.walk(entry.body) if isinstance(x, t.Apply) and x.name in definitions]
@@ -265,6 +303,27 @@ def _in_order_of_use(definitions: Mapping[str, Definition]) -> list[str]:
         cycle = error.args[1][::-1]
         message = f"circular definition: {' -> '.join(cycle)}"
         raise InputError(message, where=(f"definition '{cycle[0]}'",)) from None
+
+
+def _apart(named: Mapping[str, Definition]) -> tuple[dict[str, Definition], dict[str, Definition]]:
+    """The definitions that have a value, and those that are random."""
+    random: set[str] = set()
+
+    def is_random(node: Node) -> bool:
+        own = isinstance(node, t.Apply) and node.name in random
+        return own or (not isinstance(node, t.Moment) and any(map(is_random, node.children)))
+
+    for name in _in_order_of_use(named):
+        if isinstance(body := named[name].body, t.Draw):
+            if any(map(is_random, body.children)):
+                advice = "variables are independent; write a mixture as a formula in two of them"
+                raise InputError(f"its law is random, but {advice}", where=(f"random variable '{name}'",))
+            random.add(name)
+        elif not random.isdisjoint(body.applied) and is_random(body):
+            random.add(name)
+    return {n: x for n, x in named.items() if n not in random}, {
+        n: x for n, x in named.items() if n in random
+    }
 
 
 def _binds_a_new_name(node: Node) -> TypeGuard[t.Binder]:

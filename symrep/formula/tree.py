@@ -253,6 +253,15 @@ class Integral(Expr, Binder):
     hi: Expr
 
 
+class Root(Expr, Binder):
+    """For counterexamples: the least zero of `body` from `lo` to `hi`, or `lo` if there is no least one."""
+
+    body: Expr
+    var: Sym
+    lo: Expr
+    hi: Expr
+
+
 class Limit(Expr, Binder):
     """The limit of a sequence if `var` is an integer, and else of a function.
 
@@ -285,6 +294,32 @@ class Piecewise(Expr):
         """Each value with its condition, down through the `rest`. The last may have None, for "otherwise"."""
         later = (x.pieces if isinstance(x, Piecewise) else ((x, None),) for x in self.rest)
         return ((self.value, self.condition), *next(later, ()))
+
+
+class Lambda(Expr, Binder):
+    """A key of a law that is a function: of the age, or of the number of a state."""
+
+    body: Expr
+    var: Sym
+
+
+class Draw(Expr):
+    """What the name of a random variable stands for: the term `index` of `name`, with the keys of its law."""
+
+    name: str
+    index: tuple[Expr, ...]
+    inside: tuple[Prop, ...]  # that the index is within its declared range
+    family: str
+    keys: tuple[str, ...]
+    values: tuple[Expr, ...]
+
+
+class Moment(Expr):
+    """`kind` is E or Var of a formula, or P of a statement, perhaps `given` one condition."""
+
+    kind: str
+    body: Node
+    given: tuple[Prop, ...] = ()
 
 
 class Compare(Prop):
@@ -329,7 +364,7 @@ class Iff(Prop):
 
 
 class Monotone(Prop, Binder):
-    """`kind` is increasing, decreasing, nondecreasing or nonincreasing, over the range of `var`."""
+    """`kind` is increasing, decreasing, nondecreasing, nonincreasing, convex or concave, over a range."""
 
     body: Expr
     var: Sym

@@ -163,6 +163,9 @@ class Algebra(Normaliser):
         for place, special in functions.values(call):
             if value == self.strictly.value(place):
                 return special
+        for given, same in functions.equals(call):
+            if all(map(self.facts.holds, given)):
+                return same
         if value == 0 or value.leading < 0:
             return functions.law(call, "opposite", x=self.written(-value)) if value != 0 else None
         monomial, weight = value.terms[0]

@@ -11,7 +11,7 @@ from symrep.formula.errors import InputError
 from symrep.formula.parse import FORMS, parse
 from symrep.formula.text import to_text
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import Call, Const, Expr, Node, Prop, walk
+from symrep.formula.tree import Call, Const, Expr, Moment, Node, Prop, walk
 from symrep.kernel.migration import migrated
 from symrep.kernel.proof import Certificate, Status, Step
 
@@ -37,6 +37,7 @@ def dumps(certificate: Certificate, about: Mapping[str, str] | None = None) -> s
         """A built-in that came from SymPy or LaTeX may have the name of something declared."""
         hidden = any(isinstance(x, Call | Const) and x.name in theory.scope for x in walk(claim))
         hidden |= any(name in theory.scope for name in FORMS)
+        hidden |= any(isinstance(x, Moment) and x.kind in theory.scope for x in walk(claim))
         return to_text(claim, theory.scope if hidden else None)
 
     head = {
@@ -74,7 +75,7 @@ def loads(text: str) -> tuple[Certificate, dict[str, str]]:
 
 
 def _certificate(data: dict[str, Any]) -> Certificate:
-    theory = Theory().declare(data["symbols"], data["functions"], data["define"])
+    theory = Theory().declare(data["symbols"], data["functions"], data["define"], data.get("random"))
     inside = replace(theory.scope, in_proof=True)
 
     def read(text: str, kind: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -24,6 +24,7 @@ from symrep.kernel.logic import (
     provided,
     unbound,
 )
+from symrep.kernel.singular import Weighted
 
 
 def conditions(
@@ -37,7 +38,7 @@ def conditions(
 
     Each condition is defined once those before it hold. Statements are read left to right, so
     `x != 0 => 1/x != 0` is always defined. An integrand must be continuous over the closed range,
-    and every part of a differentiated formula smooth.
+    or as in singular.py, and every part of a differentiated formula smooth.
     """
     return _Demand(theory, continuous | smooth, smooth).all(node)
 
@@ -47,9 +48,37 @@ def are_exact(node: Node) -> bool:
     return not any(isinstance(part, t.Integral | t.Diff) for part in t.walk(node))
 
 
+def has_kinks(node: Node) -> bool:
+    """Whether `node` may fail to be smooth inside the range where it is defined."""
+    names = {x.name for x in t.walk(node) if isinstance(x, t.Call)}
+    return bool(names & {"Abs", "Min", "Max", "floor"}) or any(
+        isinstance(x, t.Piecewise) for x in t.walk(node)
+    )
+
+
+def tail(node: Node, moving: frozenset[Sym]) -> t.Integral | None:
+    """The integral, if `node` is one up to infinity of which only the lower limit moves."""
+    match node:
+        case t.Limit(t.Integral(body, var, lo, hi) as inner, end, t.OO) if hi is end and not end.integer:
+            still = body.free - {var}
+            return inner if moving.isdisjoint(still) and end not in still | lo.free else None
+    return None
+
+
+def holds_a_series(node: t.Binder) -> bool:
+    """Whether a limit in the body varies, so that only a theorem shows a derivative or integral to exist."""
+    limits = (x for x in t.walk(node.body) if isinstance(x, t.Limit) and node.var in x.free)
+    return any(not tail(x, node.var.free) for x in limits)
+
+
 def whole(value: Expr) -> tuple[Prop, ...]:
     """That `value` is an integer, unless its shape shows it."""
     return () if is_integer(value) else (Compare("=", t.Call("floor", (value,)), value),)
+
+
+def _throughout(node: t.Integral, claims: Iterable[Prop]) -> list[Prop]:
+    inside = Compare("<=", (node.var - node.lo) * (node.var - node.hi), ZERO)
+    return [t.All(t.Implies(inside, claim), node.var) for claim in claims]
 
 
 @dataclass(frozen=True)
@@ -66,9 +95,9 @@ class _Demand:
         if node in seen:
             return
         seen.add(node)
-        if (tail := from_some_point(node)) is not None:
+        if (late := from_some_point(node)) is not None:
             yield from self.fixed(node)
-            yield from (eventually(tail[0], x) for x in self.all(tail[1]))
+            yield from (eventually(late[0], x) for x in self.all(late[1]))
         elif isinstance(node, t.Binder):
             for limit in node.children[1:]:
                 if not (limit is t.OO and isinstance(node, t.Limit | t.Tends)):
@@ -103,18 +132,23 @@ class _Demand:
                 if isinstance(node, t.Product) and self.smooth & body.free:
                     inner += (Compare("!=", body, ZERO),)
                 yield from (for_all(var, between(var, lo, hi), x) for x in inner)
+            case t.Integral(body, _, lo, hi) if holds_a_series(node):
+                yield from (*self.fixed(node), *_throughout(node, self.all(body)), t.Defined(node))
+            case t.Diff(body, _, at) if holds_a_series(node):
+                defined = _Demand(self.theory, frozenset(), frozenset()).all(t.instance(node, at))
+                yield from (*self.fixed(node), *defined, t.Defined(node))
             case t.Integral(body, _, lo, hi):
-                inside = Compare("<=", (var - lo) * (var - hi), ZERO)
-                for x in replace(self, continuous=self.continuous | {var}).all(body):
-                    yield t.All(t.Implies(inside, x), var)
+                yield from self.integrable(node)
                 for end in (lo, hi):
                     if self.smooth & end.free:
                         yield from self.all(t.instance(node, end))
             case t.Diff(body, _, at):
                 inner = _Demand(self.theory, self.continuous | {var}, self.smooth | {var}).all(body)
                 yield from (t.substitute(x, {var: at}) for x in inner)
-            case t.Limit(body, _, to) | t.Tends(body, _, to):
+            case t.Root():
                 yield from self.fixed(node)
+            case t.Limit(body, _, to) | t.Tends(body, _, to):
+                yield from () if tail(node, self.continuous) else self.fixed(node)
                 if to is t.OO or isinstance(node, t.Tends):
                     yield from (eventually(var, x) for x in self.all(body))
                 if isinstance(node, t.Limit):
@@ -123,6 +157,16 @@ class _Demand:
                 yield from self.fixed(node)
                 for x in self.all(node.body):
                     yield t.All(x, var)
+
+    def integrable(self, node: t.Integral) -> Iterator[Prop]:
+        inner = replace(self, continuous=self.continuous | {node.var})
+        closed = _throughout(node, inner.all(node.body))
+        weighted = Weighted(node, self.theory, self.continuous)
+        if not weighted.is_found():
+            yield from closed
+        else:
+            regular = _throughout(node, (x for part in weighted.regular for x in inner.all(part)))
+            yield t.Or((conjunction((*regular, *weighted.claims)), conjunction(closed)))
 
     def fixed(self, *parts: Node) -> Iterator[Prop]:
         """Parts in which no rule lets a formula be continuous or smooth."""

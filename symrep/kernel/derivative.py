@@ -9,6 +9,7 @@ from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.linear import constant
 from symrep.formula.tree import ONE, ZERO, Expr, Sym
+from symrep.kernel.defined import holds_a_series, tail
 from symrep.kernel.logic import unbound
 
 #: A rule that is tried before those here, and gives None to leave a node to them. The kernel passes none.
@@ -46,6 +47,8 @@ def spelt_out(node: Expr) -> Expr:
 
 
 def carried_out(node: t.Diff, first: Rule | None = None) -> Expr:
+    if holds_a_series(node):
+        raise NoDerivative("Limit")
     return t.substitute(derivative(node.body, node.var, first), {node.var: node.at})
 
 
@@ -108,6 +111,8 @@ def derivative(node: Expr, var: Sym, first: Rule | None = None) -> Expr:
         case t.Integral(body, index, lo, hi):  # Leibniz's rule: smooth parts make d(body) continuous
             ends = chained((t.instance(node, hi), hi), (-t.instance(node, lo), lo))
             return ends + t.Integral(d(body), index, lo, hi) if var in body.free else ends
+        case t.Limit() if whole := tail(node, var.free):
+            return chained((-t.instance(whole, whole.lo), whole.lo))
         case t.Piecewise(condition, value, rest):
             return t.Piecewise(condition, d(value), tuple(map(d, rest)))
         case t.Diff():

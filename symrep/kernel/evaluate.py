@@ -256,6 +256,8 @@ class Evaluation:
                 if not (holds or rest):
                     raise Undefined
                 return self.value(value if holds else rest[0])
+            case t.Root(_, _, lo, hi):
+                return arb(self.value(lo)).union(arb(self.value(hi)))
             case t.Diff():
                 if all(map(self.holds, conditions(node, self.theory))):
                     try:

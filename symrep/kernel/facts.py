@@ -18,6 +18,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym, alike
 from symrep.kernel.defined import conditions
 from symrep.kernel.logic import between, conjuncts, negation, unbound
+from symrep.kernel.singular import Weighted
 
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
 ANY = NEGATIVE | NIL | POSITIVE
@@ -245,7 +246,7 @@ class Facts:
         return ANY
 
     def _of_integral(self, node: t.Integral) -> int:
-        """An integral that does not exist is 0. So a strict sign needs a continuous integrand."""
+        """An integral that does not exist is 0. So a strict sign needs a reason why it does."""
         if (length := self.sign(node.hi - node.lo)) & NEGATIVE:
             return ANY
         facts = self.assuming(between(node.var, node.lo, node.hi))
@@ -253,6 +254,12 @@ class Facts:
         needed = conditions(node.body, self.theory, continuous=node.var.free)
         if each in DEFINITE and length == POSITIVE and all(map(facts.holds, needed)):
             return each
+        if length == POSITIVE and Weighted(node, self.theory, frozenset()).is_found():
+            each = self.assuming([t.Compare(">", node.var, node.lo), t.Compare("<", node.var, node.hi)]).sign(
+                node.body
+            )
+            if each in DEFINITE and all(map(self.holds, conditions(node, self.theory))):
+                return each
         return plus(each, each) | NIL
 
     def _of_power(self, base: Expr, exp: Expr) -> int:

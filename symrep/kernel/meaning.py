@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from symrep.formula import tree as t
-from symrep.formula.builtins import MONOTONE
+from symrep.formula.builtins import CURVED, MONOTONE
 from symrep.formula.linear import linear
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import MINUS_OO, Compare, Expr, Node, Prop, Sym
 from symrep.kernel import limits
-from symrep.kernel.defined import are_exact, conditions, whole
+from symrep.kernel.defined import are_exact, conditions, has_kinks, whole
+from symrep.kernel.implicit import implicit
 from symrep.kernel.logic import (
     MIRRORED,
     as_written,
@@ -37,7 +39,12 @@ class Meaning:
 
     @cached_property
     def assumptions(self) -> tuple[Prop, ...]:
-        return tuple(x for claim in self.problem.assumptions for x in conjuncts(plain(claim, self.theory)))
+        stated = (x for claim in self.problem.assumptions for x in conjuncts(plain(claim, self.theory)))
+        return (*stated, *self.implicit)
+
+    @cached_property
+    def implicit(self) -> tuple[Prop, ...]:
+        return tuple(dict.fromkeys(plain(claim, self.theory) for claim in implicit(self.problem)))
 
     @cached_property
     def statement(self) -> Prop:
@@ -143,7 +150,7 @@ class _Spelling:
 
     def monotone(self, node: t.Monotone) -> Prop:
         """Any two points within the bounds. In an unbroken range of integers, neighbours are enough."""
-        var, op, bounds = node.var, MONOTONE[node.kind], self.bounds(node.var)
+        var, op, bounds = node.var, MONOTONE[CURVED.get(node.kind, node.kind)], self.bounds(node.var)
         if any(var in x.free and x not in bounds for x in self.assumed):
             var = t.fresh(var.integer, node, *self.assumed)  # those are about one particular value
         others = {x: Sym(f"#{x.name}", x.integer) for bound in bounds for x in bound.free - {node.var}}
@@ -153,6 +160,8 @@ class _Spelling:
             chosen = (plain(x, self.theory) for x in bounds if _facing(x, node.var)[0] in ops)
             return [t.substitute(x, {**others, node.var: value}) for x in chosen]
 
+        if node.kind in CURVED:
+            return _curved(node, var, op, within)
         later, ordered = var + 1, Compare(op, t.instance(node, var), t.instance(node, var + 1))
         if var.integer and not within(var, "!"):
             return for_all(var, (*within(var), *within(later, "<")), ordered)
@@ -179,6 +188,30 @@ class _Spelling:
             )
         others = (*allowed, Compare("!=", other, at)) if node.unique else allowed
         return conjunction((*inside, for_all(other, others, Compare(node.op, here, there))))
+
+
+def _curved(node: t.Monotone, var: Sym, op: str, within: Callable[..., list[Prop]]) -> Prop:
+    """No point is above, or below, the chord between two others. In an unbroken range less is enough."""
+
+    def at(place: Expr) -> Expr:
+        value: Expr = t.instance(node, place)
+        return value
+
+    if var.integer and not within(var, "!"):
+        steps = Compare(op, at(var + 1) - at(var), at(var + 2) - at(var + 1))
+        return for_all(var, (*within(var), *within(var + 2, "<")), steps)
+    if not (within(var, "!") or has_kinks(node.body)):
+        inside = [Compare(x.op[0], x.lhs, x.rhs) for x in within(var) if isinstance(x, Compare)]
+        bend = Compare(MIRRORED[op], t.Diff(t.Diff(at(var), var, var), var, var), t.ZERO)
+        return t.And((for_all(var, within(var), Compare("=", at(var), at(var))), for_all(var, inside, bend)))
+    middle = t.fresh(var.integer, node.body, var, *within(var))
+    last = t.fresh(var.integer, node.body, var, middle, *within(var))
+    claim: Prop = Compare(
+        op, (last - var) * at(middle), (last - middle) * at(var) + (middle - var) * at(last)
+    )
+    for place, earlier in ((last, middle), (middle, var)):
+        claim = for_all(place, (Compare(">", place, earlier), *within(place)), claim)
+    return for_all(var, within(var), claim)
 
 
 def _positively(claim: Prop, theory: Theory) -> Prop:

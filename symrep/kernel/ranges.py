@@ -19,6 +19,7 @@ from symrep.kernel.derivative import spelt_out
 from symrep.kernel.facts import NEGATIVE
 from symrep.kernel.logic import between
 from symrep.kernel.ratio import Ratio
+from symrep.kernel.singular import Weighted
 
 LONGEST_WRITTEN_OUT = 24
 _SHIFTS = 2
@@ -52,23 +53,35 @@ def accumulated(algebra: Normaliser, node: t.Sum | t.Product, shifts: int = _SHI
 
 
 def integral(algebra: Normaliser, node: t.Integral) -> Ratio:
-    """Split by linearity, if each piece is obviously continuous."""
+    """Split by linearity, if each piece can obviously be integrated."""
     lo, hi = algebra.tidied(node.lo), algebra.tidied(node.hi)
     if lo is hi:
         return Ratio.of(0)
     var = t.fresh(False, node, *algebra.facts.free)  # its name decides the order of a piece's factors
     node = node.rebuild((t.instance(node, var), node.lo, node.hi), var)
     ordered = algebra.facts.holds(t.Compare("<=", lo, hi))
-    facts = algebra.facts.assuming(between(node.var, lo, hi) if ordered else ())
-    inner = algebra.under(facts).strictly
-    result = Ratio.of(0)
+    insides = [between(var, lo, hi) if ordered else ()]
+    if Weighted(node, algebra.facts.theory, frozenset()).is_found() and algebra.facts.holds(
+        t.Compare("<", lo, hi)
+    ):
+        insides.insert(0, (t.Compare(">", var, lo), t.Compare("<", var, hi)))
+    for inside in insides:
+        if (value := _by_pieces(algebra, t.Integral(node.body, var, lo, hi), inside)) is not None:
+            return value
+    return algebra.atom(t.Integral(spelt_out(node.body), var, lo, hi))
+
+
+def _by_pieces(algebra: Normaliser, node: t.Integral, inside: tuple[t.Prop, ...]) -> Ratio | None:
+    inner, result = algebra.under(algebra.facts.assuming(inside)).strictly, Ratio.of(0)
     value = inner.value(node.body)
+    closed = algebra.facts.assuming(between(node.var, node.lo, node.hi) if inside else ())
     varying = inner.involving(node.var, value)
     for weight, piece in _linear_parts(inner, value, varying, algebra.strictly.may_divide_by):
-        if not all(map(inner.facts.holds, conditions(piece, inner.facts.theory, continuous=node.var.free))):
-            return algebra.atom(t.Integral(spelt_out(node.body), node.var, lo, hi))
-        whole = t.Integral(piece, node.var, lo, hi)
-        result += weight * (algebra.value(hi - lo) if piece is t.ONE else algebra.atom(whole))
+        whole = node.rebuild((piece, node.lo, node.hi))
+        continuous = all(map(closed.holds, conditions(piece, closed.theory, continuous=node.var.free)))
+        if not (continuous or algebra.is_defined(whole)):
+            return None
+        result += weight * (algebra.value(node.hi - node.lo) if piece is t.ONE else algebra.atom(whole))
     return result
 
 

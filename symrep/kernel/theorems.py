@@ -18,7 +18,7 @@ from symrep.kernel.defined import conditions
 from symrep.kernel.logic import conjunction
 from symrep.kernel.proof import Refused
 
-_FUNCTIONS, _INTEGERS, _REALS = "efgh", "jmn", "abpquvxy"
+_FUNCTIONS, _INTEGERS, _REALS = "efgh", "jkmn", "abpquvxy"
 
 
 @cache
@@ -53,7 +53,11 @@ def _of_limits(name: str, others: list[str], limits: dict[str, str]) -> dict[str
 @cache
 def template(name: str, sign: str, integer: bool) -> Node:
     symbols = {x: Sym(x, x in _INTEGERS or (x in "sz" and integer)) for x in f"{_INTEGERS}{_REALS}sz"}
-    scope = Scope(symbols, {"continuous": 2, **dict.fromkeys(_FUNCTIONS, 1)}, in_proof=True)
+    scope = Scope(
+        symbols | {"w": Sym("w", True)},
+        {"continuous": 2, "itself": 1, **dict.fromkeys(_FUNCTIONS, 1)},
+        in_proof=True,
+    )
     return written_out(parse(table()[name]["says"].replace("~", sign), scope))
 
 
@@ -71,8 +75,11 @@ def instance(rule: str, args: tuple[Node, ...], theory: Theory) -> Prop:
     if len(given) != len(names) or not all(is_integer(given[key]) for key in names if key in _INTEGERS):
         raise Refused(f"'{name}' takes the terms {entry['of']}, where j, m and n are integers")
     outside = [term for key, term in given.items() if key not in _FUNCTIONS]
+    if (k := given.get("k")) and not (isinstance(k, Sym) and sum(k in term.free for term in outside) == 1):
+        raise Refused(f"the index of '{name}' must be a symbol that only its functions hold")
     index = t.fresh(var.integer, *args) if any(var in term.free for term in outside) else var
     values = {**given, "s": index, "z": t.fresh(var.integer, index, *args)}
+    values["w"] = t.fresh(True, values["z"], index, *args)
 
     def filled(node: Node) -> Any:
         parts = [filled(child) for child in node.children]
@@ -81,9 +88,11 @@ def instance(rule: str, args: tuple[Node, ...], theory: Theory) -> Prop:
                 return values[key]
             case t.Apply("continuous", _):
                 return conjunction(conditions(parts[0], theory, continuous=index.free))
+            case t.Apply("itself", _):
+                return t.Defined(parts[0])
             case t.Apply(key, _):
                 return t.substitute(given[key], {var: parts[0]})
-            case t.Defined(t.Apply("continuous", _)):
+            case t.Defined(t.Apply("continuous" | "itself", _)):
                 return parts[0]
             case t.Defined(arg) if not isinstance(arg, t.Limit):
                 return conjunction(conditions(parts[0], theory))

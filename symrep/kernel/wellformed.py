@@ -10,7 +10,7 @@ from symrep.kernel.defined import are_exact
 from symrep.kernel.logic import OPPOSITE
 from symrep.kernel.proof import Refused
 
-_SHORTHAND = (t.Chain, t.Monotone, t.Quantified, t.First, t.Minimum)
+_SHORTHAND = (t.Chain, t.Monotone, t.Quantified, t.First, t.Minimum, t.Moment, t.Draw, t.Lambda)
 
 
 def check(theory: Theory, *nodes: Node) -> None:
@@ -33,7 +33,7 @@ def _fault(node: Node, theory: Theory) -> str:
             return "a list of terms or statements is empty"
         case t.Sum(_, var) | t.Product(_, var) if not var.integer:
             return f"the index '{var.name}' is not an integer"
-        case t.Integral(_, var) | t.Diff(_, var) if var.integer:
+        case t.Integral(_, var) | t.Diff(_, var) | t.Root(_, var) if var.integer:
             return f"'{var.name}' is an integer, so there is no integral or derivative in it"
         case t.Call(name, args) if not args or FUNCTIONS.get(name) not in (len(args), ANY_NUMBER):
             return f"there is no function '{name}' of {len(args)} arguments"

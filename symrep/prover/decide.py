@@ -19,7 +19,7 @@ from symrep.kernel.proof import Certificate, Refused, Status, Step
 from symrep.kernel.verify import obligation, verify
 from symrep.prover.conditions import can_hold, unsettled
 from symrep.prover.counterexamples import evidence
-from symrep.prover.counterexamples.closed_forms import on_equations, worked_out
+from symrep.prover.counterexamples.closed_forms import at_roots, on_equations, on_limits, worked_out
 from symrep.prover.counterexamples.hunt import Hunt
 from symrep.prover.narration.narrate import narrated
 from symrep.prover.narration.weakest import weakest_condition
@@ -75,6 +75,7 @@ def _is_a_rule(claim: Prop) -> bool:
 class _Attempt:
     def __init__(self, meaning: Meaning, search: Search, quick: bool) -> None:
         self.problem, self.meaning, self.search, self.quick = meaning.problem, meaning, search, quick
+        search.implicit = frozenset(meaning.implicit)
         self.hunt = Hunt(self.meaning, self.search.spend)
         self.fallback: Certificate | None = None  # `conditional`, while `proved` is still being tried
         self._sometimes_defined: bool | None = None
@@ -90,7 +91,9 @@ class _Attempt:
             yield from self._within(_SHORT // 2, self._proofs("vacuous", 0, 1))
         yield from self._within(_LONG, self._refutations(hunt.simple(_FIRST_TRIES)))
         stated = obligation(self.meaning, "vacuous", {}).hypotheses  # without the obvious ones
-        if inhabited and not self._is_testable(x for x in stated if not _is_a_rule(x)):
+        if inhabited and not self._is_testable(
+            x for x in stated if not _is_a_rule(x) and x not in self.search.implicit
+        ):
             # No sample can warn off a hopeless proof, so the simplest point is looked at first.
             yield from self._within(_BRIEF, self._proofs("vacuous", 0))
             yield from self._within(_SHORT, self._contraries(self._suspects(space.points(40), 1, 0)))
@@ -113,6 +116,8 @@ class _Attempt:
         if self.fallback is None:
             yield from self._within(_LONG, self._refutations(hunt.thorough(self.search.left)))
             yield from self._within(_LONG, self._refutations(hunt.far_out()))
+            enclosed = islice(at_roots(hunt, self.search), _MOST_CANDIDATES)
+            yield from self._within(_LONG, self._contraries(enclosed, seen=True))
             yield from self._within(_SHORT, self._contraries(islice(hunt.irrational(), _MOST_CANDIDATES)))
         if self.fallback is None and not testable:
             candidates = chain(hunt.from_goals(self.search.left), space.points(200), space.points(9, True))
@@ -189,7 +194,7 @@ class _Attempt:
     def _suspects(self, points: Iterable[Point], most: int, most_unknown: int) -> Iterator[Point]:
         """Among `most` points, those where the statement is false once its limits are worked out."""
         theory, statement = self.meaning.theory, self.hunt.statement
-        for point in islice(points, most):
+        for point in (on_limits(self.hunt, x, self.search) for x in islice(points, most)):
             answer = quick_truth([worked_out(statement, theory, point, self.search)], theory, point)
             most_unknown -= answer is None
             if answer is False or (answer is None and most_unknown >= 0):

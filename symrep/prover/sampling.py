@@ -156,9 +156,12 @@ class Space:
     def _laws(self, head: t.Apply) -> list[Expr]:
         function = self.theory.functions[head.name]
         (param, *others), ends = function.params, {constant(x) for _, x in function.values.bounds}
-        if others or param.integer or self._start(param) != 0 or ends not in ({0}, {0, 1}):
+        if others or param.integer or self._start(param) != 0 or not ends <= {0, 1}:
             return []
-        return _of_real_laws(param, chances=1 in ends)
+        proper = any(
+            isinstance(x, t.Tends) and x.value is t.ONE and head.name in x.applied for x in self.constraints
+        )
+        return _of_real_laws(param, chances=1 in ends or proper) if ends or proper else []
 
     def solved(self, point: Point, random: Random) -> Point:
         """`point`, moved onto each equation among the constraints that is linear in a symbol or function."""

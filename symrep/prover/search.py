@@ -83,6 +83,7 @@ class Search:
         self.solver = False  # whether a step may rest on the solver's word
         self.within: list[str] = []  # the tactics under way that must not be nested
         self.derived: set[Prop] = set()  # hypotheses that were proved, and so restrict nothing
+        self.implicit: frozenset[Prop] = frozenset()  # hypotheses that say little at any sample
         self.doubted: set[tuple[tuple[Prop, ...], int]] = set()  # hypotheses that were not found absurd
         self.unintegrable: set[Node] = set()  # integrals for which no antiderivative was found
         self._proofs: dict[object, Step] = {}
@@ -264,6 +265,11 @@ class Work:
         if claim not in self.goal.hypotheses:
             self.step("have", claim, depth=depth)
 
+    def put(self, node: Expr, value: Expr, depth: int) -> None:
+        """Prove `node` equal to `value`, and put that in its place everywhere."""
+        self.state(t.Compare("=", node, value), depth)
+        self.step("substitute", t.Compare("=", node, value))
+
     def can_show(self, claim: Prop, depth: int | None = None, effort: int = 0) -> bool:
         try:
             with self.search.briefly(effort) if effort else nullcontext():
@@ -339,7 +345,7 @@ class Work:
     def _at_samples(self, about: Node, ask: Callable[[Evaluation], int]) -> list[int]:
         for claim in self.goal.hypotheses:
             doubtful = contains(claim, t.Tends, t.Limit) or (self.search.solver and isinstance(claim, t.All))
-            if doubtful and claim not in self.search.derived:
+            if doubtful and claim not in self.search.derived and claim not in self.search.implicit:
                 return []  # no sample can be fully tested against such a hypothesis
         found = []
         with ctx.workprec(PRECISIONS[0]):

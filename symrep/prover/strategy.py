@@ -13,9 +13,19 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import FALSE, negation
 from symrep.kernel.proof import Step
 from symrep.prover.search import PLAIN, Stuck, Tactic, Work, by, gap, outermost
-from symrep.prover.tactics import calculus, hypotheses, integers, integrals, roots, solver, splits, sums
+from symrep.prover.tactics import (
+    calculus,
+    convexity,
+    hypotheses,
+    integers,
+    integrals,
+    roots,
+    solver,
+    splits,
+    sums,
+)
 from symrep.prover.tactics.comparison import Comparison, by_instance, has_normal_form
-from symrep.prover.tactics.limits import existence, goals
+from symrep.prover.tactics.limits import exchange, existence, goals
 from symrep.prover.tactics.signs import as_written
 
 _MOST_LEFT = 12
@@ -188,6 +198,8 @@ _FACTORS = _normal(Comparison.factors)
 #: A tactic that is cheap for some goals and dear for others has an entry for each.
 TABLE = (
     Entry("evaluation", Cost.WHOLE, hypotheses.give_every_value, _one(by("evaluate")), plain=True),
+    Entry("an enclosed root", Cost.WHOLE, roots.enclosed, _one(roots.confirmed)),
+    Entry("calculus on a series", Cost.WHOLE, exchange.pending, _one(splits.by_cases(exchange.exchanged))),
     Entry("a constraint on all the parts", Cost.WHOLE, _is(t.And, t.Iff), _ELIMINATE, _constrained),
     Entry("a contradiction", Cost.SHAPE, hypotheses.may_clash, _one(hypotheses.absurd), plain=True),
     Entry("the cases of a hypothesis, first", Cost.SHAPE, splits.come_first, splits.on_hypotheses),
@@ -196,11 +208,13 @@ TABLE = (
     Entry("a root", Cost.SHAPE, _is(t.Not), roots.tactics),
     Entry("a witness", Cost.SHAPE, _is(t.Not), existence.tactics),
     Entry("a limit", Cost.SHAPE, _is(t.Tends, t.Defined, t.Not), goals.tactics),
+    Entry("an integral exists", Cost.SHAPE, _is(t.Defined), _one(integrals.exists)),
     Entry("the end where it is tight", Cost.SHAPE, _open, splits.at_an_end, _nearly_strict),
     Entry("the factors as written", Cost.SHAPE, _open, _one(as_written), plain=True),
     Entry("an instance of a hypothesis", Cost.SHAPE, _open, _one(by_instance), plain=True),
     Entry("the order of two integers", Cost.SHAPE, _open, _one(hypotheses.two_integers)),
     Entry("an identity", Cost.ALGEBRA, _algebraic, _normal(Comparison.identity), plain=True),
+    Entry("before the limit", Cost.ALGEBRA, _algebraic, goals.before_the_limit, _has(t.Limit)),
     Entry("the values of limits", Cost.ALGEBRA, _algebraic, _LIMITS, _has(t.Limit)),
     Entry("antiderivatives", Cost.ALGEBRA, _algebraic, _INTEGRALS, integrals.stated),
     Entry("integration by parts", Cost.ALGEBRA, _varying, _one(integrals.related), integrals.stated),
@@ -218,6 +232,8 @@ TABLE = (
     Entry("a function's slope", Cost.GUIDED, _varying, _TIGHT, calculus.compares_two_values),
     Entry("a limit as a bound", Cost.GUIDED, _varying, goals.bounded_by_limits),
     Entry("passing to the limit", Cost.GUIDED, _varying, goals.passing_to_the_limit),
+    Entry("the binomial theorem", Cost.GUIDED, _varying, sums.binomial_sums),
+    Entry("Jensen's inequality", Cost.GUIDED, _varying, convexity.tactics),
     Entry("logarithms", Cost.GUIDED, _varying, _one(calculus.by_logarithms)),
     Entry("the derivative of a sum", Cost.GUIDED, _equation, sums.derivatives),
     Entry("squares", Cost.GUIDED, _varying, calculus.by_squares),

@@ -32,7 +32,8 @@ def assuming(conditions: Sequence[Prop], claim: Prop) -> Prop:
     """`claim` under more premises. Monotonicity on part of a range is said of each step."""
     if isinstance(claim, t.Implies):
         return assuming((*conjuncts(claim.premise), *conditions), claim.conclusion)
-    if isinstance(claim, t.Monotone) and claim.var.integer and any(claim.var in x.free for x in conditions):
+    stepwise = isinstance(claim, t.Monotone) and claim.kind in MONOTONE and claim.var.integer
+    if stepwise and isinstance(claim, t.Monotone) and any(claim.var in x.free for x in conditions):
         claim = t.Compare(MONOTONE[claim.kind], claim.body, t.instance(claim, claim.var + 1))
     return t.Implies(conjunction(conditions), claim) if conditions else claim
 

@@ -107,7 +107,7 @@ class Document:
     def _lay_out(self, node: Node, owner: str, path: Path, up: Site | None, bound: tuple[Sym, ...]) -> Site:
         site = Site(node, owner, path, up, bound)
         self.sites.append(site)
-        for index, child in enumerate(node.children):
+        for index, child in enumerate(() if isinstance(node, t.Moment) else node.children):
             inner = bound
             if isinstance(node, t.Binder) and index == 0:
                 inner = (*(symbol for symbol in bound if symbol.name != node.var.name), node.var)

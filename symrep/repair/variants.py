@@ -251,7 +251,7 @@ class _Walk:
             return np.float64(np.pi if node is t.PI else np.inf)
         if kind is t.Defined:
             return OPEN
-        if kind is t.Call and node.name not in ELEMENTARY:
+        if kind is t.Moment or (kind is t.Call and node.name not in ELEMENTARY):
             return self.probe.certified(node, frame)
         if site:
             parts = [self.value(child.node, frame, child) for child in site.children]
@@ -383,7 +383,7 @@ def _quantified(
     node: Node, at: Callable[[Values], Values], ends: list[Values], window: list[float]
 ) -> Values:
     match node:
-        case t.Monotone(_, _, kind):
+        case t.Monotone(_, _, kind) if kind in MONOTONE:
             values = [at(x) for x in window]
             return _all(compared(MONOTONE[kind], *pair) for pair in zip(values, values[1:], strict=False))
         case t.Minimum():

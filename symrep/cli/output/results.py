@@ -13,6 +13,7 @@ import typer
 from symrep.audit.results import Result
 from symrep.cli.output.terminal import headline, printable, totals
 from symrep.files.derivation import Claim
+from symrep.formula.laws import described
 from symrep.formula.phrases import counted
 from symrep.kernel.logic import conjunction
 from symrep.prover.verdict import Verdict
@@ -60,7 +61,11 @@ def _reading(result: Result) -> dict[str, Any]:
     else:
         nodes = [column.formula for column in entry.table.columns]
         read = {"values": {str(k): str(v) for k, v in entry.table.values}, "columns": list(map(str, nodes))}
-    return {"define": result.theory.used_by(*nodes).tables()["define"], **read}
+    tables = result.theory.used_by(*nodes).tables()
+    laws = (
+        {"random": {x: described(keys) for x, keys in tables["random"].items()}} if "random" in tables else {}
+    )
+    return {**laws, "define": tables["define"], **read}
 
 
 def _reading_lines(result: Result, defined: set[str]) -> Iterator[str]:

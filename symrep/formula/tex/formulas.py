@@ -8,13 +8,15 @@ from dataclasses import replace
 
 from symrep.formula import approach, limits
 from symrep.formula import tree as t
+from symrep.formula.builtins import MOMENTS
 from symrep.formula.errors import InputError
 from symrep.formula.linear import is_integer
-from symrep.formula.piecewise import piecewise
+from symrep.formula.piecewise import moment, piecewise
 from symrep.formula.scope import Scope, mentions
 from symrep.formula.tex.atoms import BRACKETS, Atom, Kind, Row, commas, split, written
 from symrep.formula.tex.calculus import derivative_of, with_integrals_closed
 from symrep.formula.tex.names import Names
+from symrep.formula.tex.naming import letter_run
 from symrep.formula.tex.source import Source
 from symrep.formula.tree import Expr, Sym
 
@@ -135,7 +137,9 @@ class Formulas:
         if atom.kind is Kind.COMMAND and (form := derivative_of(atom, scope, self.source)):
             return self.derivative(*form, row[index:], scope, operators, index)
         value: Expr
-        if atom.kind is Kind.NAME:
+        if found := self.moment(row, index, scope):
+            value, index = found
+        elif atom.kind is Kind.NAME:
             value, index = self.names.read(row, index, scope)
         elif atom.kind is Kind.NUMBER and not atom.scripted:
             value, index = self.number(row, index, divides)
@@ -150,6 +154,26 @@ class Formulas:
                 raise self.source.ambiguous(row[index], f"({value}!)!", "a double factorial")
             value, index = self.with_power(t.Call("factorial", (value,)), row[index], scope), index + 1
         return [value], index
+
+    def moment(self, row: Row, index: int, scope: Scope) -> tuple[Expr, int] | None:
+        r"""E[X \mid A], \Pr(A, B) or Var(X), unless the letter is declared, and the index after it."""
+        if not scope.random or row[index].kind is not Kind.NAME:
+            return None
+        end = letter_run(row, index) if row[index].text == "V" else index + 1
+        head, word = row[end - 1], "".join(atom.text for atom in row[index:end])
+        kind, group = {"Pr": "P", "var": "Var"}.get(word, word), row[end : end + 1]
+        if kind not in MOMENTS or not group or not group[0].is_group(*BRACKETS) or head.scripted:
+            return None
+        if word in scope and head.font not in ("bb", "op"):
+            return None
+        (body, *given), _ = split(group[0].inside, lambda atom: atom.is_mark(":", "|"))
+
+        def event(part: Row) -> t.Prop:
+            events = tuple(self.statement(x, scope, head) for x in commas(part))
+            return t.And(events) if events[1:] else events[0]
+
+        parts = (event(body) if kind == "P" else self.formula(body, scope, head), *map(event, given))
+        return self.with_power(moment(kind, *parts), group[0], scope), end + 1
 
     def with_power(self, base: Expr, atom: Atom, scope: Scope) -> Expr:
         if atom.sub or atom.primes or atom.star:

@@ -68,7 +68,7 @@ _WORDS = dict.fromkeys(
 _WORDS |= {r"\mathit": "it", r"\textit": "it", r"\operatorname": "op"}
 _PHRASES = re.compile(
     r"and|or|not|as|if|when|whenever|for|for (all|some)( integers| real)?|converges|diverges|is defined|"
-    r"is (least|greatest) (only )?at|is (strictly |non)?(in|de)creasing in"
+    r"is (least|greatest) (only )?at|is ((strictly |non)?(in|de)creasing|convex|concave) in"
 )
 _SYNONYMS = {
     "iff": "<=>",
@@ -276,7 +276,7 @@ class _Lexer:
             return atom(Kind.NAME, text)
         if re.match(r"\.?[0-9]", text):
             return atom(Kind.NUMBER, text)
-        if text in _FUNCTIONS:
+        if text in _FUNCTIONS or text == r"\Pr":
             return atom(Kind.NAME, text[1:], font="op")
         if text == "{":
             return self.invisible(self.row("}", start), start)

@@ -217,7 +217,7 @@ class _Statements:
                 kind = phrase.split()[1]
                 weak = "nondecreasing" if kind == "increasing" else "nonincreasing"
                 raise self.source.ambiguous(word, f"strictly {kind}", weak)
-            case [phrase] if phrase.endswith("creasing in"):
+            case [phrase] if phrase.endswith(("creasing in", "convex in", "concave in")):
                 return t.Monotone(subject, self.names.symbol(rest, word, scope), phrase.split()[-2])
         raise self.source.unexpected(words[-1])
 

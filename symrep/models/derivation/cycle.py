@@ -148,7 +148,7 @@ class _Builder:
     def __init__(self, system: System, theory: Theory, names: Names) -> None:
         self.system, self.names = system, names
         self.symbols, self.functions = dict(theory.symbols), dict(theory.functions)
-        self.definitions = dict(theory.definitions)
+        self.definitions, self.random = dict(theory.definitions), theory.random
         self.heads: dict[str, t.Apply] = {}
         self.integrals: dict[str, Expr] = {}
         self.n, self.N, self.T = map(self.variable, ("period", "failures", "age"))
@@ -307,7 +307,7 @@ class _Builder:
             then = self.n + 1
             shortfall = minus(times(reward, _at(work, then)), _at(earned, then)) if earned else ZERO
             self.define("period_loss", plus(spent, times(reward, repair), shortfall), *self.period)
-        theory = Theory(self.symbols, self.functions, self.definitions)
+        theory = Theory(self.symbols, self.functions, self.definitions, self.random)
         cycle = Cycle(
             system,
             theory,
@@ -326,7 +326,7 @@ class _Builder:
         step = cycle.next_failure() if system.by_count else cycle.next_instant()
         self.define("margin", t.Div(cycle.gain(step), step.length) - cycle("constant"), *self.policy)
         self.define("auxiliary", t.Div(cycle.gain(step), cycle("constant") * step.length), *self.policy)
-        return replace(cycle, theory=Theory(self.symbols, self.functions, self.definitions))
+        return replace(cycle, theory=Theory(self.symbols, self.functions, self.definitions, self.random))
 
 
 def _inverse_mean(states: States, column: str) -> Expr:

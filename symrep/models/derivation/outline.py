@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError
 from symrep.formula.phrases import listed
-from symrep.formula.theory import Theory
 from symrep.formula.tree import Prop
 from symrep.models.derivation import description
 from symrep.models.derivation.account import Item, Remark, Section
@@ -63,7 +63,7 @@ def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -
     )
     given = parameters_in(cycle.theory, *system.formulas)
     variables = {name: domain for name, domain in variables.items() if name not in given - {cycle.n.name}}
-    theory = Theory({**cycle.theory.symbols, **variables}, cycle.theory.functions, cycle.theory.definitions)
+    theory = replace(cycle.theory, symbols={**cycle.theory.symbols, **variables})
     derived = {head.name for head in cycle.heads.values()}
     own = [
         assumption

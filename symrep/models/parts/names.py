@@ -57,7 +57,7 @@ class Names:
 
     def __init__(self, theory: Theory, used: Theory, chosen: Mapping[str, str], short: bool) -> None:
         self._theory, self._short = theory, short
-        self._taken = {*theory.symbols, *theory.functions, *theory.definitions}
+        self._taken = {*theory.symbols, *theory.functions, *theory.named}
         self._given: dict[str, str] = {}
         with located("names"):
             for role, name in chosen.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
@@ -94,7 +94,7 @@ def read_point(theory: Theory, values: Mapping[str, str | list[str]]) -> Point:
             else:
                 raise InputError("expected one value, not a list")
     unknown = {name: entry for name, entry in theory.functions.items() if name not in functions}
-    rest = Theory(theory.symbols, unknown, theory.definitions)
+    rest = replace(theory, functions=unknown)
     whole = rest.declare(define=dict(functions.values()))
     return Point(whole, resolved(whole, symbols))
 

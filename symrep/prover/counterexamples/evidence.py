@@ -78,6 +78,8 @@ def _sides(hunt: Hunt) -> list[Expr]:
 
     def visit(claim: t.Node) -> Iterator[Expr]:
         match claim:
+            case t.Monotone(kind="convex" | "concave"):
+                pass
             case t.Monotone(_, var):
                 first = var if var in hunt.witnesses else next(later, var)
                 by_steps = var.integer and all(x.op != "!=" for x in hunt.meaning.ranges.get(var, ()))

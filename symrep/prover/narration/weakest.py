@@ -24,7 +24,7 @@ def weakest_condition(meaning: Meaning, search: Search) -> Prop | None:
     denominator's factors may rest on the assumptions.
     """
     claim, theory = meaning.problem.statement, meaning.theory
-    if not isinstance(claim, t.Monotone) or not claim.var.integer:
+    if not isinstance(claim, t.Monotone) or claim.kind not in MONOTONE or not claim.var.integer:
         return None
     body, var = theory.expand(claim.body), claim.var
     step = t.Compare(OPS[flipped(MASKS[MONOTONE[claim.kind]])], t.substitute(body, {var: var + 1}), body)

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from symrep.formula import functions
 from symrep.formula import tree as t
+from symrep.formula.linear import is_integer
+from symrep.formula.terms import power
 from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import between
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
+from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import Stuck, Work, outermost
+from symrep.prover.tactics import shapes
 
 _MOST_PARTS = 8
 
@@ -28,12 +33,72 @@ def antiderivative(work: Work, node: t.Integral) -> tuple[Sym, Expr]:
     body = without_integrals(work, t.instance(node, var))
     if isinstance(body, t.Diff) and body.at is var:
         return var, t.instance(body, var)
-    try:
-        return var, algebra.written(_integrated(work, algebra, algebra.form(body), var))
-    except Stuck:
-        if node.applied or not node.free:  # then no other hypotheses would help
-            work.search.unintegrable.add(alike(node))
-        raise
+    for method in (_elementary, _incomplete_gamma, _of_a_sum, _by_differences):
+        with suppress(Stuck):
+            return var, method(work, algebra, body, var)
+    if node.applied or not node.free:  # then no other hypotheses would help
+        work.search.unintegrable.add(alike(node))
+    raise Stuck
+
+
+def _elementary(work: Work, algebra: Algebra, body: Expr, var: Sym) -> Expr:
+    value = algebra.form(algebra.written(_integrated(work, algebra, algebra.form(body), var)))
+    for index in algebra.involving(var, value.below):  # sqrt(x) is continuous at 0, and x/sqrt(x) is not
+        if power_of := algebra.known_power(index):
+            root = Ratio.variable(index) ** (power_of[0] - 1)
+            above, below = algebra.forms(algebra.written(x * root) for x in (value.above, value.below))
+            value = above / below
+    return as_product(algebra, value)
+
+
+def _incomplete_gamma(work: Work, algebra: Algebra, body: Expr, var: Sym) -> Expr:
+    """Only for an Erlang law's own integrand, or where the goal has the function already."""
+    wanted = any(isinstance(x, t.Call) and x.name.endswith("ergamma") for x in t.walk(work.goal.conclusion))
+    parts = []
+    for term in () if body.applied else shapes.terms(algebra, algebra.form(body), var):
+        x, p, q, y = shapes.gamma_shape(algebra, term, var)
+        order = algebra.tidied((p + 1) / q)
+        if not (wanted or (q is t.ONE and is_integer(order))) or algebra.facts.sign(order) != POSITIVE:
+            raise Stuck
+        parts.append(y / (q * x**order) * t.Call("lowergamma", (order, x * power(var, q))))
+    if not parts:
+        raise Stuck
+    return t.total(parts)
+
+
+def _of_a_sum(work: Work, algebra: Algebra, body: Expr, var: Sym) -> Expr:
+    """Term by term, where the number of terms is a symbol."""
+    match [x for x in outermost(body, t.Sum) if var in x.free]:
+        case [node] if var not in node.lo.free | node.hi.free:
+            index = t.fresh(True, body, *work.goal.free)
+            rest, term = (t.substitute(body, {node: x}) for x in (t.ZERO, t.instance(node, index)))
+            if algebra.form(body - rest - t.Sum(term - rest, index, node.lo, node.hi)) == 0:
+                each = _inside(work, algebra, term - rest, var, between(index, node.lo, node.hi))
+                return t.Sum(each, index, node.lo, node.hi) + _elementary(work, algebra, rest, var)
+    raise Stuck
+
+
+def _by_differences(work: Work, algebra: Algebra, body: Expr, var: Sym) -> Expr:
+    """Where each step of an exponent n adds something elementary, as each unit of a parallel system does."""
+    exponents = (x.exp for x in outermost(body, t.Pow) if var in x.base.free and not x.applied)
+    for n in (x for x in exponents if isinstance(x, Sym) and x.integer):
+        j = t.fresh(True, body, *work.goal.free)
+        first, before, after = (t.substitute(body, {n: x}) for x in (t.ZERO, j - 1, j))
+        step = _inside(work, algebra, after - before, var, between(j, t.ONE, n))
+        return t.Sum(step, j, t.ONE, n) + _elementary(work, algebra, first, var)
+    raise Stuck
+
+
+def _inside(work: Work, algebra: Algebra, body: Expr, var: Sym, bounds: tuple[t.Prop, ...]) -> Expr:
+    work, algebra = work.where(*bounds), Algebra(algebra.facts.assuming(bounds), strict=True)
+    for base in (x for x in outermost(body, t.Pow) if var in x.base.free):  # a power is kept whole
+        for whole in (base, base.base ** (base.exp + 1)):
+            slope = algebra.form(t.Diff(whole, var, var))
+            if slope != 0 and not algebra.involving(var, scale := algebra.form(body) / slope):
+                return algebra.written(scale) * whole
+    with suppress(Stuck):
+        return _elementary(work, algebra, body, var)
+    return _incomplete_gamma(work, algebra, body, var)
 
 
 def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym) -> Ratio:
@@ -107,9 +172,6 @@ def guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
             case t.Call("exp", (inner,)) | t.Pow(inner, _) if var in inner.free:
                 rate = algebra.value(t.Diff(inner, var, var))
                 yield from (term / rate, term * algebra.value(inner) / rate) if rate != 0 else ()
-                width = -algebra.value(t.Diff(algebra.written(term), var, var)) / term / x / 2
-                if width != 0 and not algebra.involving(var, width) and algebra.sign(width) == POSITIVE:
-                    yield algebra.value(t.Call("erf", (t.Call("sqrt", (algebra.written(width),)) * var,)))
             case t.Diff(body, place, at):
                 lower = algebra.value(t.substitute(body, {place: at}))
                 yield from (term / Ratio.variable(index) * lower, lower)
@@ -117,6 +179,11 @@ def guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
                 yield term * x * Ratio.variable(index)
             case t.Call(_, (_,)) as call if isinstance(slope := functions.slope(call, 0), t.Call | t.Neg):
                 yield term / Ratio.variable(index) * algebra.value(slope)  # as for sin and cos
+    rate = algebra.value(t.Diff(algebra.written(term), var, var)) / term
+    width = -algebra.value(t.Diff(algebra.written(rate), var, var)) / 2
+    if width != 0 and not algebra.involving(var, width) and algebra.sign(width) == POSITIVE:  # a bell curve
+        offset = algebra.written(-rate / width / 2)
+        yield algebra.value(t.Call("erf", (t.Call("sqrt", (algebra.written(width),)) * offset,)))
     for factor, _ in term.below.factors[1]:
         if (
             algebra.involving(var, factor)
@@ -128,13 +195,15 @@ def guesses(algebra: Algebra, term: Ratio, var: Sym) -> Iterator[Ratio]:
 
 
 def by_parts(work: Work, node: t.Integral) -> Expr:
-    """The integral of u times a derivative v', as the change in u v less the integral of u' v."""
+    """The integral of u v', where v' is a derivative or a density, as the change in u v less that of u' v."""
     var, algebra = t.fresh(False, node, *work.goal.free), Algebra(work.goal.facts, strict=True)
     body = t.instance(node, var)
-    slope = next((x for x in outermost(body, t.Diff) if x.at is var), None)
-    if slope is None or (u := algebra.tidied(body / slope)).applied:
+    sloped = [t.instance(x, var) for x in outermost(body, t.Diff) if x.at is var]
+    survivals = [x for x in outermost(body, t.Call) if x.name == "exp" and x.applied and var in x.free]
+    quotients = ((v, algebra.tidied(body / t.Diff(v, var, var))) for v in (*sloped, *survivals))
+    v, u = next(((v, u) for v, u in quotients if not u.applied), (None, None))
+    if v is None or u is None:
         raise Stuck
-    v: Expr = t.instance(slope, var)
     first, last = (t.substitute(u * v, {var: end}) for end in (node.lo, node.hi))
     return t.Add((last, -first, -t.Integral(algebra.tidied(t.Diff(u, var, var)) * v, var, node.lo, node.hi)))
 

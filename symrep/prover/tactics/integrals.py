@@ -12,8 +12,9 @@ from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import PLAIN, Stuck, Undetermined, Work, contains, outermost
+from symrep.prover.tactics import shapes
 from symrep.prover.tactics.antiderivatives import antiderivative, guesses, without_integrals
-from symrep.prover.tactics.sums import replace_terms
+from symrep.prover.tactics.sums import is_singular, replace_terms
 
 _RELATING = "relating integrals"
 
@@ -31,11 +32,6 @@ def _parts(work: Work, *kinds: type[Expr]) -> list[Expr]:
     return [x for x in dict.fromkeys(found) if contains(x, t.Integral)]
 
 
-def _replace(work: Work, node: Expr, value: Expr) -> None:
-    work.state(t.Compare("=", node, value), PLAIN)
-    work.step("substitute", t.Compare("=", node, value))
-
-
 def integrated(work: Work) -> Step:
     """Put in the value of each integral that has an antiderivative, also under a sum or a derivative."""
     work.search.tried["an antiderivative"] = None
@@ -43,7 +39,7 @@ def integrated(work: Work) -> Step:
     for node in _parts(work, t.Diff):
         work.succeeds(_differentiate, node)
     for node in _parts(work, t.Integral):
-        work.succeeds(_evaluate, node)
+        _ = work.succeeds(_evaluate, node) or work.succeeds(_beta, node)
     for node in outermost(work.goal.conclusion, t.Sum):
         if isinstance(done := without_integrals(work, node), t.Sum) and done is not node:
             work.succeeds(replace_terms, node, done)
@@ -57,7 +53,7 @@ def _differentiate(work: Work, node: Expr) -> None:
     slope = Algebra(work.goal.facts, strict=True).tidied(node)
     if slope is node or without_integrals(work, slope) is slope:
         raise Stuck
-    _replace(work, node, slope)
+    work.put(node, slope, PLAIN)
 
 
 def _evaluate(work: Work, node: t.Integral) -> None:
@@ -68,9 +64,38 @@ def _evaluate(work: Work, node: t.Integral) -> None:
     if way & NEGATIVE:
         work.step("integral-reversed", var, body, node.lo, node.hi)
     else:
-        algebra = Algebra(work.goal.facts, strict=True)
-        work.step("antiderivative", var, body, as_product(algebra, algebra.form(primitive)), node.lo, node.hi)
+        work.step(
+            f"antiderivative{'-inside' * is_singular(work, node)}", var, body, primitive, node.lo, node.hi
+        )
     work.step("substitute", work.goal.hypotheses[-1])
+
+
+def _beta(work: Work, node: t.Integral) -> None:
+    """Powers of the distances to both ends, as in a convolution of gamma laws."""
+    if node.applied or not any(node.var in x.base.free for x in outermost(node.body, t.Pow)):
+        raise Stuck
+    var = t.fresh(False, node, *work.goal.free)
+    inside = work.goal.facts.assuming([t.Compare(">", var, node.lo), t.Compare("<", var, node.hi)])
+    shape = shapes.beta_shape(
+        Algebra(inside, strict=True), body := t.instance(node, var), var, node.lo, node.hi
+    )
+    if not work.can_show(ordered := t.Compare("<", node.lo, node.hi), 0):
+        raise Undetermined(
+            t.Compare("=", node.lo, node.hi)
+            if work.can_show(t.Compare("<=", node.lo, node.hi), 0)
+            else ordered
+        )
+    work.step("substitute", work.cite("beta-integral", var, body, node.lo, node.hi, *shape, depth=0))
+
+
+def exists(work: Work) -> Step:
+    """That an integral converges, since its integrand is continuous or has a mild singularity."""
+    match work.goal.conclusion:
+        case t.Defined(t.Integral() as node):
+            body = t.instance(node, var := t.fresh(False, node, *work.goal.free))
+            work.step("same-integral", var, body, body, node.lo, node.hi)
+            return work.by("obvious")
+    raise Stuck
 
 
 def related(work: Work) -> Step:
@@ -91,11 +116,12 @@ def related(work: Work) -> Step:
         work.search.tried["integration by parts"] = None
         with work.search.inside(_RELATING):
             work.sign(whole.hi - whole.lo)
-            work.step("antiderivative", var, whole.body, primitive, whole.lo, whole.hi, depth=0)
+            rule = "antiderivative" + "-inside" * is_singular(work, whole)
+            work.step(rule, var, whole.body, primitive, whole.lo, whole.hi, depth=0)
             for node, value in values.items():
                 if index in value.variables:
                     new = t.substitute(algebra.written(value), {algebra.atoms.formulas[index]: solution})
-                    _replace(work, node, as_product(algebra, algebra.value(new)))
+                    work.put(node, as_product(algebra, algebra.value(new)), PLAIN)
             return work.finish()
     raise Stuck
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, islice, product
+from itertools import combinations, islice, permutations, product
 from typing import Any
 
 from flint import arb, ctx
@@ -48,6 +48,7 @@ def lemmas(work: Work, algebra: Algebra, polys: list[Ratio], bold: bool, signs: 
     found += (x for x in _tabulated(work, atoms) if signs or x.claim.op == "=")
     if not signs:
         return found
+    found += _tangents(work, atoms)
     for atom in atoms:
         found += _about(work, algebra, atom, bold)
     for quotient in _quotients(algebra, polys):
@@ -225,6 +226,17 @@ def _slopes(work: Work, rule: Prop, atoms: list[Expr]) -> Iterator[Lemma]:
                     point = t.fresh(False, *work.goal.free)
                     args = (point, t.instance(atom, point), atom.at, atom.at + 1)
                     yield from theorem(work, f"slope-beyond {MIRRORED[op][0]}=", *args)
+
+
+def _tangents(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:
+    """A function whose second derivative has an assumed sign, against its tangents at its other places."""
+    for rule in (x for x in work.goal.hypotheses if isinstance(x, t.All) and not work.search.within):
+        match rule.body.conclusion if isinstance(rule.body, t.Implies) else rule.body:
+            case t.Compare("<" | "<=" | ">" | ">=" as op, t.Diff(t.Diff(t.Apply(name, (_,)))), t.ZERO):
+                point = t.fresh(False, *work.goal.free)
+                places = [x.args[0] for x in atoms if isinstance(x, t.Apply) and x.name == name]
+                for pair in islice(permutations(places, 2), _MOST_PAIRS):
+                    yield from theorem(work, f"tangent {op[0]}=", point, t.Apply(name, (point,)), *pair)
 
 
 def _tabulated(work: Work, atoms: list[Expr]) -> Iterator[Lemma]:

@@ -11,7 +11,7 @@ from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, POSITIVE, flipped
 from symrep.kernel.logic import conjuncts, for_all, negation
 from symrep.kernel.proof import Step
-from symrep.prover.search import OPS, Stuck, Tactic, Work, gap
+from symrep.prover.search import OPS, Stuck, Tactic, Work, contains, gap
 from symrep.prover.tactics.calculus import levelled
 from symrep.prover.tactics.limits.existence import by_witness
 
@@ -61,6 +61,22 @@ def _by_root(work: Work, never: t.All, function: Expr, var: Sym, ends: list[Expr
         high = _named(work, somewhere, var)
     root = work.cite("intermediate-value", var, function, low, high, depth=0)
     return by_witness(work, never, _named(work, root, var))
+
+
+def enclosed(work: Work) -> list[t.Root]:
+    """The roots in a counterexample that are not yet known to be roots."""
+    found = (
+        (x for x in t.walk(work.goal.conclusion) if isinstance(x, t.Root))
+        if contains(work.goal.conclusion, t.Root)
+        else ()
+    )
+    return [x for x in found if not work.goal.facts.holds(t.Compare("<", x, x.hi))]
+
+
+def confirmed(work: Work) -> Step:
+    for root in enclosed(work):
+        work.step("root", root.var, root.body, root.lo, root.hi)
+    return work.finish()
 
 
 def _named(work: Work, existence: Prop, taken: Sym) -> Sym:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import combinations, product
 
 from symrep.formula import tree as t
-from symrep.formula.linear import is_integer, tidy
+from symrep.formula.linear import constant, is_integer, linear, tidy
 from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.derivative import NoDerivative, carried_out, spelt_out
@@ -15,9 +15,11 @@ from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE, times
 from symrep.kernel.logic import between
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
+from symrep.kernel.singular import Weighted
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.algebra.gosper import antidifference
 from symrep.prover.search import OPS, Stuck, Tactic, Work, by_name, gap, outermost
+from symrep.prover.tactics import shapes
 from symrep.prover.tactics.comparison import Comparison
 from symrep.prover.tactics.integers import both_ways, induct
 from symrep.prover.tactics.lemmas import Lemma, instances, least
@@ -31,6 +33,11 @@ def _sums(node: t.Node) -> list[t.Sum]:
 
 def _range(node: Ranged) -> tuple[type, Expr, Expr]:
     return type(node), tidy(node.lo), tidy(node.hi)
+
+
+def is_singular(work: Work, node: t.Integral) -> bool:
+    """Whether the integrand may be unbounded, or have no value, at an end."""
+    return Weighted(node, work.goal.theory, frozenset()).is_found()
 
 
 def unfold(work: Work) -> Step:
@@ -127,7 +134,12 @@ def _by_terms(work: Work, group: list[Ranged], spread: tuple[Expr, Ranged] | Non
     mask, ends = times(way, MASKS[claim.op]), (index, term, group[0].lo, group[0].hi)
     for wanted in dict.fromkeys((mask, mask | NIL)):
         name = "sum-of-signs" if wanted & NIL else "sum-of-strict-signs"
-        name = name if index.integer else "integral-of-signs"
+        if isinstance(group[0], t.Integral):
+            name = (
+                "signs-inside"
+                if is_singular(work, t.Integral(term, index, *ends[2:]))
+                else "integral-of-signs"
+            )
         if work.succeeds(Work.step, f"{name} {OPS[wanted]}", *ends, depth=depth):
             if wanted != mask and index.integer:  # perhaps the first or the last term is the strict one
                 for lo, hi in ((ends[2] + 1, ends[3]), (ends[2], ends[3] - 1)):
@@ -209,6 +221,46 @@ def closed_forms(work: Work) -> Iterator[Tactic]:
                     yield partial(induct, var=var, start=t.number(start), step=step)
 
 
+def binomial_sums(work: Work) -> Iterator[Tactic]:
+    for node in _sums(work.comparison):
+        calls = (x for x in outermost(node.body, t.Call) if x.name in ("binomial", "factorial"))
+        rows = (_row(x, node) for x in calls if node.var in x.free and constant(node.lo) in (0, 1, 2))
+        if top := next(filter(None, rows), None):
+            yield partial(_by_the_binomial_theorem, node=node, n=top)
+
+
+def _row(call: t.Call, node: t.Sum) -> Expr | None:
+    """The n of binomial(n, k) or of factorial(n - k), if the sum goes about as far."""
+    n = tidy(call.args[0] + (node.var if call.name == "factorial" else 0))
+    return n if node.var not in n.free and constant(n - node.hi) in (0, 1) else None
+
+
+def _by_the_binomial_theorem(work: Work, node: t.Sum, n: Expr) -> Step:
+    """Terms that are a polynomial in k times binomial(n, k) x^k y^(n - k)."""
+    k = t.fresh(True, node, *work.goal.free)
+    algebra = Algebra(work.goal.facts.assuming(between(k, t.ZERO, n)), strict=True)
+    body, row = t.instance(node, k), t.Call("binomial", (n, k))
+    falling = [
+        x.base for x in outermost(body, t.Pow) if linear(x.exp).terms.get(k) == -1 and n.free <= x.exp.free
+    ]
+    y, value = t.product(falling), t.Sum(body, k, t.ZERO, n) - node
+    parts: list[Expr] = []
+    for weight, growth in shapes.by_growth(algebra, algebra.form(body / (row * y ** (n - k))), k):
+        first, second = (
+            algebra.value(t.substitute(algebra.written(growth), {k: i})) for i in (t.ZERO, t.ONE)
+        )
+        x = as_product(algebra, second / first)
+        for j, scale in shapes.in_binomials(algebra, weight * first, k):
+            term = t.Call("binomial", (k, j)) * row * x**k * y ** (n - k)
+            found = work.cite("binomial-moment", k, term, x, y, j, n, depth=0)
+            assert isinstance(found, t.Compare)
+            parts.append(scale * found.rhs)
+    work.search.tried["the binomial theorem"] = None
+    outer = Algebra(work.goal.facts, strict=True)
+    work.put(node, as_product(outer, outer.form(t.total(parts) - value)), 0)
+    return work.finish()
+
+
 def derivatives(work: Work) -> Iterator[Tactic]:
     return (partial(_differentiated, node=x) for x in outermost(work.comparison, t.Diff) if _sums(x.body))
 
@@ -219,8 +271,7 @@ def _differentiated(work: Work, node: t.Diff) -> Step:
         slope = spelt_out(carried_out(node))
     except NoDerivative:
         raise Stuck from None
-    work.state(t.Compare("=", node, slope), 0)
-    work.step("substitute", t.Compare("=", node, slope))
+    work.put(node, slope, 0)
     work.depth = max(work.depth, 1)
     return work.first(partial(way, node=x) for x in _sums(slope) for way in (_telescope, _all_but_the_last))
 

@@ -11,23 +11,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.builtins import TABLE
 from symrep.formula.linear import constant, linear, tidy
-from symrep.formula.tree import INFINITE, MINUS_OO, OO, ZERO, Expr, Sym, alike
+from symrep.formula.switches import coefficients
+from symrep.formula.tree import INFINITE, MINUS_OO, OO, ZERO, Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
-from symrep.kernel.logic import conjunction, for_all, negation
+from symrep.kernel.logic import between, conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import FAILURES, Stuck, Work, contains, outermost
-from symrep.prover.tactics import sums
+from symrep.prover.tactics import shapes, sums
 from symrep.prover.tactics.antiderivatives import by_parts, without_integrals
 from symrep.prover.tactics.limits import standard, tails
 from symrep.prover.tactics.limits.growth import Order, Scale
+from symrep.prover.tactics.limits.series import partial_sum
+from symrep.prover.tactics.limits.tails import known
 
 _STARTS = (2, 4, 11, 101, 10_001)
 _DEEPEST = 7
@@ -61,18 +65,10 @@ def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = 
     raise Stuck
 
 
-def known(work: Work, formula: Expr, var: Sym) -> Expr | None:
-    """The limit, if a hypothesis gives it."""
-    own, opposite = (alike(t.Limit(body, var, OO)) for body in (formula, -formula))
-    for claim in work.goal.hypotheses:
-        if isinstance(claim, t.Tends):
-            subject = alike(t.Limit(claim.body, claim.var, OO))
-            if subject is own or (subject is opposite and claim.value is OO):
-                return claim.value if subject is own else MINUS_OO
-    if work.goal.facts.holds(t.Defined(node := t.Limit(formula, var, OO))):
-        work.step("limit-exists", var, formula)
-        return node
-    return None
+def _is_a_gamma_law(node: Expr, var: Sym) -> bool:
+    if isinstance(node, t.Sum) and var not in node.lo.free | node.hi.free:
+        return any(isinstance(x, t.Call) and x.name == "lowergamma" for x in t.walk(node))
+    return isinstance(node, t.Call) and node.name == "lowergamma" and constant(node.args[0]) is None
 
 
 @dataclass(frozen=True)
@@ -95,6 +91,7 @@ class Approach:
         self.algebra = Algebra(work.goal.facts.assuming([self.beyond]), strict=True)
         self.scale = Scale(work, self.algebra, var)
         self._expansions: dict[Expr, Expr] = {}
+        self._used: set[t.Tends] = set()  # the known limits that an atom has been solved from
 
     def by_growth(self) -> Expr:
         above, below = self._quotient(self.formula)
@@ -128,7 +125,7 @@ class Approach:
         return self.by_growth()
 
     def by_ratio(self) -> Expr:
-        if not self.var.integer or self.nesting or outermost(self.formula, t.Sum, t.Apply):
+        if not self.var.integer or self.nesting > 1 or outermost(self.formula, t.Sum, t.Apply):
             raise Stuck
         value = self._limit(t.substitute(self.formula, {self.var: self.var + 1}) / self.formula)
         if value in INFINITE or constant(value) not in (None, 0) and abs(linear(value).constant) > 1:
@@ -144,7 +141,7 @@ class Approach:
     def by_slopes(self) -> Expr:
         """The derivative is a growing multiple of that of a function that is assumed to be unbounded."""
         var, work = self.var, self.work
-        for claim in work.goal.hypotheses if not (var.integer or self.nesting) else ():
+        for claim in work.goal.hypotheses if not var.integer and self.nesting < 2 else ():
             if isinstance(claim, t.Tends) and claim.value is OO and claim.applied & self.formula.applied:
                 other = t.instance(claim, var)
                 rate = self.algebra.tidied(t.Diff(self.formula, var, var) / t.Diff(other, var, var))
@@ -206,35 +203,90 @@ class Approach:
                 ends = (t.substitute(found[1], {found[0]: end}) for end in (node.hi + 1, node.lo))
                 formula = t.substitute(formula, {node: next(ends) - next(ends)})
                 self.work.depth = max(self.work.depth, 1)
-        value = self.algebra.form(self.expanded(formula))
+        value = self.algebra.form(self.expanded(self._with_steep_terms(formula)))
         varying = self.algebra.involving(self.var, value)
         above, below = (dict(part.split(varying)) for part in (value.above, value.below))
         return _Terms(above, ()), _Terms(below, self.scale.greatest(list(below)))
+
+    def _with_steep_terms(self, formula: Expr) -> Expr:
+        """A placeholder for each term such as s exp(s - s^2), which is the exponential of its logarithm."""
+        algebra, var = self.algebra, self.var
+        calls = [x for x in outermost(formula, t.Call) if x.name == "exp" and var in x.free]
+        if all(coefficients(x.args[0], var, 1) for x in calls) or self.second_order:
+            return formula
+        value, parts = algebra.form(formula), []
+        for term in shapes.terms(algebra, value, var):
+            ((monomial, _),), below = term.split(algebra.involving(var, term)), term.below
+            size = Ratio.term(monomial) / Ratio.term(
+                next(iter(below.split(algebra.involving(var, below))))[0]
+            )
+            logarithm = algebra.tidied(t.Call("log", (algebra.written(size),)))
+            steep = (
+                len(size.variables) > 1
+                and not algebra.involving(var, term / size)
+                and not contains(logarithm, t.Apply)
+            )
+            if steep and self.work.attempt(limit, logarithm, var, self.nesting + 1) == [MINUS_OO]:
+                parts.append(algebra.written(term / size) * self._exponential(logarithm))
+            else:
+                parts.append(algebra.written(term))
+        return t.total(parts)
 
     def _with_known_parts(self, formula: Expr) -> Expr:
         """Placeholders for the parts whose limits are hypotheses, and for powers like (1 + 1/s)^s."""
         values: dict[Expr, Expr] = {}
         for node in outermost(formula, Expr):
+            if isinstance(node, t.Call) and node.name == "exp" and self._is_unbounded(node.args[0]):
+                values[node] = self._exponential(node.args[0])
+            if self.var in node.free and _is_a_gamma_law(node, self.var):  # the normal form would expand it
+                values[node] = self._expansion(node)
             if self.var not in node.free or node is self.formula and not isinstance(node, t.Pow):
                 continue
             if isinstance(node, t.Pow) and self.var in node.base.free and self.var in node.exp.free:
                 values[node] = self._exponential(t.Mul((node.exp, t.Call("log", (node.base,)))))
-            elif contains(node, t.Apply):
+            elif contains(node, t.Apply) and node not in values:
                 value = known(self.work, node, self.var)
                 if value is not None:
                     values[node] = self._reciprocal(node) if value is OO else self.place(node, value)
-        for node in (x for x in outermost(formula, t.Integral) if x.applied and x.hi is self.var):
-            for claim in self.work.goal.hypotheses if node not in values else ():
-                if (
-                    isinstance(claim, t.Tends)
-                    and isinstance(claim.body, t.Integral)
-                    and claim.value is not OO
-                ):
-                    inner = partial(limit, var=self.var, nesting=self.nesting + 1)
-                    if found := self.work.attempt(tails.by_moment, node, claim, self.place, inner):
-                        values[node] = found[0]
-                        break
+        inner = partial(limit, var=self.var, nesting=self.nesting + 1)
+        integrals = [x for x in outermost(formula, t.Integral) if x.applied and x.hi is self.var]
+        givens = [x for x in self._finite_limits() if isinstance(x.body, t.Integral)]
+        for method, node, claim in product((tails.by_substitution, tails.by_moment), integrals, givens):
+            if node not in values and (found := self.work.attempt(method, node, claim, self.place, inner)):
+                values[node] = found[0]
         return t.substitute(t.substitute(formula, values), self._solved(formula, values))
+
+    def _is_unbounded(self, exponent: Expr) -> bool:
+        """Whether a part of it is known to tend to infinity, as a cumulative hazard does."""
+        parts = (x for x in outermost(exponent, t.Integral, t.Apply) if self.var in x.free)
+        return any(known(self.work, x, self.var) is OO for x in parts)
+
+    def _finite_limits(self) -> list[t.Tends]:
+        stated = (x for x in self.work.goal.hypotheses if isinstance(x, t.Tends) and x.value is not OO)
+        return [x for x in stated if x.applied and x.var.integer == self.var.integer]
+
+    def _by_a_known_limit(self, atom: Expr) -> Expr | None:
+        """A sum or a term of an unknown sequence, solved from a known limit that is linear in it."""
+        var, own = self.var, self.algebra.value(atom).variables
+        if isinstance(atom, t.Apply) and any(isinstance(x.body, t.Sum) for x in self._used):
+            tails.vanishing_terms(self.work, var)
+        for claim, shift in product(reversed(self._finite_limits()), (0, 1, -1, 2)):
+            if claim in self._used or contains(claim.body, t.Sum) != isinstance(atom, t.Sum):
+                continue
+            body = t.instance(claim, t.ONE * var + t.number(shift) if shift else var)
+            value = self.algebra.form(body)
+            parts = value.above.by_power(min(own))
+            if len(own) == 1 and parts.keys() - {0} == {1} and own.isdisjoint(value.below.variables):
+                if shift:
+                    self.work.step(
+                        "subsequence", var, t.instance(claim, var), claim.value, t.ONE, t.number(shift)
+                    )
+                self._used |= {claim} if isinstance(atom, t.Sum) else set()
+                top = self.algebra.value(self.place(body, claim.value)) * value.below - parts.get(
+                    0, Ratio.of(0)
+                )
+                return self.expanded(self.algebra.written(top / parts[1]))
+        return None
 
     def _solved(self, formula: Expr, done: dict[Expr, Expr]) -> dict[Expr, Expr]:
         """An unknown function in terms of an assumed limit that is linear in it, as M(t) - t/mu is."""
@@ -274,17 +326,29 @@ class Approach:
 
     def _expansion(self, atom: Expr) -> Expr:
         var, inner = self.var, t.fresh(False, atom, *self.work.goal.free)
+        sequence = var.integer and (isinstance(atom, t.Sum) or (isinstance(atom, t.Apply) and self._used))
+        if sequence and atom.applied and (solved := self._by_a_known_limit(atom)):
+            return solved
         match atom:
+            case t.Sum(_, _, lo, hi) if var not in lo.free | hi.free:
+                k = t.fresh(True, atom, var, *self.work.goal.free)
+                term = t.instance(atom, k)
+                value = limit(self.work.where(*between(k, lo, hi)), term, var, self.nesting + 1)
+                if value in INFINITE:
+                    raise Stuck
+                return standard.placed(
+                    self.work.cite("limit-of-sum", var, term, value, k, lo, hi), var, self.place
+                )
             case t.Sum(body, _, lo, hi) if var not in body.free | lo.free and constant(hi - var) is not None:
                 with suppress(*FAILURES):
                     return partial_sum(self, atom)
                 return self._bounded_below(atom, t.Mul((t.instance(atom, lo), hi - lo + 1)))
             case t.Integral(body, _, lo, hi) if hi is var and var not in body.free | lo.free and atom.applied:
-                if contains(body, t.Diff):
-                    return self.expanded(by_parts(self.work, atom))
+                if found := self.work.attempt(by_parts, atom):
+                    return self.expanded(found[0])
                 tails.dominated(self.work, atom, var)
                 return self.place(atom, known(self.work, atom, var))
-            case t.Integral(body, _, t.ZERO, hi) if hi is var and var not in body.free:
+            case t.Integral(body, _, lo, hi) if hi is var and var not in body.free | lo.free:
                 return standard.gamma_integral(self.work, atom, self.place)
             case t.Integral(_, _, lo, hi) if var not in lo.free | hi.free:  # a parameter tends to a point
                 outer = self.algebra.tidied(t.substitute(atom, {var: 1 / inner}))
@@ -313,7 +377,12 @@ class Approach:
             case t.Apply(_, (arg,)) if var.integer and constant(arg - var) is not None:
                 plain = atom.rebuild((var,))
                 if (value_at := known(self.work, plain, var)) is None or value_at in INFINITE:
-                    return self._bounded_below(atom, atom.rebuild((self.start,)))
+                    if any(
+                        isinstance(x, t.All) and x.applied & atom.applied for x in self.work.goal.hypotheses
+                    ):
+                        with suppress(*FAILURES):
+                            return self._bounded_below(atom, atom.rebuild((self.start,)))
+                    return self._bounded(atom)
                 self.work.step("subsequence", var, plain, value_at, t.ONE, tidy(arg - var))
                 return self.place(plain.rebuild((t.ONE * var + tidy(arg - var),)), value_at)
             case t.Call(name, (*others, arg)) | t.Apply(name, (*others, arg)) if all(
@@ -430,79 +499,3 @@ class Approach:
                 part = place if part is t.ONE else t.Mul((part, place))
             parts.append(part)
         return self._composed(t.total(parts), places)
-
-
-def partial_sum(approach: Approach, atom: t.Sum) -> Expr:
-    """`atom`, which ends at the variable plus a constant, in placeholders and atoms of known growth."""
-    var, work = approach.var, approach.work
-    index = t.fresh(True, atom, var, *work.goal.free)
-    whole, term = t.Sum(t.instance(atom, index), index, atom.lo, var), t.instance(atom, var)
-    excess = int(linear(atom.hi - var).constant)
-    ends = t.total(t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1))
-    rest = approach.expanded(ends if excess > 0 else -ends)
-    parts = [part for part in t.walk(term) if isinstance(part, Expr) and var in part.free]
-    if any(isinstance(part, t.Apply) for part in parts) and work.succeeds(_dominated, approach, whole):
-        found = None
-    elif any(isinstance(part, t.Product) for part in parts):
-        found = _sum_by_ratio(approach, whole, term)
-    elif any(map(approach.scale.is_alternating, parts)):
-        size = approach.small(term / t.number(-1) ** var)
-        work.step("alternating-series", var, term, size, atom.lo, approach.start, depth=1)
-        found = None
-    else:
-        found = _sum_by_growth(approach, whole, term)
-    if found is None:
-        value = known(work, whole, var)
-        if value is not None and work.succeeds(Work.step, "positive-series", var, term, atom.lo, depth=0):
-            work.succeeds(Work.have, t.Compare(">", value, ZERO), 0)
-        found = approach.place(whole, value)
-    return found + rest
-
-
-def _sum_by_growth(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
-    """The sum's own growth, or None once it is shown to converge."""
-    var, work, scale, order = approach.var, approach.work, approach.scale, approach.order(term)
-    if any(x in scale.at_least for x in t.walk(term)):
-        raise Stuck
-    x, p, q = scale.parts(order)
-    size = approach.finite(term / t.Mul((x**var, var**p, t.Call("log", (var,)) ** q)))
-    args = (var, term, x, p, q, size, whole.lo)
-    if scale.against(order, Order(power=Ratio.of(-1), logs=Ratio.of(-1))) == NEGATIVE:
-        work.step("series-by-growth", *args)
-        return None
-    if work.definite_sign(x - 1) == POSITIVE:
-        work.step("sum-of-geometric-growth", *args)
-    else:
-        work.step(f"sum-of-{'power' if work.definite_sign(p + 1) != NIL else 'harmonic'}-growth", *args)
-    found = work.goal.hypotheses[-1]
-    if not (isinstance(found, t.Tends) and isinstance(ratio := t.instance(found, var), t.Div)):
-        raise Stuck
-    return ratio.den * approach.place(ratio, found.value)
-
-
-def _sum_by_ratio(approach: Approach, whole: t.Sum, term: Expr) -> Expr | None:
-    """The value of an exponential series, or None once the ratio test shows convergence."""
-    for series in (standard.poisson_series, standard.alternate_terms):
-        if found := approach.work.attempt(series, whole, approach.place):
-            return found[0]
-    ratio = t.substitute(term, {approach.var: approach.var + 1}) / term
-    approach.work.step("ratio-test", approach.var, term, approach.finite(ratio), whole.lo, approach.start)
-    return None
-
-
-def _dominated(work: Work, approach: Approach, whole: t.Sum) -> None:
-    """Terms with an unknown function are at most those with its upper bound in its place."""
-    bounds: dict[Expr, Expr] = {}
-    for part in t.walk(whole.body):
-        if isinstance(part, t.Apply) and whole.var in part.free:
-            stated = (x for x in t.walk(*work.goal.hypotheses) if isinstance(x, t.Compare))
-            declared = work.goal.theory.functions[part.name].values.conditions(part)
-            for claim in (*stated, *declared):
-                same = isinstance(claim.lhs, t.Apply) and claim.lhs.name == part.name
-                if same and claim.op[0] == "<" and claim.rhs.free <= work.goal.free - claim.lhs.free:
-                    bounds[part] = claim.rhs
-    larger = whole.rebuild((t.substitute(whole.body, bounds), approach.start, whole.hi))
-    if not bounds:
-        raise Stuck
-    work.have(t.Defined(t.Limit(larger, approach.var, OO)))
-    work.step("dominated-series", whole.var, whole.body, larger.body, whole.lo, approach.start)

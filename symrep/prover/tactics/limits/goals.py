@@ -7,9 +7,9 @@ from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.tree import INFINITE, OO, Expr, Sym, alike
-from symrep.kernel.logic import MIRRORED
+from symrep.kernel.logic import MIRRORED, for_all
 from symrep.kernel.proof import Step
-from symrep.prover.search import Stuck, Tactic, Work, by_name, outermost
+from symrep.prover.search import ASIDE, Stuck, Tactic, Work, by_name, gap, outermost
 from symrep.prover.tactics.hypotheses import absurd
 from symrep.prover.tactics.limits.approach import limit
 from symrep.prover.tactics.splits import by_cases
@@ -150,6 +150,48 @@ def _in_the_limit(work: Work, rule: str, var: Sym, terms: Expr, bound: Expr, sta
             raise Stuck
         work.step(rule, index, terms, value, bound, start, depth=0)
         return work.finish(depth)
+
+
+def before_the_limit(work: Work) -> Iterator[Tactic]:
+    """An inequality between improper integrals or series, from the same between finite ones."""
+    claim, ranges = work.comparison, outermost(work.comparison, t.Limit)
+    if (
+        claim.op[0] not in "<>"
+        or "bounding" in work.search.within
+        or len({x.var.integer for x in ranges}) != 1
+    ):
+        return
+    end = t.fresh(ranges[0].var.integer, claim, *work.goal.free)
+    finite = [t.instance(x, end) for x in ranges]
+    if all(isinstance(x, t.Sum | t.Integral) and x.hi is end and x.applied for x in finite):
+        size = t.substitute(
+            gap(claim) if claim.op[0] == ">" else -gap(claim), dict(zip(ranges, finite, strict=True))
+        )
+        start = next((x.lo for x in finite if x.lo.free), finite[0].lo)
+        yield partial(_finitely, size=size, end=end, start=start + 1, survival=None)
+        for x in outermost(t.instance(finite[0], end), t.Call) if not end.integer else ():
+            if x.name == "exp" and x.applied:
+                yield partial(_finitely, size=size, end=end, start=start, survival=x)
+
+
+def _finitely(work: Work, size: Expr, end: Sym, start: Expr, survival: Expr | None) -> Step:
+    """`size` never falls below its first value, or below that times the chance of `survival` since then."""
+    work.search.tried["passing to the limit"] = None
+    depth, first = work.depth, t.substitute(size, {end: start})
+    bound = first if survival is None and len(work.comparison.op) == 1 else t.ZERO
+    with work.search.inside("bounding"), work.search.briefly(3 * ASIDE):
+        value = limit(work, size, end)
+        later = work.aside(claim := for_all(end, [t.Compare(">=", end, start)], t.Compare(">=", size, bound)))
+        later.step("fix", end)
+        later.step("split")
+        if survival is not None:
+            left = first * survival / t.substitute(survival, {end: start})
+            later.have(t.Compare(">=", size - left, t.ZERO), depth)
+        work.have(claim, proof=later.finish(depth))
+        work.step("limit-bound >=", end, size, value, bound, start)
+        if bound is first:
+            work.have(t.Compare(">", first, t.ZERO), depth)
+        return work.finish(0)
 
 
 def with_known_limits(work: Work) -> Step:

@@ -1,4 +1,4 @@
-"""Series and improper integrals with known values: Poisson moments, and gamma integrals.
+"""Series and improper integrals with known values: Poisson and negative binomial moments, gamma integrals.
 
 Each function proves the limits of some standard partial sums or integrals, and gives its own as a formula in
 their placeholders, which `place` makes from a formula and its limit.
@@ -8,16 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from math import comb, isqrt
+from math import isqrt
 
 from symrep.formula import tree as t
-from symrep.formula.linear import constant
+from symrep.formula.linear import constant, tidy
 from symrep.formula.tree import ONE, ZERO, Expr
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NIL
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import Stuck, Work, outermost
+from symrep.prover.tactics import shapes
 
 _MOST_SKIPPED = 10
 
@@ -30,24 +31,41 @@ def poisson_series(work: Work, whole: t.Sum, place: Place) -> Expr:
         raise Stuck
     k, parts = whole.var, []
     algebra = Algebra(work.goal.facts.assuming([t.Compare(">=", k, whole.lo)]), strict=True)
-    value, (own,) = algebra.form(whole.body * t.Call("factorial", (k,))), algebra.value(k).variables
-    if own in value.below.variables:
+    value = algebra.form(whole.body * t.Call("factorial", (k,)))
+    if algebra.involving(k, value.below) & algebra.value(k).variables:
         raise Stuck
-    for monomial, weight in value.split(algebra.involving(k, value) - {own}):
-        growth = Ratio.term(monomial) / value.below
+    for weight, growth in shapes.by_growth(algebra, value, k):
         first, second = (algebra.value(t.substitute(algebra.written(growth), {k: x})) for x in (ZERO, ONE))
-        bases, polynomial = _bases(algebra, growth, k, second / first), algebra.written(weight * first)
+        bases = _bases(algebra, growth, k, second / first)
         powers = t.product(base**k for base in bases if base is not ONE) / t.Call("factorial", (k,))
-        for n in range(max(weight.by_power(own)) + 1):
-            values = (
-                t.substitute(polynomial, {k: t.number(i)}) * (comb(n, i) * (-1) ** (n - i))
-                for i in range(n + 1)
-            )
-            if (scale := algebra.tidied(t.total(values))) is not ZERO:
-                term = t.Call("binomial", (k, t.number(n))) * powers if n else powers
-                found = work.cite("poisson-moment", k, term, *bases, t.number(n))
-                skipped = t.Sum(term, k, ZERO, whole.lo - 1)
-                parts.append(t.Mul((scale, placed(found, whole.hi, place) - skipped)))
+        for n, scale in shapes.in_binomials(algebra, weight * first, k):
+            term = powers if n is ZERO else t.Call("binomial", (k, n)) * powers
+            found = work.cite("poisson-moment", k, term, *bases, n)
+            parts.append(t.Mul((scale, placed(found, whole.hi, place) - t.Sum(term, k, ZERO, whole.lo - 1))))
+    return t.total(parts)
+
+
+def binomial_series(work: Work, whole: t.Sum, place: Place) -> Expr:
+    """Polynomials in k times terms whose ratio is x (k - m + p)/(k - m + 1): a negative binomial law's."""
+    k, parts = whole.var, []
+    algebra = Algebra(work.goal.facts.assuming([t.Compare(">=", k, whole.lo)]), strict=True)
+    for weight, growth in shapes.by_growth(algebra, algebra.form(whole.body), k):
+        g, fresh = algebra.written(growth), Algebra(algebra.facts, strict=True)
+        fresh.value(k)
+        now, later = fresh.forms([g, t.substitute(g, {k: k + 1})])
+        above, below = (side.by_power(0) for side in ((later / now).above, (later / now).below))
+        if (max(above), max(below)) != (1, 1):
+            raise Stuck
+        offsets = (side.get(0, Ratio.of(0)) / side[1] for side in (above, below))
+        x, high, low = shapes.constants(fresh, k, above[1] / below[1], *offsets)
+        m = tidy(1 - low)
+        if constant(whole.lo - m) not in range(-_MOST_SKIPPED, _MOST_SKIPPED):
+            raise Stuck
+        for n, scale in shapes.in_binomials(algebra, weight, k, m):
+            term = g if n is ZERO else t.Call("binomial", (k - m, n)) * g
+            found = work.cite("binomial-series", k, term, g, x, tidy(high + m), m, n)
+            ends = t.Sum(term, k, whole.lo, m - 1) - t.Sum(term, k, m, whole.lo - 1)
+            parts.append(t.Mul((scale, placed(found, whole.hi, place) + ends)))
     return t.total(parts)
 
 
@@ -82,7 +100,8 @@ def _bases(algebra: Algebra, growth: Ratio, k: t.Sym, base: Ratio) -> list[Expr]
     """`base` as two factors, as the normal form keeps apart the powers in `growth` of what may be 0."""
     apart = Ratio.of(1)
     for atom in (algebra.atoms.formulas[index] for index in sorted(algebra.involving(k, growth))):
-        if not isinstance(atom, t.Pow | t.Call) or any(k in x.free for x in atom.children[:-1]):
+        is_a_power = isinstance(atom, t.Pow) or (isinstance(atom, t.Call) and atom.name == "exp")
+        if not is_a_power or any(k in x.free for x in atom.children[:-1]):
             raise Stuck
         if isinstance(atom, t.Pow) and algebra.facts.sign(atom.base) & NIL:
             apart *= algebra.value(atom.base)
@@ -90,35 +109,15 @@ def _bases(algebra: Algebra, growth: Ratio, k: t.Sym, base: Ratio) -> list[Expr]
 
 
 def gamma_integral(work: Work, node: t.Integral, place: Place) -> Expr:
-    """The integral from 0 of terms f = y s^p exp(-x s^q), which are told by s f'/f = p - x q s^q."""
+    """The integral of terms y s^p exp(-x s^q), through those from 0."""
     s, parts = t.fresh(False, node, *work.goal.free), []
     algebra = Algebra(work.goal.facts.assuming([t.Compare(">", s, ZERO)]), strict=True)
-
-    def elasticity(value: Ratio) -> Ratio:
-        return algebra.form(s * t.Diff(algebra.written(value), s, s)) / value
-
-    value = algebra.form(t.instance(node, s))
-    pieces = dict(value.split(algebra.involving(s, value)))
-    for monomial, weight in pieces.items():
-        term = weight * Ratio.term(monomial) / value.below
-        slope = elasticity(term)
-        split = {m: x / slope.below for m, x in slope.split(algebra.involving(s, slope))}
-        p = split.pop((), Ratio.of(0))
-        if len(split) != 1 or algebra.involving(s, slope.below):
-            raise Stuck
-        q = elasticity(slope - p)
-        x = algebra.value(algebra.written((p - slope) / q) / s ** algebra.written(q))
-        shape = [algebra.written(part) for part in (x, p, q)]
-        y = algebra.tidied(
-            algebra.written(term) / (s ** shape[1] * t.Call("exp", (-shape[0] * s ** shape[2],)))
-        )
-        if any(s in part.free for part in (*shape, y)):
-            raise Stuck
-        found = work.cite(
-            "gamma-integral", s, algebra.written(term) if len(pieces) > 1 else t.instance(node, s), *shape, y
-        )
+    terms = shapes.terms(algebra, algebra.form(body := t.instance(node, s)), s)
+    for term in terms:
+        shape = shapes.gamma_shape(algebra, term, s)
+        found = work.cite("gamma-integral", s, algebra.written(term) if terms[1:] else body, *shape)
         parts.append(placed(found, node.hi, place))
-    return t.total(parts)
+    return t.total(parts) - t.Integral(body, s, ZERO, node.lo)
 
 
 def placed(found: t.Prop, var: Expr, place: Place) -> Expr:

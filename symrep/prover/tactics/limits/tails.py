@@ -1,12 +1,14 @@
-"""Improper integrals of unknown functions: a bound that converges, or a moment that is assumed finite."""
+"""Improper integrals and series of unknown functions: by a bound that converges, or by one that is known."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import product
 
 from symrep.formula import tree as t
 from symrep.formula.linear import linear
-from symrep.formula.tree import OO, ZERO, Expr, Sym
+from symrep.formula.switches import coefficients
+from symrep.formula.tree import MINUS_OO, OO, ZERO, Expr, Sym, alike
 from symrep.kernel.algebra import Algebra
 from symrep.prover.search import Stuck, Work, outermost
 from symrep.prover.tactics.limits.standard import Place, placed
@@ -20,7 +22,9 @@ def majorant(work: Work, formula: Expr) -> Expr:
         if {op[0] for op, _ in bounds} >= {"<", ">"}:
             sizes[part] = t.number(max(abs(linear(bound).constant) for _, bound in bounds))
     sizes |= {x: t.ONE for x in outermost(formula, t.Call) if x.applied and x.name == "exp"}
-    if (larger := t.substitute(formula, sizes)).applied or not sizes:
+    larger = t.substitute(formula, sizes)
+    inner = {x: majorant(work, x.body) * (x.hi - x.lo) for x in outermost(larger, t.Integral) if x.applied}
+    if (larger := t.substitute(larger, inner)).applied or not (sizes or inner):
         raise Stuck
     return larger
 
@@ -67,3 +71,62 @@ def by_moment(
             else t.Div(end - given / scale, t.number(p + 1))
         )
     raise Stuck
+
+
+def by_substitution(
+    work: Work, node: t.Integral, known: t.Tends, place: Place, limit: Callable[[Work, Expr], object]
+) -> Expr:
+    """An integral whose integrand is a multiple of that of a `known` one, at a s + b."""
+    s, x = t.fresh(False, node, known, *work.goal.free), node.hi
+    other, body = t.instance(known, x), t.instance(node, s)
+    if not isinstance(other, t.Integral) or other.hi is not x:
+        raise Stuck
+    algebra = Algebra(work.goal.facts.assuming([t.Compare(">=", s, node.lo)]), strict=True)
+    for own, theirs in product(_arguments(body, s), _arguments(t.instance(other, s), s)):
+        line = algebra.tidied((own[0] - theirs[0] + own[1] * s) / theirs[1])
+        scale = algebra.tidied(body / t.instance(other, line) * theirs[1] / own[1])
+        if s not in scale.free:
+            start, end = (algebra.tidied(t.substitute(line, {s: at})) for at in (node.lo, x))
+            if end is not x:
+                limit(work, end)
+                work.step("limit-composed", x, other, end, known.value)
+            whole = place(t.substitute(other, {x: end}), known.value)
+            return scale * (whole - other.rebuild((other.body, other.lo, start)))
+    raise Stuck
+
+
+def _arguments(formula: Expr, s: Sym) -> list[list[Expr]]:
+    """The coefficients of each argument of an unknown function, or upper limit, that is linear in `s`."""
+    places = (x.children[-1] for x in outermost(formula, t.Apply, t.Integral) if x.applied and s in x.free)
+    return [line for x in places if isinstance(x, Expr) and (line := coefficients(x, s, 1)) and line[1:]]
+
+
+def vanishing_terms(work: Work, var: Sym) -> None:
+    """Add that n f(n) tends to 0, where a series of f, or of n times its steps, is assumed to converge."""
+    limits = [x for x in work.goal.hypotheses if isinstance(x, t.Tends) and x.applied and x.var.integer]
+    for series in (t.instance(x, var) for x in limits if isinstance(x.body, t.Sum) and x.value is not OO):
+        term = t.instance(series, var)
+        work.step("limit-value", var, series, known(work, series, var) or ZERO)
+        if work.succeeds(Work.step, "tail-by-terms", var, term, series.lo, depth=0):
+            continue
+        for call in (x for x in outermost(term, t.Apply) if var in x.free):
+            for f in (call, 1 - call):
+                step = f - t.substitute(f, {var: var + 1})
+                if (line := coefficients(Algebra(work.goal.facts).tidied(term / step), var, 1)) and line[1:]:
+                    work.succeeds(
+                        Work.step, "tail-by-differences", var, f, term, line[1], line[0], series.lo, depth=0
+                    )
+
+
+def known(work: Work, formula: Expr, var: Sym) -> Expr | None:
+    """The limit, if a hypothesis gives it."""
+    own, opposite = (alike(t.Limit(body, var, OO)) for body in (formula, -formula))
+    for claim in work.goal.hypotheses:
+        if isinstance(claim, t.Tends):
+            subject = alike(t.Limit(claim.body, claim.var, OO))
+            if subject is own or (subject is opposite and claim.value is OO):
+                return claim.value if subject is own else MINUS_OO
+    if work.goal.facts.holds(t.Defined(node := t.Limit(formula, var, OO))):
+        work.step("limit-exists", var, formula)
+        return node
+    return None

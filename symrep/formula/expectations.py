@@ -1,0 +1,276 @@
+"""`E`, `P` and `Var`, written out as sums and integrals. This is their meaning, so it is trusted.
+
+The variables are independent, so they are averaged out one after another, each with the others held fixed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from symrep.formula import tree as t
+from symrep.formula.bounds import POSITIVE, Bounds, Range
+from symrep.formula.errors import InputError
+from symrep.formula.laws import Law
+from symrep.formula.linear import constant, is_integer, linear, tidy
+from symrep.formula.switches import coefficients, decided, in_cases, switches
+from symrep.formula.terms import minus, negated, over, plus, times
+from symrep.formula.tree import MINUS_OO, ONE, OO, ZERO, Draw, Expr, N, Node, Prop, Sym
+
+_MOST_CASES, _MOST_TERMS = 400, 12
+
+
+def written_out(node: N, bounds: Bounds) -> N:
+    """`node`, whose definitions are written out already, without its expectations."""
+    if not any(isinstance(part, t.Moment | Draw) for part in t.walk(node)):
+        return node
+    result: N = _without_moments(node, bounds)
+    for draw in _draws(result):
+        raise InputError(f"'{draw.name}' is random, so it can only stand inside E, P or Var")
+    return result
+
+
+def _without_moments(node: Node, bounds: Bounds) -> Any:
+    scopes = [bounds.inside(node)] if isinstance(node, t.Binder) else []
+    node = node.rebuild(map(_without_moments, node.children, (*scopes, *[bounds] * len(node.children))))
+    if not isinstance(node, t.Moment):
+        return node
+    averager = _Averager(bounds)
+    return averager.guarded(averager.moment(node.kind, node.body, node.given))
+
+
+def _draws(node: Node, name: str = "") -> list[Draw]:
+    return [x for x in t.walk(node) if isinstance(x, Draw) and name in ("", x.name)]
+
+
+def _only_if(event: Prop, value: Expr) -> Expr:
+    return t.Piecewise(event, value, (ZERO,))
+
+
+def _independent(*parts: Node, name: str = "") -> bool:
+    """Whether no two parts can share a variable."""
+    draws = [_draws(part, name) for part in parts]
+    if len(draws) > 1 and any(not x.free <= part.free for part in parts for x in _draws(part, name)):
+        names = [x for own in draws for x in {draw.name for draw in own}]
+        return len(names) == len(set(names))
+    pairs = ((x, y) for i, own in enumerate(draws) for other in draws[:i] for x in own for y in other)
+    return all(x.name != y.name or any(constant(i - j) for i, j in _indices(x, y)) for x, y in pairs)
+
+
+def _indices(one: Draw, other: Draw) -> zip[tuple[Expr, Expr]]:
+    return zip(one.index, other.index, strict=True)
+
+
+def _is_termwise(node: t.Sum | t.Product, name: str = "") -> bool:
+    """Whether each term has variables of its own."""
+    draws = _draws(node.body, name)
+    alone = len(draws) == len({x.name for x in draws}) and all(x.free <= node.body.free for x in draws)
+    moving = (any(_moves_with(i, node.var) for i in x.index) for x in draws)
+    return alone and all(moving) and not any(_draws(end, name) for end in (node.lo, node.hi))
+
+
+def _moves_with(index: Expr, var: Sym) -> bool:
+    return [term for term in linear(index).terms if var in term.free] == [var]
+
+
+@dataclass(frozen=True)
+class _Averager:
+    bounds: Bounds
+    #: What the laws' keys must meet. Elsewhere the expectation is undefined.
+    required: dict[Prop, None] = field(default_factory=dict)
+
+    def guarded(self, value: Expr) -> Expr:
+        needed = tuple(x for x in self.required if not self.bounds.holds(x))
+        return t.Piecewise(t.And(needed) if needed[1:] else needed[0], value) if needed else value
+
+    def moment(self, kind: str, body: Any, given: tuple[Prop, ...] = ()) -> Expr:
+        if kind == "Var" and not given and (found := self.variance(body)):
+            return found
+        if kind == "Var":
+            return self.moment("E", body**2, given) - self.moment("E", body, given) ** 2
+        value: Expr = _only_if(body, ONE) if kind == "P" else body
+        for event in given:
+            return t.Div(self.moment("E", _only_if(event, value)), self.moment("P", event))
+        while draws := _draws(value):
+            value = self.average(value, max(draws, key=lambda x: bool(x.index)).name)
+        return value
+
+    def variance(self, body: Expr) -> Expr | None:
+        """By the variances of independent parts, if `body` is a sum of such."""
+        match body:
+            case Draw() if body.family and (own := Law(body).get("variance")):
+                self.required.update(dict.fromkeys(Law(body).requirements))
+                return own
+            case t.Add(terms) if _independent(*terms):
+                return plus(*(self.moment("Var", term) for term in terms))
+            case t.Neg(arg):
+                return self.moment("Var", arg)
+            case t.Mul(factors) if len(random := [x for x in factors if _draws(x)]) == 1:
+                return times(*(self.moment("Var", x) if x in random else x**2 for x in factors))
+            case t.Div(num, den) if not _draws(den):
+                return self.moment("Var", num) / den**2
+            case t.Sum(term, _, lo, hi) if hi is not OO and lo is not MINUS_OO and _is_termwise(body):
+                inner = _Averager(self.bounds.inside(body))
+                return body.rebuild((inner.guarded(inner.moment("Var", term)), lo, hi))
+        return None if _draws(body) else 0 * body
+
+    def average(self, node: Expr, name: str) -> Expr:
+        """The mean over the variables of one name."""
+        parts: Any = node.children
+        match node:
+            case _ if not _draws(node, name):
+                return node
+            case t.Add() | t.Neg():
+                return node.rebuild(self.average(part, name) for part in parts)
+            case t.Mul() if _independent(*parts, name=name):
+                return node.rebuild(self.average(part, name) for part in parts)
+            case t.Div(num, den) if not _draws(den, name):
+                return t.Div(self.average(num, name), den)
+            case t.Piecewise(condition) if not _draws(condition, name):
+                return node.rebuild((condition, *(self.average(part, name) for part in parts[1:])))
+            case t.Sum(body, _, lo, hi) | t.Product(body, _, lo, hi) if not _draws(lo + hi, name):
+                finite = hi is not OO and lo is not MINUS_OO
+                if finite and (isinstance(node, t.Sum) or _is_termwise(node, name)):
+                    inner = _Averager(self.bounds.inside(node))
+                    return node.rebuild((inner.guarded(inner.average(body, name)), lo, hi))
+        return self.one_by_one(t.transform(node, _short_sums_written_out), name)
+
+    def one_by_one(self, node: Expr, name: str) -> Expr:
+        for draw in _draws(node, name)[:1]:
+            same = [x for x in _draws(node, name) if all(constant(i - j) == 0 for i, j in _indices(x, draw))]
+            bound = {x.var for x in t.walk(node) if isinstance(x, t.Binder) and draw in _draws(x.body)}
+            if not bound.isdisjoint(draw.free):
+                raise InputError(
+                    f"'{name}' stands under a sum or another operator that E cannot pass through"
+                )
+            if not all(_independent(x, draw) for x in _draws(node, name) if x not in same):
+                raise InputError(
+                    f"two terms of '{name}' may be the same one: their indices must differ by a number"
+                )
+            law = Law(draw)
+            self.required.update(dict.fromkeys(law.requirements))
+            x = t.fresh(law.entry["values"] == "whole", node, *t.walk(node))
+            node = self.average(
+                _Variable(law, x, self._with_signs(node)).mean(t.substitute(node, dict.fromkeys(same, x))),
+                name,
+            )
+        return node
+
+    def _with_signs(self, node: Node) -> Bounds:
+        own: dict[Expr, Range] = {x: _range(Law(x)) for x in _draws(node)}
+        return replace(self.bounds, symbols={**self.bounds.symbols, **own})
+
+
+def _range(law: Law) -> Range:
+    if law.draw.family in ("finite", "constant") or law.entry["values"] == "real":
+        return ()
+    return ((">=", least),) if (least := law.get("least")) else POSITIVE
+
+
+def _short_sums_written_out(node: Node) -> Node:
+    if not isinstance(node, t.Sum | t.Product) or not _draws(node.body) or not is_integer(node.lo):
+        return node
+    if (steps := constant(node.hi - node.lo)) in range(_MOST_TERMS):
+        terms = (t.instance(node, tidy(node.lo + step)) for step in range(int(steps or 0) + 1))
+        return (t.total if isinstance(node, t.Sum) else t.product)(terms)
+    return node
+
+
+@dataclass
+class _Variable:
+    """A variable that is being averaged out, and for which the symbol `x` stands."""
+
+    law: Law
+    x: Sym
+    bounds: Bounds
+    cases: int = 0
+
+    @property
+    def ends(self) -> tuple[Expr, Expr]:
+        """Its values lie above the first, and up to the second."""
+        least = self.law.get("least")
+        low = tidy(least - 1) if least else MINUS_OO if self.law.entry["values"] == "real" else ZERO
+        return low, self.law.get("most") or OO
+
+    def mean(self, value: Expr) -> Expr:
+        keys = self.law.keys
+        if listed := self.law.listed:
+            return plus(*(times(chance, self.at(value, place)) for place, chance in listed))
+        if "count" in keys:
+            i = t.fresh(True, *t.walk(value, self.law.draw))
+            place, chance = (t.instance(keys[key], i) for key in ("values", "probabilities"))
+            return t.Sum(times(chance, self.at(value, place)), i, ONE, keys["count"])
+        return tidy(self.between(in_cases(value, self.x), *self.ends))
+
+    def at(self, value: Expr, place: Expr) -> Expr:
+        return t.substitute(value, {self.x: place})
+
+    def between(self, value: Expr, lo: Expr, hi: Expr) -> Expr:
+        """The mean of what is `value` for lo < x <= hi, and 0 elsewhere."""
+        self.cases += 1
+        if self.cases > _MOST_CASES:
+            raise InputError(
+                f"this expectation over '{self.law.draw.name}' has more than {_MOST_CASES} cases"
+            )
+        if lo is hi or value is ZERO:
+            return ZERO
+        if (found := next(switches(value, self.x), None)) is None:
+            return self.smoothly(value, lo, hi)
+        switch, rest, slope = found
+
+        def cut(rising: bool) -> Expr:
+            root = _root(rest, slope)
+            if self.x.integer:  # the last whole number on the lower side
+                closed = (switch.op == "<=") == rising
+                root = _floor(root) if closed else tidy(-_floor(negated(root)) - 1)
+            middle = self.bounds.smaller(self.bounds.larger(root, lo), hi)
+            below = self.between(decided(value, switch, rising), lo, middle)
+            return plus(below, self.between(decided(value, switch, not rising), middle, hi))
+
+        for rising, size in ((True, slope), (False, -slope)):
+            if self.bounds.exceeds(size, ZERO, strictly=True):
+                return cut(rising)
+        level = [self.between(decided(value, switch, answer), lo, hi) for answer in (True, False)]
+        flat = t.Piecewise(t.Compare(switch.op, rest, ZERO), level[0], (level[1],))
+        falling = t.Piecewise(t.Compare("<", slope, ZERO), cut(False), (flat,))
+        return t.Piecewise(t.Compare(">", slope, ZERO), cut(True), (falling,))
+
+    def smoothly(self, value: Expr, lo: Expr, hi: Expr) -> Expr:
+        x, law, (first, last) = self.x, self.law, self.ends
+        terms = coefficients(value, x, 2) or []
+        if (lo, hi) == (first, last) and terms and (whole := self.by_moments(terms)):
+            return whole
+        if x.integer and constant(hi - lo) == 1:
+            return self.at(times(value, law.density(x)), hi)
+        if len(terms) == 1 and law.survival(x):
+            return times(value, minus(self.above(lo), self.above(hi)))
+        if hi is OO and first is not MINUS_OO and terms and (whole := self.by_moments(terms)):
+            return minus(whole, self.between(value, first, lo))
+        if x.integer:
+            return t.Sum(times(value, law.density(x)), x, tidy(lo + 1), hi)
+        if len(terms) == 2 and law.entry.get("by_parts"):
+            start, end = (times(tidy(self.at(value, place)), self.above(place)) for place in (lo, hi))
+            return plus(start, negated(end), times(terms[1], t.Integral(self.above(x), x, lo, hi)))
+        return t.Integral(times(value, law.density(x)), x, lo, hi)
+
+    def above(self, place: Expr) -> Expr:
+        first, last = self.ends
+        return ONE if place is first else ZERO if place is last else self.law.survival(place) or ZERO
+
+    def by_moments(self, terms: list[Expr]) -> Expr | None:
+        mean, variance = self.law.get("mean"), self.law.get("variance")
+        moments = [ONE, *([mean] if mean else []), *([variance + mean**2] if mean and variance else [])]
+        return plus(*map(times, terms, moments)) if len(terms) <= len(moments) else None
+
+
+def _root(rest: Expr, slope: Expr) -> Expr:
+    """Where `rest` plus `slope` times the variable is 0."""
+    if scale := constant(slope):
+        return linear(rest).times(-1 / scale).written()
+    if isinstance(slope, t.Neg):
+        return over(rest, slope.arg)
+    return over(tidy(-rest), slope)
+
+
+def _floor(value: Expr) -> Expr:
+    return value if is_integer(value) else t.Call("floor", (value,))
