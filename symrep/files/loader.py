@@ -19,7 +19,7 @@ from symrep.files.schema import validated
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.linear import constant
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import First, Minimum, Node, Prop, Sym
+from symrep.formula.tree import Draw, First, Minimum, Node, Prop, Sym
 from symrep.kernel.proof import Status
 from symrep.numeric.balls.exclusive import exclusive
 
@@ -224,7 +224,8 @@ class _Reader:
         return d.TableEntry(keys.id, table, keys.expect, self.about(keys))
 
     def definition(self, raw: Raw) -> d.DefinitionEntry:
-        keys, known = validated(schema.DefinitionKeys, raw), self.names.theory.definitions
+        keys, named = validated(schema.DefinitionKeys, raw), self.names.theory.named
+        known = [name for name, entry in named.items() if not isinstance(entry.body, Draw)]
         names = tuple(name.partition("(")[0].strip() for name in keys.names)
         for name in names:
             if name not in known:

@@ -126,6 +126,8 @@ class _Averager:
                 return node.rebuild(self.average(part, name) for part in parts)
             case t.Div(num, den) if not _draws(den, name):
                 return t.Div(self.average(num, name), den)
+            case t.Div(num, t.Mul() | t.Product() as den) if _independent(num, den, name=name):
+                return self.average(num * _reciprocal(den), name)
             case t.Piecewise(condition) if not _draws(condition, name):
                 return node.rebuild((condition, *(self.average(part, name) for part in parts[1:])))
             case t.Sum(body, _, lo, hi) | t.Product(body, _, lo, hi) if not _draws(lo + hi, name):
@@ -162,9 +164,15 @@ class _Averager:
 
 
 def _range(law: Law) -> Range:
-    if law.draw.family in ("finite", "constant") or law.entry["values"] == "real":
+    if law.entry["values"] == "real":
         return ()
     return ((">=", least),) if (least := law.get("least")) else POSITIVE
+
+
+def _reciprocal(node: Expr) -> Expr:
+    if isinstance(node, t.Product):
+        return node.rebuild((_reciprocal(node.body), node.lo, node.hi))
+    return t.Mul(tuple(map(_reciprocal, node.factors))) if isinstance(node, t.Mul) else 1 / node
 
 
 def _short_sums_written_out(node: Node) -> Node:
@@ -196,7 +204,7 @@ class _Variable:
         keys = self.law.keys
         if listed := self.law.listed:
             return plus(*(times(chance, self.at(value, place)) for place, chance in listed))
-        if "count" in keys:
+        if "count" in keys and not self.x.integer:
             i = t.fresh(True, *t.walk(value, self.law.draw))
             place, chance = (t.instance(keys[key], i) for key in ("values", "probabilities"))
             return t.Sum(times(chance, self.at(value, place)), i, ONE, keys["count"])

@@ -114,7 +114,11 @@ class Law:
 
     @property
     def entry(self) -> dict[str, Any]:
-        return NAMED.get(self.draw.family) or {"values": "positive", "by_parts": True}
+        if self.draw.family in NAMED:
+            return NAMED[self.draw.family]
+        if isinstance(place := self.keys.get("values"), t.Lambda) and place.body is place.var:  # a state
+            return {"values": "whole", "least": "1", "most": "count"}
+        return {"values": "real"} if self.draw.family else {"values": "positive", "by_parts": True}
 
     @cached_property
     def keys(self) -> dict[str, Any]:
@@ -176,6 +180,9 @@ class Law:
         if cdf := self.keys.get("cdf"):
             self._require_no_jumps(cdf)
             return t.Diff(t.instance(cdf, x), x, x)
+        if "count" in self.keys:
+            chance: Expr = t.instance(self.keys["probabilities"], x)
+            return chance
         return self.get("density", x) or self._unknown()
 
     def _require_no_jumps(self, cdf: Expr) -> None:

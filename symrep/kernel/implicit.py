@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from symrep.formula import tree as t
 from symrep.formula.laws import Law
-from symrep.formula.terms import factors_of
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import INFINITE, ONE, OO, ZERO, Compare, Prop
+from symrep.formula.tree import INFINITE, ONE, OO, ZERO, Compare, Expr, Prop, Sym
 from symrep.kernel.defined import conditions, has_kinks
-from symrep.kernel.facts import Facts
+from symrep.kernel.facts import NEGATIVE, Facts
 from symrep.kernel.logic import between, for_all, negation
 from symrep.kernel.singular import integrable_at_zero, is_open_at_zero
 
@@ -40,6 +39,7 @@ def _of_a_law(law: Law, theory: Theory) -> Iterator[Prop]:
     elif "hazard" in law.keys:
         hazard = t.instance(law.keys["hazard"], age)
         yield for_all(age, positive, Compare(">=", hazard, ZERO))
+        yield from _integrable(hazard, age, theory)
         yield t.Tends(t.Integral(hazard, age, ZERO, later), later, OO)
     elif "cdf" in law.keys:
         start, now, then, near = (t.instance(law.keys["cdf"], x) for x in (ZERO, age, later, 1 / age))
@@ -51,6 +51,7 @@ def _of_a_law(law: Law, theory: Theory) -> Iterator[Prop]:
             age, positive, ordered if has_kinks(now) else Compare(">=", t.Diff(now, age, age), ZERO)
         )
         yield t.Tends(now, age, ONE)
+        yield from _integrable(now, age, theory)
 
 
 def _of_integrals(theory: Theory, statement: Prop, *assumptions: Prop) -> Iterator[Prop]:
@@ -61,8 +62,13 @@ def _of_integrals(theory: Theory, statement: Prop, *assumptions: Prop) -> Iterat
         ):
             return
     for node in t.walk(statement, *assumptions):
-        if isinstance(node, t.Integral) and node.lo is ZERO:
-            match [x for x in factors_of(node.body) if node.var in x.free]:
-                case [t.Apply(_, (arg,)) as call] if arg is node.var and is_open_at_zero(call, theory):
-                    if Facts(theory).holds(Compare(">=", call, ZERO)):
-                        yield from integrable_at_zero(call, theory)
+        if isinstance(node, t.Integral) and node.lo is ZERO and not Facts(theory).sign(node.body) & NEGATIVE:
+            yield from _integrable(node.body, node.var, theory)
+
+
+def _integrable(body: Expr, var: Sym, theory: Theory) -> tuple[Prop, ...]:
+    """That `body` can be integrated from 0, if it is an unknown function that is declared only beyond 0."""
+    match body:
+        case t.Apply(_, (arg,)) if arg is var and is_open_at_zero(body, theory):
+            return integrable_at_zero(body, theory)
+    return ()

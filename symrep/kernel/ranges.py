@@ -11,7 +11,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from symrep.formula import tree as t
-from symrep.formula.linear import Linear, is_integer, linear
+from symrep.formula.linear import Linear, constant, is_integer, linear
+from symrep.formula.switches import coefficients
 from symrep.formula.tree import Expr, Sym, alike
 from symrep.kernel.atoms import Normaliser
 from symrep.kernel.defined import conditions
@@ -189,6 +190,11 @@ def _recentred(algebra: Normaliser, node: t.Sum | t.Product) -> t.Sum | t.Produc
                 else [part.base if isinstance(part, t.Pow) else part.den]
             )
             places += (("~", place) for place in inner)
+    for part in t.walk(body):  # F(T*k + T) is F(T*(k + 1))
+        if isinstance(part, t.Apply | t.Integral) and isinstance(last := part.children[-1], Expr):
+            line = (not is_integer(last) and coefficients(last, index, 1)) or []
+            shifts = (n for n in (0, 1, -1, 2) if line[1:] and constant(line[0] - n * line[1]) == 0)
+            places += (("~~", index + n) for n in shifts)
     options = []
     for name, place in places:
         form = linear(place)

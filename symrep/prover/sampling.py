@@ -158,10 +158,12 @@ class Space:
         (param, *others), ends = function.params, {constant(x) for _, x in function.values.bounds}
         if others or param.integer or self._start(param) != 0 or not ends <= {0, 1}:
             return []
-        proper = any(
-            isinstance(x, t.Tends) and x.value is t.ONE and head.name in x.applied for x in self.constraints
-        )
+        proper = self._is_a_distribution(head)
         return _of_real_laws(param, chances=1 in ends or proper) if ends or proper else []
+
+    def _is_a_distribution(self, head: t.Apply) -> bool:
+        limits = (x for x in t.walk(*self.constraints) if isinstance(x, t.Tends) and x.value is t.ONE)
+        return any(head.name in x.applied for x in limits)
 
     def solved(self, point: Point, random: Random) -> Point:
         """`point`, moved onto each equation among the constraints that is linear in a symbol or function."""
@@ -215,6 +217,8 @@ class Space:
 
     def _formulas(self, head: t.Apply) -> list[Expr]:
         """Simple formulas with values in the function's declared range: constant, monotone, then neither."""
+        if self._is_a_distribution(head) and (laws := self._laws(head)):
+            return laws
         function = self.theory.functions[head.name]
         bounds = [(op, linear(bound).constant) for op, bound in function.values.bounds]
         levels = _values(function.values.integer, tuple(bounds))[:6]

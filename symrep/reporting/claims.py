@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from symrep.audit import consequences
 from symrep.audit.results import Result
 from symrep.files.derivation import Claim, DefinitionEntry, Entry
 from symrep.formula import tree as t
 from symrep.formula.phrases import joined, listed
-from symrep.formula.theory import Domain, Theory
+from symrep.formula.theory import Definition, Domain, Theory
 from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text
 from symrep.reporting.evidence import evidence, lead, repairs, verdict_text
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.summary import grounds
 
 _SHORT_CHAIN = 20  # nodes
+_KEYS = {"cdf": "distribution function", "sd": "standard deviation"}
 _TRUSTS = {"kernel": "symrep’s proof kernel", "z3": "the solver Z3"}
 
 
@@ -29,8 +31,20 @@ def notation(words: Phrasing) -> Iterator[Block]:
     for heading, declared in (("Symbols", list(groups.items())), ("Unknown functions", unknown)):
         if declared:
             yield Paragraph(lead(heading, *joined((_declared(*pair) for pair in declared), "; "), "."))
+    if laws := [_law(name, x) for name, x in theory.random.items() if isinstance(x.body, t.Draw)]:
+        yield Paragraph(lead("Independent random variables", *joined(laws, "; "), "."))
     if derivation.assumptions:
         yield Paragraph(lead("Assumed throughout", *listed(derivation.assumptions, "; ", None), "."))
+
+
+def _law(name: str, entry: Definition) -> Text:
+    assert isinstance(draw := entry.body, t.Draw)
+    keys = [
+        (f"{_KEYS.get(key, key)} ", *listed(x.body if isinstance(x, t.Lambda) else x for _, x in group))
+        for key, group in groupby(zip(draw.keys, draw.values, strict=True), lambda pair: pair[0])
+    ]
+    family = draw.family.capitalize() if draw.family in ("weibull", "poisson") else draw.family
+    return (t.Apply(name, entry.params), " (", *joined([*[(family,)] * bool(family), *keys]), ")")
 
 
 def _declared(domain: Domain, names: list[t.Expr]) -> Text:
@@ -53,11 +67,12 @@ class Definitions:
         self.placed = {name for x in entries if isinstance(x, DefinitionEntry) for name in x.names}
 
     def display(self, name: str) -> Display:
-        definition = self.theory.definitions[name]
+        definition = self.theory.named[name]
         return Display(Math(t.Compare("=", t.Apply(name, definition.params), definition.body)))
 
     def needed_by(self, *nodes: t.Node) -> Iterator[Block]:
-        new = [name for name in self.theory.used_by(*nodes).definitions if name not in self.placed]
+        used = self.theory.used_by(*nodes).named
+        new = [name for name, x in used.items() if name not in self.placed and not isinstance(x.body, t.Draw)]
         self.placed.update(new)
         if new:
             yield Paragraph(("Here",), leads=True)
@@ -76,7 +91,7 @@ def derivations(words: Phrasing, definitions: Definitions) -> Iterator[Block]:
         elif isinstance(entry, DefinitionEntry):
             yield Head(label, words.title(entry), (Styled("quiet", ("definition",)),))
             yield from map(definitions.display, entry.names)
-            yield from definitions.needed_by(*(definitions.theory.definitions[x].body for x in entry.names))
+            yield from definitions.needed_by(*(definitions.theory.named[x].body for x in entry.names))
             yield from remarks(words, entry)
 
 

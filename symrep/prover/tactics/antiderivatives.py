@@ -124,8 +124,8 @@ def _integrated(work: Work, algebra: Algebra, value: Ratio, var: Sym) -> Ratio:
                 *(x * Ratio.term(m) / slope.below for m, x in slope.split(algebra.involving(var, slope))),
             ):
                 if piece != 0 and not algebra.involving(var, scale := term / piece):
-                    cost = 0 if piece == slope else 1 + _degree(algebra, (slope - piece) / piece, var)
-                    if cost <= 0 and (best is None or cost > best[0]):
+                    cost = 1 if piece == slope else 1 + _degree(algebra, (slope - piece) / piece, var)
+                    if (cost <= 0 or piece == slope) and (best is None or cost > best[0]):
                         best = cost, scale, guess
         parts -= 1
         if best is None or parts < 0:
@@ -200,7 +200,10 @@ def by_parts(work: Work, node: t.Integral) -> Expr:
     body = t.instance(node, var)
     sloped = [t.instance(x, var) for x in outermost(body, t.Diff) if x.at is var]
     survivals = [x for x in outermost(body, t.Call) if x.name == "exp" and x.applied and var in x.free]
-    quotients = ((v, algebra.tidied(body / t.Diff(v, var, var))) for v in (*sloped, *survivals))
+    quotients = (
+        (v, algebra.tidied(body / t.Diff(v, var, var)))
+        for v in (*sloped, *survivals, *(1 / x for x in survivals))
+    )
     v, u = next(((v, u) for v, u in quotients if not u.applied), (None, None))
     if v is None or u is None:
         raise Stuck

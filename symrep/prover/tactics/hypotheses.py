@@ -47,6 +47,10 @@ def prepare(work: Work) -> None:
                 mask = facts.sign(gap(claim))
                 if mask == NIL or (op == "!=" and mask in (POSITIVE, NEGATIVE) and is_integer(gap(claim))):
                     work.state(t.Compare(OPS[mask], lhs, rhs))
+    for equation in work.equations:  # such as F(0) = 0
+        is_a_value = isinstance(equation.lhs, t.Apply) and not equation.free and not equation.rhs.applied
+        if is_a_value and equation.lhs in t.walk(work.goal.conclusion):
+            work.step("substitute", equation)
     while equations := [x for x in work.equations if _sets_constant(work, x)]:
         equation = equations[0]
         if not isinstance(equation.lhs, Sym):

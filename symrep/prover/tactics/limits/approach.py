@@ -267,25 +267,26 @@ class Approach:
 
     def _by_a_known_limit(self, atom: Expr) -> Expr | None:
         """A sum or a term of an unknown sequence, solved from a known limit that is linear in it."""
-        var, own = self.var, self.algebra.value(atom).variables
-        if isinstance(atom, t.Apply) and any(isinstance(x.body, t.Sum) for x in self._used):
+        var, algebra = self.var, self.algebra
+        if isinstance(atom, t.Apply):
             tails.vanishing_terms(self.work, var)
         for claim, shift in product(reversed(self._finite_limits()), (0, 1, -1, 2)):
-            if claim in self._used or contains(claim.body, t.Sum) != isinstance(atom, t.Sum):
+            if (claim in self._used and not isinstance(atom, t.Sum)) or contains(
+                claim.body, t.Sum
+            ) != isinstance(atom, t.Sum):
                 continue
             body = t.instance(claim, t.ONE * var + t.number(shift) if shift else var)
-            value = self.algebra.form(body)
-            parts = value.above.by_power(min(own))
-            if len(own) == 1 and parts.keys() - {0} == {1} and own.isdisjoint(value.below.variables):
+            own, value = algebra.forms([atom, without_integrals(self.work.where(self.beyond), body)])
+            index = max(own.variables, key=lambda i: type(algebra.atoms.formulas[i]) is type(atom))
+            parts = value.above.by_power(index)
+            if parts.keys() - {0} == {1} and index not in value.below.variables:
                 if shift:
                     self.work.step(
                         "subsequence", var, t.instance(claim, var), claim.value, t.ONE, t.number(shift)
                     )
                 self._used |= {claim} if isinstance(atom, t.Sum) else set()
-                top = self.algebra.value(self.place(body, claim.value)) * value.below - parts.get(
-                    0, Ratio.of(0)
-                )
-                return self.expanded(self.algebra.written(top / parts[1]))
+                top = algebra.value(self.place(body, claim.value)) * value.below - parts.get(0, Ratio.of(0))
+                return self.expanded(algebra.written(own - Ratio.variable(index) + top / parts[1]))
         return None
 
     def _solved(self, formula: Expr, done: dict[Expr, Expr]) -> dict[Expr, Expr]:
@@ -364,7 +365,9 @@ class Approach:
             case t.Pow(base, exp) if var not in base.free:
                 return self._exponential(t.Mul((exp, t.Call("log", (base,)))))
             case t.Call("exp", (arg,)):
-                return self._exponential(arg)
+                with suppress(*FAILURES):
+                    return self._exponential(arg)
+                return 1 / self._bounded(1 / atom)  # as a chance of survival is
             case t.Call("log", (arg,)):
                 order, ratio, value = self._asymptote(arg)
                 if self.second_order:

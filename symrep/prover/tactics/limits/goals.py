@@ -179,14 +179,15 @@ def _finitely(work: Work, size: Expr, end: Sym, start: Expr, survival: Expr | No
     work.search.tried["passing to the limit"] = None
     depth, first = work.depth, t.substitute(size, {end: start})
     bound = first if survival is None and len(work.comparison.op) == 1 else t.ZERO
+    value = limit(work, size, end)
     with work.search.inside("bounding"), work.search.briefly(3 * ASIDE):
-        value = limit(work, size, end)
         later = work.aside(claim := for_all(end, [t.Compare(">=", end, start)], t.Compare(">=", size, bound)))
         later.step("fix", end)
         later.step("split")
         if survival is not None:
             left = first * survival / t.substitute(survival, {end: start})
-            later.have(t.Compare(">=", size - left, t.ZERO), depth)
+            point = t.fresh(False, *later.goal.free)
+            later.step("mean-value >=", point, t.substitute(size - left, {end: point}), start, end, depth=0)
         work.have(claim, proof=later.finish(depth))
         work.step("limit-bound >=", end, size, value, bound, start)
         if bound is first:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from symrep.formula import tree as t
-from symrep.formula.linear import linear
+from symrep.formula.linear import linear, tidy
 from symrep.formula.tree import OO, ZERO, Expr, Sym
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.ratio import Ratio
@@ -37,6 +37,10 @@ def partial_sum(approach: Approach, atom: t.Sum) -> Expr:
     whole, term = t.Sum(t.instance(atom, index), index, atom.lo, var), t.instance(atom, var)
     excess = int(linear(atom.hi - var).constant)
     ends = t.total(t.instance(atom, var + step) for step in range(min(excess, 0) + 1, max(excess, 0) + 1))
+    if excess and contains(term, t.Product):
+        moved = t.Sum(t.instance(atom, index + excess), index, tidy(atom.lo - excess), var)
+        if values := work.attempt(standard.binomial_series, moved, approach.place):
+            return values[0]
     ends = ends if excess > 0 else -ends
     rest = approach.place(ends) if contains(ends, t.Product) else approach.expanded(ends)
     parts = [part for part in t.walk(term) if isinstance(part, Expr) and var in part.free]

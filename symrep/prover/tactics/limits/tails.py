@@ -97,7 +97,9 @@ def by_substitution(
 
 def _arguments(formula: Expr, s: Sym) -> list[list[Expr]]:
     """The coefficients of each argument of an unknown function, or upper limit, that is linear in `s`."""
-    places = (x.children[-1] for x in outermost(formula, t.Apply, t.Integral) if x.applied and s in x.free)
+    places = (
+        x.children[-1] for x in outermost(formula, t.Apply, t.Integral, t.Diff) if x.applied and s in x.free
+    )
     return [line for x in places if isinstance(x, Expr) and (line := coefficients(x, s, 1)) and line[1:]]
 
 
