@@ -11,7 +11,7 @@ from random import Random
 from flint import ctx, fmpq
 
 from symrep.formula import tree as t
-from symrep.formula.linear import constant, linear
+from symrep.formula.linear import constant, is_integer, linear
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import Expr, N, Prop, Sym
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, interpreted
@@ -138,6 +138,12 @@ class Space:
             if self._allowed[key] and key not in seen:
                 seen.add(key)
                 yield point
+
+    def vanishing(self, bases: list[Point]) -> list[Point]:
+        """The same points with each unknown function of a real 0 in turn, where that is allowed."""
+        heads = [x for x in self.heads if t.ZERO in self.choices[x] and not is_integer(x.args[-1])]
+        points = ({**base, head: t.ZERO} for base in bases for head in heads)
+        return [x for x in points if quick_truth(self.constraints, self.theory, x) is not False]
 
     def varied(self) -> Iterator[Point]:
         """Simple points, also with each unknown function in turn the function of a real law."""

@@ -192,6 +192,7 @@ class Search:
                     *islice(space.points(_TRIES), _SAMPLES),
                     *islice(space.points(_TRIES // 2, True), _SAMPLES),
                 ]
+                kept += space.vanishing(kept[:1])
             known[claims] = kept
         return known[claims]
 
@@ -395,6 +396,13 @@ class Work:
 @lru_cache(maxsize=1 << 12)
 def contains(node: Node, *kinds: type) -> bool:
     return any(isinstance(part, kinds) for part in t.walk(node))
+
+
+def is_explicit(node: Node, var: t.Sym) -> bool:
+    """Whether no unknown function varies with `var`."""
+    return not any(
+        x.applied and var in x.free for x in outermost(node, t.Apply, t.Integral, t.Diff, t.Sum, t.Limit)
+    )
 
 
 def by(rule: str, *args: Node, depth: int | None = None) -> Tactic:

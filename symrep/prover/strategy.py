@@ -71,6 +71,7 @@ def strategy(work: Work) -> Step:
     match work.goal.conclusion:
         case t.And(parts):
             for part in parts:
+                work.succeeds(goals.with_its_value, part)
                 work.have(part)
             return work.by("obvious")
         case t.Implies() | t.Iff():
@@ -175,6 +176,11 @@ def _sloping(work: Work) -> bool:
     return calculus.compares_two_values(work) or calculus.is_beside_a_root(work)
 
 
+def _of_two_tails(work: Work) -> bool:
+    limits = outermost(work.goal.conclusion, t.Limit)
+    return any(x.applied for x in limits) and calculus.compares_two_values(work)
+
+
 def _at_a_root(work: Work) -> bool:
     """Whether an equation is assumed that no sample could be expected to meet."""
     return any(map(calculus.is_transcendental, work.equations))
@@ -213,7 +219,9 @@ TABLE = (
     Entry("the factors as written", Cost.SHAPE, _open, _one(as_written), plain=True),
     Entry("an instance of a hypothesis", Cost.SHAPE, _open, _one(by_instance), plain=True),
     Entry("the order of two integers", Cost.SHAPE, _open, _one(hypotheses.two_integers)),
+    Entry("a logarithm's sign", Cost.SHAPE, _open, _one(calculus.of_a_logarithm)),
     Entry("an identity", Cost.ALGEBRA, _algebraic, _normal(Comparison.identity), plain=True),
+    Entry("the slope of a tail", Cost.ALGEBRA, _algebraic, _TIGHT, _of_two_tails),
     Entry("before the limit", Cost.ALGEBRA, _algebraic, goals.before_the_limit, _has(t.Limit)),
     Entry("the values of limits", Cost.ALGEBRA, _algebraic, _LIMITS, _has(t.Limit)),
     Entry("antiderivatives", Cost.ALGEBRA, _algebraic, _INTEGRALS, integrals.stated),
@@ -250,6 +258,7 @@ TABLE = (
     Entry("a case that cannot occur", Cost.CASES, _varying, _UNSAMPLED, _unless(_at_a_root)),
     Entry("neighbouring terms", Cost.CASES, _varying, integers.stepwise, _unless(_intricate)),
     Entry("induction along a recurrence", Cost.BOLD, _recurrence, integers.inductions),
+    Entry("a frozen factor", Cost.BOLD, _varying, integrals.frozen_factors),
     Entry("term by term", Cost.BOLD, _varying, sums.termwise),
     Entry("induction", Cost.BOLD, _varying, integers.inductions, _unless(_recurrence)),
     Entry("bounds on sums", Cost.BOLD, _varying, _normal(Comparison.with_sum_bounds)),

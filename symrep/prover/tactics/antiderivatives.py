@@ -16,7 +16,7 @@ from symrep.kernel.logic import between
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.elimination import leading
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import Stuck, Work, outermost
+from symrep.prover.search import Stuck, Work, is_explicit, outermost
 from symrep.prover.tactics import shapes
 
 _MOST_PARTS = 8
@@ -55,7 +55,7 @@ def _incomplete_gamma(work: Work, algebra: Algebra, body: Expr, var: Sym) -> Exp
     """Only for an Erlang law's own integrand, or where the goal has the function already."""
     wanted = any(isinstance(x, t.Call) and x.name.endswith("ergamma") for x in t.walk(work.goal.conclusion))
     parts = []
-    for term in () if body.applied else shapes.terms(algebra, algebra.form(body), var):
+    for term in shapes.terms(algebra, algebra.form(body), var) if is_explicit(body, var) else ():
         x, p, q, y = shapes.gamma_shape(algebra, term, var)
         order = algebra.tidied((p + 1) / q)
         if not (wanted or (q is t.ONE and is_integer(order))) or algebra.facts.sign(order) != POSITIVE:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear
 from symrep.formula.tree import Expr, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import MASKS, NIL, flipped
+from symrep.kernel.logic import MIRRORED
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.search import OPS, PLAIN, Stuck, Tactic, Work, by_name, contains, gap, outermost
@@ -33,17 +35,28 @@ def by_logarithms(work: Work) -> Step:
     return work.by("obvious")
 
 
+def of_a_logarithm(work: Work) -> Step:
+    match work.comparison:
+        case t.Compare(op, t.Call("log", (arg,)), t.ZERO) if op != "=":
+            work.step(f"log-and-zero {op}", arg)
+            return work.by("obvious")
+    raise Stuck
+
+
 def by_squares(work: Work) -> Iterator[Tactic]:
     """Compare a square root with something that is not negative through their squares."""
-    for side, other, op in both_ways(work.comparison):
-        if isinstance(side, t.Call) and side.name == "sqrt" and op != "!=" and other is not t.ZERO:
-            yield partial(_squared, root=side, other=other, op=op)
+    form = linear(gap(work.comparison))
+    for root, weight in form.terms.items() if work.comparison.op != "!=" else ():
+        other = linear(root).plus(form, -1 / weight).written()
+        if isinstance(root, t.Call) and root.name == "sqrt" and other is not t.ZERO:
+            yield partial(_squared, root=root, other=other, weight=weight)
 
 
-def _squared(work: Work, root: t.Call, other: Expr, op: str) -> Step:
+def _squared(work: Work, root: t.Call, other: Expr, weight: Fraction) -> Step:
+    op = work.comparison.op
     work.have(t.Compare(">", root + other, t.ZERO), 0)
-    work.have(t.Compare(op, root.args[0], other**2))
-    work.rewrite((root.args[0] - other**2) / (root + other) * (1 if root is work.comparison.lhs else -1))
+    work.have(t.Compare(op if weight > 0 else MIRRORED[op], root.args[0], other**2))
+    work.rewrite((root.args[0] - other**2) / (root + other) * weight)
     return work.by("obvious")
 
 
@@ -203,9 +216,15 @@ def _is_curved(node: t.Node, var: Sym) -> bool:
 
 
 def _places(work: Work, var: Sym) -> list[Expr]:
-    """Where a comparison is likely to be tight: at a bound of `var`, at 0 or at 1."""
+    """Where a comparison is likely to be tight: where two arguments meet, at a bound, at 0 or at 1."""
     found = []
     for claim in work.goal.hypotheses:
         if isinstance(claim, t.Compare) and (weight := (form := linear(gap(claim))).terms.get(var)):
             found.append(linear(var).plus(form, -1 / weight).written())
+    calls = [x for x in outermost(work.goal.conclusion, t.Apply, t.Integral) if x.applied]
+    for one, other in combinations(calls, 2):
+        if one.children[:-1] == other.children[:-1] and all(var in x.free for x in (one, other)):
+            form = linear(t.Add((one.children[-1], -other.children[-1])))  # type: ignore[arg-type, operator]
+            if (weight := form.terms.get(var)) and form.terms.keys() != {var}:
+                found.append(linear(var).plus(form, -1 / weight).written())
     return [x for x in dict.fromkeys((*reversed(found), t.ZERO, t.ONE)) if var not in x.free][:3]

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 
 from symrep.formula import tree as t
+from symrep.formula.terms import factors_of
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import PLAIN, Stuck, Undetermined, Work, contains, outermost
+from symrep.prover.search import PLAIN, Stuck, Tactic, Undetermined, Work, contains, is_explicit, outermost
 from symrep.prover.tactics import shapes
 from symrep.prover.tactics.antiderivatives import antiderivative, guesses, without_integrals
 from symrep.prover.tactics.sums import is_singular, replace_terms
@@ -39,7 +42,7 @@ def integrated(work: Work) -> Step:
     for node in _parts(work, t.Diff):
         work.succeeds(_differentiate, node)
     for node in _parts(work, t.Integral):
-        _ = work.succeeds(_evaluate, node) or work.succeeds(_beta, node)
+        _ = work.succeeds(_evaluate, node) or work.succeeds(_beta, node) or work.succeeds(_substitute, node)
     for node in outermost(work.goal.conclusion, t.Sum):
         if isinstance(done := without_integrals(work, node), t.Sum) and done is not node:
             work.succeeds(replace_terms, node, done)
@@ -72,7 +75,9 @@ def _evaluate(work: Work, node: t.Integral) -> None:
 
 def _beta(work: Work, node: t.Integral) -> None:
     """Powers of the distances to both ends, as in a convolution of gamma laws."""
-    if node.applied or not any(node.var in x.base.free for x in outermost(node.body, t.Pow)):
+    if not is_explicit(node.body, node.var) or not any(
+        node.var in x.base.free for x in outermost(node.body, t.Pow)
+    ):
         raise Stuck
     var = t.fresh(False, node, *work.goal.free)
     inside = work.goal.facts.assuming([t.Compare(">", var, node.lo), t.Compare("<", var, node.hi)])
@@ -86,6 +91,57 @@ def _beta(work: Work, node: t.Integral) -> None:
             else ordered
         )
     work.step("substitute", work.cite("beta-integral", var, body, node.lo, node.hi, *shape, depth=0))
+
+
+def _substitute(work: Work, node: t.Integral) -> None:
+    """A function of a cumulative hazard, or of a distribution function, times the derivative of that."""
+    var, algebra = t.fresh(False, node, *work.goal.free), Algebra(work.goal.facts, strict=True)
+    body, place = t.instance(node, var), t.fresh(False, node, var, *work.goal.free)
+    for inner in (x for x in outermost(body, t.Integral, t.Apply) if x.applied and var in x.free):
+        slope = algebra.tidied(t.Diff(inner, var, var))
+        outer = algebra.tidied(t.substitute(body, {inner: place}) / slope) if slope is not t.ZERO else var
+        if var not in outer.free and is_explicit(outer, place):
+            found = work.cite(
+                "substitution", var, body, t.substitute(outer, {place: var}), inner, node.lo, node.hi
+            )
+            assert isinstance(found, t.Compare) and isinstance(new := found.rhs, t.Integral)
+            work.step("substitute", found)
+            return (
+                work.put(new, new.rebuild((new.body, algebra.tidied(new.lo), new.hi)), PLAIN)
+                if algebra.tidied(new.lo) is t.ZERO
+                else None
+            )
+    raise Stuck
+
+
+def frozen_factors(work: Work) -> Iterator[Tactic]:
+    """Compare an integral with what it would be if one monotone factor kept its value at an end."""
+    for node in outermost(work.comparison, t.Integral) if work.comparison.op[0] in "<>" else ():
+        body = t.instance(node, var := t.fresh(False, node, *work.goal.free))
+        for factor, end in product(factors_of(body) if isinstance(body, t.Mul) else (), (node.lo, node.hi)):
+            frozen = t.Integral(
+                t.substitute(body, {factor: t.substitute(factor, {var: end})}), var, node.lo, node.hi
+            )
+            if not is_explicit(factor, var) and without_integrals(work, frozen) is not frozen:
+                yield from (partial(_frozen, node=node, frozen=frozen, op=op) for op in (">=", "<="))
+
+
+def _frozen(work: Work, node: t.Integral, frozen: t.Integral, op: str) -> Step:
+    depth, claim = work.bold("bounding a factor"), work.comparison
+    if not (
+        work.plausible(t.Compare(op, node, frozen)) and work.plausible(t.substitute(claim, {node: frozen}))
+    ):
+        raise Stuck
+    work.step(
+        f"integral-of-signs {op}",
+        frozen.var,
+        t.instance(node, frozen.var) - frozen.body,
+        node.lo,
+        node.hi,
+        depth=depth,
+    )
+    work.have(t.substitute(claim, {node: frozen}), depth)
+    return work.finish(0)
 
 
 def exists(work: Work) -> Step:

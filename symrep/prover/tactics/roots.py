@@ -13,6 +13,7 @@ from symrep.kernel.logic import conjuncts, for_all, negation
 from symrep.kernel.proof import Step
 from symrep.prover.search import OPS, Stuck, Tactic, Work, contains, gap
 from symrep.prover.tactics.calculus import levelled
+from symrep.prover.tactics.limits.approach import limit
 from symrep.prover.tactics.limits.existence import by_witness
 
 
@@ -49,8 +50,9 @@ def _by_root(work: Work, never: t.All, function: Expr, var: Sym, ends: list[Expr
     """`ends` are the lower end of the range, and the upper one if it has any."""
     work.search.tried["the intermediate value theorem"] = None
     low = ends[0]
+    if not work.succeeds(Work.define, t.substitute(function, {var: low})):
+        low = _just_above(work, function, var, low)
     first = t.substitute(function, {var: low})
-    work.define(first)
     if (sign := work.sign(first)) not in (POSITIVE, NEGATIVE):
         raise Stuck
     turned = t.Compare(OPS[flipped(sign)], function, t.ZERO)
@@ -61,6 +63,23 @@ def _by_root(work: Work, never: t.All, function: Expr, var: Sym, ends: list[Expr
         high = _named(work, somewhere, var)
     root = work.cite("intermediate-value", var, function, low, high, depth=0)
     return by_witness(work, never, _named(work, root, var))
+
+
+def _just_above(work: Work, function: Expr, var: Sym, end: Expr) -> Expr:
+    """A place where `function`, which has no value at `end`, has the sign of its limit there."""
+    near = t.substitute(function, {var: end + 1 / var})
+    value = limit(work, near, var)
+    rising = value is t.OO or (value not in t.INFINITE and work.definite_sign(value) == POSITIVE)
+    near = near if rising else -near
+    if (value := limit(work, near, var)) is t.OO:
+        onward = work.cite("eventually-large", var, near, t.ZERO, t.ONE)
+    else:
+        onward = work.cite("eventually-above", var, near, value, t.ZERO, t.ONE)
+    far = _named(work, onward, var)
+    assert isinstance(beyond := work.goal.hypotheses[-1], t.All)
+    work.step("use at", beyond, far)
+    work.step("use", t.instance(beyond, far))
+    return end + 1 / far
 
 
 def enclosed(work: Work) -> list[t.Root]:

@@ -25,7 +25,7 @@ from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
 from symrep.kernel.logic import between, conjunction, for_all, negation
 from symrep.kernel.ratio import Monomial, Ratio
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import FAILURES, Stuck, Work, contains, outermost
+from symrep.prover.search import FAILURES, Stuck, Work, contains, is_explicit, outermost
 from symrep.prover.tactics import shapes, sums
 from symrep.prover.tactics.antiderivatives import by_parts, without_integrals
 from symrep.prover.tactics.limits import standard, tails
@@ -34,7 +34,7 @@ from symrep.prover.tactics.limits.series import partial_sum
 from symrep.prover.tactics.limits.tails import known
 
 _STARTS = (2, 4, 11, 101, 10_001)
-_DEEPEST = 7
+_DEEPEST, _MOST_SLOPES = 7, 1
 
 
 def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = False) -> Expr:
@@ -59,7 +59,13 @@ def limit(work: Work, formula: Expr, var: Sym, nesting: int = 0, afresh: bool = 
     def attempt(branch: Work, method: Callable[[Approach], Expr]) -> Expr:
         return method(Approach(branch, formula, var, nesting))
 
-    for method in (Approach.by_growth, Approach.by_second_order, Approach.by_ratio, Approach.by_slopes):
+    for method in (
+        Approach.by_growth,
+        Approach.by_second_order,
+        Approach.by_ratio,
+        Approach.by_slopes,
+        Approach.by_lhopital,
+    ):
         if found := work.attempt(attempt, method):
             return found[0]
     raise Stuck
@@ -151,6 +157,42 @@ class Approach:
                     work.step("limit-by-slopes", var, formula, other, least, self.start)
                     return OO if way == POSITIVE else MINUS_OO
         raise Stuck
+
+    def by_lhopital(self) -> Expr:
+        var, work, algebra = self.var, self.work, self.algebra
+        if (
+            var.integer
+            or self.nesting > _MOST_SLOPES
+            or not any(var in x.free for x in outermost(self.formula, t.Integral, t.Call, t.Limit))
+        ):
+            raise Stuck
+        if isinstance(self.formula, t.Div) and self.formula.applied:
+            above, below = self.formula.num, self.formula.den
+        else:  # with no power of the variable above the line, as near a finite point
+            value, own = algebra.form(self.formula), algebra.value(var)
+            size = own ** max(value.above.by_power(*own.variables), default=0)
+            above, below = (algebra.written(x / size) for x in (value.above, value.below))
+        if var not in below.free:
+            raise Stuck
+        if self._limit(below) is not OO:
+            for side in (below, above):
+                work.step("limit-restated", var, side, self.finite(side), ZERO, depth=0)
+        slopes = as_product(algebra, algebra.form(t.Diff(above, var, var) / t.Diff(below, var, var)))
+        if slopes.size > 4 * self.formula.size or (found := self._limit(slopes)) is MINUS_OO:
+            raise Stuck
+        if found is OO:
+            work.step("lhopital-infinite", var, above, below, slopes, self.start)
+        else:
+            work.step("lhopital", var, above, below, slopes, found, self.start)
+        if self.formula is above / below:
+            return found
+        return self._restated(above / below, found)
+
+    def _restated(self, same: Expr, value: Expr) -> Expr:
+        if value is OO:
+            raise Stuck
+        self.work.step("limit-squeezed", self.var, self.formula, same, same, value, self.start)
+        return value
 
     def _limit_by_ratio(self, formula: Expr) -> None:
         value = self.finite(t.substitute(formula, {self.var: self.var + 1}) / formula)
@@ -344,7 +386,9 @@ class Approach:
                 with suppress(*FAILURES):
                     return partial_sum(self, atom)
                 return self._bounded_below(atom, t.Mul((t.instance(atom, lo), hi - lo + 1)))
-            case t.Integral(body, _, lo, hi) if hi is var and var not in body.free | lo.free and atom.applied:
+            case t.Integral(body, _, lo, hi) if (
+                hi is var and var not in body.free | lo.free and not is_explicit(body, atom.var)
+            ):
                 if found := self.work.attempt(by_parts, atom):
                     return self.expanded(found[0])
                 tails.dominated(self.work, atom, var)

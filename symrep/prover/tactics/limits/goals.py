@@ -9,8 +9,20 @@ from symrep.formula import tree as t
 from symrep.formula.tree import INFINITE, OO, Expr, Sym, alike
 from symrep.kernel.logic import MIRRORED, for_all
 from symrep.kernel.proof import Step
-from symrep.prover.search import ASIDE, Stuck, Tactic, Work, by_name, gap, outermost
+from symrep.prover.search import (
+    ASIDE,
+    OBVIOUS,
+    Stuck,
+    Tactic,
+    Undetermined,
+    Work,
+    by_name,
+    contains,
+    gap,
+    outermost,
+)
 from symrep.prover.tactics.hypotheses import absurd
+from symrep.prover.tactics.integers import matched
 from symrep.prover.tactics.limits.approach import limit
 from symrep.prover.tactics.splits import by_cases
 
@@ -48,6 +60,21 @@ def _clash(work: Work, body: Expr, var: Sym, *values: Expr) -> None:
             _record(work, body, var, value)
     else:
         work.step("limit-unique", var, body, *values)
+
+
+def with_its_value(work: Work, claim: t.Prop) -> None:
+    """Where a limit must exist, keep its value too, which the rest of the goal is likely to need."""
+    if not isinstance(claim, t.Defined) or work.goal.facts.holds(claim) or claim.applied:
+        raise Stuck
+    (body, var), aside = _subject(claim), work.aside(claim)
+    try:
+        found = t.Tends(body, var, value := limit(aside, body, var))
+    except Undetermined:
+        raise Stuck from None
+    if value in INFINITE or contains(value, t.Limit) or not aside.goal.facts.holds(found):
+        raise Stuck
+    work.have(found, proof=aside.closed(OBVIOUS))
+    _record(work, body, var, value)
 
 
 def _by_value(work: Work) -> Step:
@@ -198,9 +225,10 @@ def _finitely(work: Work, size: Expr, end: Sym, start: Expr, survival: Expr | No
 def with_known_limits(work: Work) -> Step:
     """Put in the value of each limit in the conclusion."""
     before = work.goal
-    for node in outermost(before.conclusion, t.Limit):
+    found: dict[t.Limit, Expr] = {}
+    for node in sorted(outermost(before.conclusion, t.Limit), key=lambda x: x.size):
         if node.to is OO and not work.goal.facts.holds(t.Not(t.Defined(node))):
-            value = _value(work, node)
+            value = found[node] = _like(work, node, _value(work, node), found)
             if not work.goal.facts.holds(t.Compare("=", node, value)):
                 _record(work, node.body, node.var, value)
             if (
@@ -212,6 +240,19 @@ def with_known_limits(work: Work) -> Step:
     if (work.goal.hypotheses, work.goal.conclusion) == (before.hypotheses, before.conclusion):
         raise Stuck
     return work.finish()
+
+
+def _like(work: Work, node: t.Limit, value: Expr, found: dict[t.Limit, Expr]) -> Expr:
+    """`value` in the shape of that of an earlier limit, of which `node` is an instance at a long formula."""
+    for other, own in found.items() if value not in INFINITE else ():
+        for var in by_name(other.free - node.free):
+            place = matched(other, var, node)
+            if place and place.children and alike(t.substitute(other, {var: place})) is alike(node):
+                work.step(
+                    "limit-restated", node.var, node.body, value, shaped := t.substitute(own, {var: place})
+                )
+                return shaped
+    return value
 
 
 def _value(work: Work, node: t.Limit) -> Expr:

@@ -87,7 +87,8 @@ class Scale:
     def _rate(self, ratio: Ratio) -> Ratio:
         """Something with the sign of ratio - 1."""
         atoms = [self.algebra.atoms.formulas[index] for index in ratio.variables]
-        if atoms and all(isinstance(x, t.Call) and x.name == "exp" for x in atoms) and ratio.leading == 1:
+        is_one_term = len(ratio.num) == len(ratio.den) == 1 and ratio.leading == 1
+        if atoms and all(isinstance(x, t.Call) and x.name == "exp" for x in atoms) and is_one_term:
             return self.algebra.value(t.Call("log", (self.algebra.written(ratio),)))
         return ratio - 1
 

@@ -27,7 +27,7 @@ Place = Callable[[Expr, Expr], Expr]
 
 def poisson_series(work: Work, whole: t.Sum, place: Place) -> Expr:
     """A sum of polynomials in k times x^k/k!, by Newton's expansion of each polynomial in binomials."""
-    if constant(whole.lo) not in range(_MOST_SKIPPED):
+    if not work.goal.facts.holds(t.Compare(">=", whole.lo, ZERO)):
         raise Stuck
     k, parts = whole.var, []
     algebra = Algebra(work.goal.facts.assuming([t.Compare(">=", k, whole.lo)]), strict=True)
@@ -54,10 +54,13 @@ def binomial_series(work: Work, whole: t.Sum, place: Place) -> Expr:
         fresh.value(k)
         now, later = fresh.forms([g, t.substitute(g, {k: k + 1})])
         above, below = (side.by_power(0) for side in ((later / now).above, (later / now).below))
-        if (max(above), max(below)) != (1, 1):
+        if (degree := max(above)) > 1 or max(below) != degree:
             raise Stuck
-        offsets = (side.get(0, Ratio.of(0)) / side[1] for side in (above, below))
-        x, high, low = shapes.constants(fresh, k, above[1] / below[1], *offsets)
+        offsets = (
+            side.get(0, Ratio.of(0)) / side[1] if degree else fresh.value(1 - whole.lo)
+            for side in (above, below)
+        )
+        x, high, low = shapes.constants(fresh, k, above[degree] / below[degree], *offsets)
         m = tidy(1 - low)
         if constant(whole.lo - m) not in range(-_MOST_SKIPPED, _MOST_SKIPPED):
             raise Stuck
