@@ -10,11 +10,21 @@ from symrep.formula import tree as t
 from symrep.formula.terms import factors_of
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.algebra import Algebra
-from symrep.kernel.facts import NEGATIVE, NIL, POSITIVE
+from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE
 from symrep.kernel.proof import Step
 from symrep.kernel.ratio import Ratio
 from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import PLAIN, Stuck, Tactic, Undetermined, Work, contains, is_explicit, outermost
+from symrep.prover.search import (
+    ASIDE,
+    PLAIN,
+    Stuck,
+    Tactic,
+    Undetermined,
+    Work,
+    contains,
+    is_explicit,
+    outermost,
+)
 from symrep.prover.tactics import shapes
 from symrep.prover.tactics.antiderivatives import antiderivative, guesses, without_integrals
 from symrep.prover.tactics.sums import is_singular, replace_terms
@@ -115,10 +125,11 @@ def _substitute(work: Work, node: t.Integral) -> None:
 
 
 def frozen_factors(work: Work) -> Iterator[Tactic]:
-    """Compare an integral with what it would be if one monotone factor kept its value at an end."""
-    for node in outermost(work.comparison, t.Integral) if work.comparison.op[0] in "<>" else ():
+    """Compare a convolution with what it would be if one monotone factor kept its value at an end."""
+    nodes = outermost(work.comparison, t.Integral) if work.comparison.op[0] in "<>" else ()
+    for node in (x for x in nodes if not x.hi.free.isdisjoint(x.body.free)):
         body = t.instance(node, var := t.fresh(False, node, *work.goal.free))
-        for factor, end in product(factors_of(body) if isinstance(body, t.Mul) else (), (node.lo, node.hi)):
+        for factor, end in product(factors_of(body), (node.lo, node.hi)):
             frozen = t.Integral(
                 t.substitute(body, {factor: t.substitute(factor, {var: end})}), var, node.lo, node.hi
             )
@@ -127,21 +138,15 @@ def frozen_factors(work: Work) -> Iterator[Tactic]:
 
 
 def _frozen(work: Work, node: t.Integral, frozen: t.Integral, op: str) -> Step:
-    depth, claim = work.bold("bounding a factor"), work.comparison
-    if not (
-        work.plausible(t.Compare(op, node, frozen)) and work.plausible(t.substitute(claim, {node: frozen}))
-    ):
+    simpler = t.substitute(work.comparison, {node: frozen})
+    if work.observed(node - frozen) & ~MASKS[op] or not work.plausible(simpler):
         raise Stuck
-    work.step(
-        f"integral-of-signs {op}",
-        frozen.var,
-        t.instance(node, frozen.var) - frozen.body,
-        node.lo,
-        node.hi,
-        depth=depth,
-    )
-    work.have(t.substitute(claim, {node: frozen}), depth)
-    return work.finish(0)
+    work.search.tried["bounding a factor"] = None
+    with work.search.briefly(2 * ASIDE):
+        excess = t.instance(node, frozen.var) - frozen.body
+        work.step(f"integral-of-signs {op}", frozen.var, excess, node.lo, node.hi, depth=0)
+        work.have(simpler, 0)
+        return work.finish(PLAIN)
 
 
 def exists(work: Work) -> Step:

@@ -280,6 +280,9 @@ class Approach:
         for node in outermost(formula, Expr):
             if isinstance(node, t.Call) and node.name == "exp" and self._is_unbounded(node.args[0]):
                 values[node] = self._exponential(node.args[0])
+            if isinstance(node, t.Sum) and node.hi is self.var and self._has_a_vanishing_base(node):
+                for found in self.work.attempt(standard.binomial_series, node, self.place):
+                    values[node] = found
             if self.var in node.free and _is_a_gamma_law(node, self.var):  # the normal form would expand it
                 values[node] = self._expansion(node)
             if self.var not in node.free or node is self.formula and not isinstance(node, t.Pow):
@@ -294,9 +297,14 @@ class Approach:
         integrals = [x for x in outermost(formula, t.Integral) if x.applied and x.hi is self.var]
         givens = [x for x in self._finite_limits() if isinstance(x.body, t.Integral)]
         for method, node, claim in product((tails.by_substitution, tails.by_moment), integrals, givens):
-            if node not in values and (found := self.work.attempt(method, node, claim, self.place, inner)):
-                values[node] = found[0]
+            if node not in values and (given := self.work.attempt(method, node, claim, self.place, inner)):
+                values[node] = given[0]
         return t.substitute(t.substitute(formula, values), self._solved(formula, values))
+
+    def _has_a_vanishing_base(self, node: t.Sum) -> bool:
+        """Whether its ratio may be 0, as a chance of failure may, so that it has no order of growth."""
+        bases = (x.base for x in outermost(node.body, t.Pow) if node.var in x.exp.free - x.base.free)
+        return any(x.applied and self.work.goal.facts.sign(x) & NIL for x in bases)
 
     def _is_unbounded(self, exponent: Expr) -> bool:
         """Whether a part of it is known to tend to infinity, as a cumulative hazard does."""

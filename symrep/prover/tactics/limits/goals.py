@@ -7,11 +7,15 @@ from functools import partial
 
 from symrep.formula import tree as t
 from symrep.formula.tree import INFINITE, OO, Expr, Sym, alike
+from symrep.kernel.algebra import Algebra
+from symrep.kernel.defined import holds_a_series
 from symrep.kernel.logic import MIRRORED, for_all
 from symrep.kernel.proof import Step
+from symrep.prover.algebra.factoring import as_product
 from symrep.prover.search import (
     ASIDE,
     OBVIOUS,
+    PLAIN,
     Stuck,
     Tactic,
     Undetermined,
@@ -182,6 +186,7 @@ def _in_the_limit(work: Work, rule: str, var: Sym, terms: Expr, bound: Expr, sta
 def before_the_limit(work: Work) -> Iterator[Tactic]:
     """An inequality between improper integrals or series, from the same between finite ones."""
     claim, ranges = work.comparison, outermost(work.comparison, t.Limit)
+    yield from (partial(_carried_out, node=x) for x in outermost(claim, t.Diff) if contains(x, t.Limit))
     if (
         claim.op[0] not in "<>"
         or "bounding" in work.search.within
@@ -195,10 +200,18 @@ def before_the_limit(work: Work) -> Iterator[Tactic]:
             gap(claim) if claim.op[0] == ">" else -gap(claim), dict(zip(ranges, finite, strict=True))
         )
         start = next((x.lo for x in finite if x.lo.free), finite[0].lo)
-        yield partial(_finitely, size=size, end=end, start=start + 1, survival=None)
         for x in outermost(t.instance(finite[0], end), t.Call) if not end.integer else ():
-            if x.name == "exp" and x.applied:
+            if x.name == "exp" and x.applied and len(claim.op) > 1:
                 yield partial(_finitely, size=size, end=end, start=start, survival=x)
+        yield partial(_finitely, size=size, end=end, start=start + 1, survival=None)
+
+
+def _carried_out(work: Work, node: t.Diff) -> Step:
+    algebra = Algebra(work.goal.facts, strict=True)
+    if holds_a_series(node) or node in t.walk(slope := as_product(algebra, algebra.form(node))):
+        raise Stuck
+    work.put(node, slope, PLAIN)
+    return work.finish()
 
 
 def _finitely(work: Work, size: Expr, end: Sym, start: Expr, survival: Expr | None) -> Step:

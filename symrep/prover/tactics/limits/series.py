@@ -48,10 +48,6 @@ def partial_sum(approach: Approach, atom: t.Sum) -> Expr:
         found = None
     elif any(isinstance(x, t.Product) or (isinstance(x, t.Call) and x.name == "gamma") for x in parts):
         found = _sum_by_ratio(approach, whole, term)
-    elif any(
-        isinstance(x, t.Pow) and var not in x.base.free and work.goal.facts.sign(x.base) & NIL for x in parts
-    ) and (values := work.attempt(standard.binomial_series, whole, approach.place)):
-        found = values[0]
     elif any(map(approach.scale.is_alternating, parts)):
         size = approach.small(term / t.number(-1) ** var)
         work.step("alternating-series", var, term, size, atom.lo, approach.start, depth=1)
