@@ -1,6 +1,6 @@
 """A folder of the tests' claims, decided by symrep, by plain SymPy and by Maxima in one run.
 
-    python benchmarks/prover.py [acceptance | field] [--limit SECONDS] [--skip-sympy]
+    python benchmarks/prover.py [acceptance | field | field/further] [--limit SECONDS] [--skip-sympy]
 
 Times are processor times. Each rival gets a claim with its definitions written out, as a difference
 that must be 0 or have a sign. It is marked right, wrong or undecided against the claim's `expect`.
@@ -144,7 +144,9 @@ def clock():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("claims", nargs="?", choices=["acceptance", "field"], default="acceptance")
+    parser.add_argument(
+        "claims", nargs="?", choices=["acceptance", "field", "field/further"], default="acceptance"
+    )
     parser.add_argument("--limit", type=float, default=10.0, help="seconds allowed for each claim")
     parser.add_argument("--skip-sympy", action="store_true")
     options = parser.parse_args()

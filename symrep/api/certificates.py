@@ -122,4 +122,5 @@ def _is_outdated(certificate: Certificate, refusal: Refused) -> bool:
         return False
     problem = certificate.problem
     parts = t.walk(*map(problem.theory.expand, (problem.statement, *problem.assumptions)))
-    return refusal.rule == "rewrite" or any(x is t.OO or isinstance(x, t.Limit | t.Monotone) for x in parts)
+    changed = t.Limit | t.Monotone | t.Integral
+    return refusal.rule == "rewrite" or any(x is t.OO or isinstance(x, changed) for x in parts)

@@ -33,14 +33,15 @@ def conditions(
     *,
     continuous: frozenset[Sym] = frozenset(),
     smooth: frozenset[Sym] = frozenset(),
+    singular: bool = True,
 ) -> tuple[Prop, ...]:
     """What must hold for `node` to be defined, and `continuous` or `smooth` in some variables.
 
     Each condition is defined once those before it hold. Statements are read left to right, so
     `x != 0 => 1/x != 0` is always defined. An integrand must be continuous over the closed range,
-    or as in singular.py, and every part of a differentiated formula smooth.
+    or if it may be `singular`, as in singular.py; and every part of a differentiated formula smooth.
     """
-    return _Demand(theory, continuous | smooth, smooth).all(node)
+    return _Demand(theory, continuous | smooth, smooth, singular).all(node)
 
 
 def are_exact(node: Node) -> bool:
@@ -86,6 +87,7 @@ class _Demand:
     theory: Theory = field(hash=False)
     continuous: frozenset[Sym]
     smooth: frozenset[Sym]
+    singular: bool
 
     @lru_cache(maxsize=1 << 12)  # noqa: B019  (equal demands share it)
     def all(self, node: Node) -> tuple[Prop, ...]:
@@ -135,7 +137,7 @@ class _Demand:
             case t.Integral(body, _, lo, hi) if holds_a_series(node):
                 yield from (*self.fixed(node), *_throughout(node, self.all(body)), t.Defined(node))
             case t.Diff(body, _, at) if holds_a_series(node):
-                defined = _Demand(self.theory, frozenset(), frozenset()).all(t.instance(node, at))
+                defined = replace(self, continuous=frozenset(), smooth=frozenset()).all(t.instance(node, at))
                 yield from (*self.fixed(node), *defined, t.Defined(node))
             case t.Integral(body, _, lo, hi):
                 yield from self.integrable(node)
@@ -143,7 +145,9 @@ class _Demand:
                     if self.smooth & end.free:
                         yield from self.all(t.instance(node, end))
             case t.Diff(body, _, at):
-                inner = _Demand(self.theory, self.continuous | {var}, self.smooth | {var}).all(body)
+                inner = replace(self, continuous=self.continuous | {var}, smooth=self.smooth | {var}).all(
+                    body
+                )
                 yield from (t.substitute(x, {var: at}) for x in inner)
             case t.Root():
                 yield from self.fixed(node)
@@ -162,7 +166,7 @@ class _Demand:
         inner = replace(self, continuous=self.continuous | {node.var})
         closed = _throughout(node, inner.all(node.body))
         weighted = Weighted(node, self.theory, self.continuous)
-        if not weighted.is_found():
+        if not (self.singular and weighted.is_found()):
             yield from closed
         else:
             regular = _throughout(node, (x for part in weighted.regular for x in inner.all(part)))

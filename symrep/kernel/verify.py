@@ -15,7 +15,7 @@ from symrep.kernel.defined import conditions, whole
 from symrep.kernel.evaluate import Point, Undefined, interpreted, truth
 from symrep.kernel.logic import FALSE, conjunction, for_all, negation
 from symrep.kernel.meaning import Meaning
-from symrep.kernel.proof import Certificate, Refused, Status, Step
+from symrep.kernel.proof import Certificate, Refused, Status
 from symrep.kernel.rules import Goal, apply
 
 SOLVER = "solver"
@@ -37,9 +37,10 @@ def verify(certificate: Certificate, solver: Callable[[Goal], bool] | None = Non
     it raises `NeedsSolver`, but only after all other steps have passed.
     """
     meaning = Meaning(certificate.problem)
-    todo: list[tuple[Goal, Step]] = [
-        (obligation(meaning, certificate.status, dict(certificate.point)), certificate.proof)
-    ]
+    singular = (
+        certificate.kernel > 1 or certificate.status != "conditional"
+    )  # its conditions stay as they were
+    todo = [(obligation(meaning, certificate.status, dict(certificate.point), singular), certificate.proof)]
     left: list[Goal] = []
     while todo:
         goal, step = todo.pop()
@@ -60,7 +61,8 @@ def verify(certificate: Certificate, solver: Callable[[Goal], bool] | None = Non
     unsettled: tuple[Prop, ...] = ()
     if certificate.status == "conditional":
         facts = Goal.of(meaning.theory, meaning.hypotheses, FALSE).facts
-        unsettled = tuple(x for x in conditions(meaning.statement, meaning.theory) if not facts.holds(x))
+        needed = conditions(meaning.statement, meaning.theory, singular=singular)
+        unsettled = tuple(x for x in needed if not facts.holds(x))
     return Verified(certificate.status, ("kernel", "z3") if left else ("kernel",), unsettled)
 
 
@@ -68,11 +70,11 @@ class NeedsSolver(Refused):
     """All steps replay but those that only a solver vouches for."""
 
 
-def obligation(meaning: Meaning, status: Status, point: Point) -> Goal:
+def obligation(meaning: Meaning, status: Status, point: Point, singular: bool = True) -> Goal:
     """What must be proved to earn `status`."""
     theory, statement = meaning.theory, meaning.statement
     wellformed.check(theory, statement, *meaning.assumptions, *point.values())
-    defined = conditions(statement, theory)
+    defined = conditions(statement, theory, singular=singular)
     match status:
         case "proved":
             return Goal.of(theory, meaning.hypotheses, conjunction((*defined, statement)))

@@ -10,25 +10,28 @@ from symrep.formula.theory import Theory
 from symrep.kernel.certificate import dumps, loads
 from symrep.kernel.verify import verify
 from symrep.prover.decide import decide
+from symrep.prover.suggestions import missing_hypothesis
 
 HERE = Path(__file__).parent
 AMPLE = 120.0  # seconds; the search is bounded by counts, so this only stops a runaway
 
 #: The results of the field that are not decided.
-OPEN = {"inspect-o3", "imperfect-o3", "shock-o2", "shock-o3", "ageing-o4", "redundant-o2"}
+OPEN = {"imperfect-o3", "shock-o2", "shock-o3", "ageing-o4"}
 
 
 def claims(*paths):
     for path in paths:
         data = tomllib.loads(path.read_text(encoding="utf-8"))
-        theory = Theory().declare(data["symbols"], data.get("functions"), data.get("define"))
+        theory = Theory().declare(
+            data["symbols"], data.get("functions"), data.get("define"), data.get("random")
+        )
         for claim in data["claim"]:
             problem = theory.problem(claim["statement"], data.get("assume", []) + claim.get("assume", []))
             yield pytest.param(problem, claim.get("expect", "proved"), id=f"{path.stem}:{claim['id']}")
 
 
 def field(decided):
-    found = claims(*sorted(HERE.glob("../field/*.toml")))
+    found = claims(*sorted(HERE.glob("../field/**/*.toml")))
     return [x for x in found if (x.id.partition(":")[2] not in OPEN) == decided]
 
 
@@ -124,3 +127,11 @@ def test_a_statement_that_is_nowhere_defined_is_undecided_and_says_why(theory):
 def test_a_verdict_has_no_truth_value(theory):
     with pytest.raises(TypeError):
         bool(decide(theory.problem("a > 0")))
+
+
+def test_an_undecided_claim_is_offered_the_hypothesis_that_settles_it():
+    theory = Theory().declare({"t": "real >= 0", "T": "real > 0"}, {"g(t)": "real > 0"})
+    tail = "Integral(g(t), (t, 0, oo))"
+    problem = theory.problem(f"Integral(g(t), (t, 0, T)) + Integral(g(t), (t, T, oo)) - {tail} = 0")
+    assert str(missing_hypothesis(problem, AMPLE)).startswith("converges(Integral(g(t)")
+    assert missing_hypothesis(theory.problem("g(T) < 0"), AMPLE) is None

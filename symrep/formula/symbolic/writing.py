@@ -55,7 +55,10 @@ class _Writer:
             case t.Add() | t.Mul() | t.Pow() | t.And() | t.Or() | t.Not() | t.Implies():
                 return getattr(sp, type(node).__name__)(*inner)
             case t.Piecewise():
-                return sp.Piecewise((inner[1], inner[0]), *((rest, True) for rest in inner[2:]))
+                return sp.Piecewise(
+                    (inner[1], inner[0] if node.condition.free else inner[0].doit()),
+                    *((rest, True) for rest in inner[2:]),
+                )
             case t.Iff():
                 return sp.Equivalent(*inner)
             case t.Call(name) if not TABLE.get(name, {}).get("sympy", True):
