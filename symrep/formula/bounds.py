@@ -18,6 +18,7 @@ POSITIVE: Range = ((">", ZERO),)
 class Bounds:
     symbols: Mapping[Expr, Range]
     functions: Mapping[str, Range]
+    declared: Mapping[Expr, Range]
 
     def given(self, var: Sym, own: Range) -> Bounds:
         return replace(self, symbols={**self.symbols, var: own})
@@ -35,8 +36,10 @@ class Bounds:
                 return self.given(var, POSITIVE if self.exceeds(at, ZERO, True) else ())
             case t.Limit() | t.Lambda() | t.Quantified(everywhere=True):
                 return self.given(node.var, ())
-            case _:
+            case t.Diff():
                 return self
+            case _:
+                return self.given(node.var, self.declared.get(node.var, ()))
         least = [x for x in (t.ONE, ZERO) if all(self.exceeds(place, x) for place in places)]
         return self.given(node.var, tuple((">=", x) for x in least))
 
@@ -46,6 +49,8 @@ class Bounds:
                 return is_integer(rhs)
             case t.Compare("=", lhs, rhs):
                 return constant(lhs - rhs) == 0
+            case t.Compare("!=", lhs, rhs):
+                return self.exceeds(lhs, rhs, True) or self.exceeds(rhs, lhs, True)
             case t.Compare("<" | "<=" | ">" | ">=" as op, lhs, rhs):
                 return self.exceeds(*((lhs, rhs) if op[0] == ">" else (rhs, lhs)), strictly=len(op) == 1)
         return False

@@ -35,8 +35,16 @@ def _without_moments(node: Node, bounds: Bounds) -> Any:
     node = node.rebuild(map(_without_moments, node.children, (*scopes, *[bounds] * len(node.children))))
     if not isinstance(node, t.Moment):
         return node
-    averager = _Averager(bounds)
+    averager, node = _Averager(bounds), _with_own_indices(node, [*t.walk(node)])
     return averager.guarded(averager.moment(node.kind, node.body, node.given))
+
+
+def _with_own_indices(node: Any, taken: list[Node]) -> Any:
+    """`node` with a name of its own for each bound variable, so that a symbol is either free or bound."""
+    if isinstance(node, t.Sum | t.Product | t.Integral) and _draws(node.body):
+        taken.append(var := t.fresh(node.var.integer, *taken))
+        node = node.rebuild((t.instance(node, var), node.lo, node.hi), var)
+    return node.rebuild(_with_own_indices(child, taken) for child in node.children)
 
 
 def _draws(node: Node, name: str = "") -> list[Draw]:
@@ -98,7 +106,7 @@ class _Averager:
     def variance(self, body: Expr) -> Expr | None:
         """By the variances of independent parts, if `body` is a sum of such."""
         match body:
-            case Draw() if body.family and (own := Law(body).get("variance")):
+            case Draw() if body.family and len(_draws(body)) == 1 and (own := Law(body).get("variance")):
                 self.required.update(dict.fromkeys(Law(body).requirements))
                 return own
             case t.Add(terms) if _independent(*terms):
@@ -140,8 +148,8 @@ class _Averager:
     def one_by_one(self, node: Expr, name: str) -> Expr:
         for draw in _draws(node, name)[:1]:
             same = [x for x in _draws(node, name) if all(constant(i - j) == 0 for i, j in _indices(x, draw))]
-            bound = {x.var for x in t.walk(node) if isinstance(x, t.Binder) and draw in _draws(x.body)}
-            if not bound.isdisjoint(draw.free):
+            binders = (x for x in t.walk(node) if isinstance(x, t.Binder))
+            if any(x.var in inner.free for x in binders for inner in _draws(x.body, name)):
                 raise InputError(
                     f"'{name}' stands under a sum or another operator that E cannot pass through"
                 )
@@ -149,13 +157,12 @@ class _Averager:
                 raise InputError(
                     f"two terms of '{name}' may be the same one: their indices must differ by a number"
                 )
-            law = Law(draw)
-            self.required.update(dict.fromkeys(law.requirements))
+            law, bounds = Law(draw), self._with_signs(node)
             x = t.fresh(law.entry["values"] == "whole", node, *t.walk(node))
-            node = self.average(
-                _Variable(law, x, self._with_signs(node)).mean(t.substitute(node, dict.fromkeys(same, x))),
-                name,
-            )
+            mean = _Variable(law, x, bounds, self.required).mean(t.substitute(node, dict.fromkeys(same, x)))
+            self.required.update(dict.fromkeys(claim for claim in law.requirements if not _draws(claim)))
+            inner = _Averager(bounds, dict.fromkeys(filter(_draws, law.requirements)))  # of a random index
+            node = self.average(inner.guarded(mean), name)
         return node
 
     def _with_signs(self, node: Node) -> Bounds:
@@ -180,7 +187,8 @@ def _short_sums_written_out(node: Node) -> Node:
         return node
     if (steps := constant(node.hi - node.lo)) in range(_MOST_TERMS):
         terms = (t.instance(node, tidy(node.lo + step)) for step in range(int(steps or 0) + 1))
-        return (t.total if isinstance(node, t.Sum) else t.product)(terms)
+        joined = (t.total if isinstance(node, t.Sum) else t.product)(terms)
+        return t.transform(joined, _short_sums_written_out)
     return node
 
 
@@ -191,6 +199,7 @@ class _Variable:
     law: Law
     x: Sym
     bounds: Bounds
+    required: dict[Prop, None]
     cases: int = 0
 
     @property
@@ -225,6 +234,8 @@ class _Variable:
         if (found := next(switches(value, self.x), None)) is None:
             return self.smoothly(value, lo, hi)
         switch, rest, slope = found
+        for divisor in (x.den for x in t.walk(switch) if isinstance(x, t.Div) and not _draws(x.den)):
+            self.required[t.Compare("!=", divisor, ZERO)] = None  # the bounds may do away with the switch
 
         def cut(rising: bool) -> Expr:
             root = _root(rest, slope)
@@ -240,6 +251,8 @@ class _Variable:
                 return cut(rising)
         level = [self.between(decided(value, switch, answer), lo, hi) for answer in (True, False)]
         flat = t.Piecewise(t.Compare(switch.op, rest, ZERO), level[0], (level[1],))
+        if constant(slope) == 0:
+            return flat
         falling = t.Piecewise(t.Compare("<", slope, ZERO), cut(False), (flat,))
         return t.Piecewise(t.Compare(">", slope, ZERO), cut(True), (falling,))
 

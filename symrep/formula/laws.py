@@ -160,6 +160,8 @@ class Law:
         if "count" in self.keys:
             chance = self.keys["probabilities"]
             return [t.Compare("=", t.Sum(chance.body, chance.var, ONE, self.keys["count"]), ONE)]
+        if not self.draw.family and "mean" in self.keys:
+            return [t.Compare(">", self.keys["mean"], ZERO)]
         chances = [chance for _, chance in self.listed]
         total = [t.Compare("=", tidy(t.total(chances)), ONE)] if chances else []
         return [*(t.Compare(">=", chance, ZERO) for chance in chances), *total]

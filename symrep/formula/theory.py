@@ -196,7 +196,7 @@ class Theory:
         symbols: dict[Expr, Range] = {
             self.scope.symbols[name]: domain.bounds for name, domain in self.symbols.items()
         }
-        bounds = Bounds(symbols, {name: x.values.bounds for name, x in self.functions.items()})
+        bounds = Bounds(symbols, {name: x.values.bounds for name, x in self.functions.items()}, symbols)
         result = expectations.written_out(self.with_laws(node), bounds)
         limits.check_formula(result, expanded=True)
         return result

@@ -10,23 +10,55 @@ from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import INFINITE, ONE, OO, ZERO, Compare, Expr, Prop, Sym
 from symrep.kernel.defined import conditions, has_kinks
 from symrep.kernel.facts import NEGATIVE, Facts
-from symrep.kernel.logic import between, for_all, negation
+from symrep.kernel.logic import as_written, between, for_all, provided
 from symrep.kernel.singular import integrable_at_zero, is_open_at_zero
 
 
 def implicit(problem: Problem) -> Iterator[Prop]:
     theory, claims = problem.theory, (problem.statement, *problem.assumptions)
-    written = list(t.walk(*map(theory.with_laws, claims))) if theory.random else []
-    own = t.Sum | t.Product | t.Integral | t.Lambda
-    varied = {x.var for x in written if isinstance(x, t.Binder) and not isinstance(x, own)}
-    for name, entry in theory.used_by(*claims).random.items() if written else ():
-        if isinstance(draw := theory.with_laws(t.Apply(name, entry.params)), t.Draw):
-            for claim in _of_a_law(Law(draw), theory):
-                for symbol in sorted(claim.free & {*entry.params, *varied}, key=str):
-                    declared = theory.symbols.get(symbol.name)
-                    claim = for_all(symbol, declared.conditions(symbol) if declared else (), claim)
-                yield claim
+    bounds = [x for claim in problem.assumptions for x in as_written(claim) if isinstance(x, Compare)]
+    for claim in claims if theory.random else ():
+        yield from _of_laws(theory.with_laws(claim), theory, bounds)
     yield from _of_integrals(theory, *map(theory.expand, claims))
+
+
+def _of_laws(node: t.Node, theory: Theory, bounds: list[Compare]) -> Iterator[Prop]:
+    """For each variable, wherever the binders around it take its law."""
+    for place, child in enumerate(node.children):
+        for claim in _of_laws(child, theory, bounds):
+            if isinstance(node, t.Binder) and not place and node.var in claim.free:
+                claim = _throughout(node, claim, theory, bounds)
+            yield claim
+    if isinstance(node, t.Draw):
+        term = t.fresh(True, *t.walk(node))  # any term, where the index is random
+        own = t.substitute(
+            node, {x: term for x in node.index if any(isinstance(y, t.Draw) for y in t.walk(x))}
+        )
+        for claim in _of_a_law(Law(own), theory):
+            claim = provided(own.inside, claim) if term in claim.free else claim
+            yield t.All(claim, term) if term in claim.free else claim
+
+
+def _throughout(node: t.Binder, claim: Prop, theory: Theory, bounds: list[Compare]) -> Prop:
+    var = node.var
+    match node:
+        case t.Diff(_, _, at):
+            return t.substitute(claim, {var: at})
+        case (
+            t.Sum(_, _, lo, hi)
+            | t.Product(_, _, lo, hi)
+            | t.Integral(_, _, lo, hi)
+            | t.Quantified(limits=(lo, hi))
+        ):
+            own = t.fresh(var.integer, claim, lo, hi)
+            return for_all(own, between(own, lo, hi), t.substitute(claim, {var: own}))
+    declared = theory.symbols[var.name].conditions(var) if var.name in theory.symbols else ()
+    return for_all(var, (*declared, *(x for x in bounds if var in x.free)), claim)
+
+
+def _declared(theory: Theory, node: t.Node) -> Facts:
+    symbols = (x for x in node.free if x.name in theory.symbols)
+    return Facts(theory).assuming(bound for x in symbols for bound in theory.symbols[x.name].conditions(x))
 
 
 def _of_a_law(law: Law, theory: Theory) -> Iterator[Prop]:
@@ -43,8 +75,8 @@ def _of_a_law(law: Law, theory: Theory) -> Iterator[Prop]:
         yield t.Tends(t.Integral(hazard, age, ZERO, later), later, OO)
     elif "cdf" in law.keys:
         start, now, then, near = (t.instance(law.keys["cdf"], x) for x in (ZERO, age, later, 1 / age))
-        is_undefined = any(Facts(theory).holds(negation(x)) for x in conditions(theory.expand(start), theory))
-        yield t.Tends(near, age, ZERO) if is_undefined else Compare("=", start, ZERO)
+        is_defined = all(map(_declared(theory, law.draw).holds, conditions(theory.expand(start), theory)))
+        yield Compare("=", start, ZERO) if is_defined else t.Tends(near, age, ZERO)
         yield from (for_all(age, positive, bound) for bound in between(now, ZERO, ONE))
         ordered = for_all(later, [Compare(">=", later, age)], Compare("<=", now, then))
         yield for_all(

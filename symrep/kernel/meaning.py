@@ -13,7 +13,7 @@ from symrep.formula.linear import linear
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import MINUS_OO, Compare, Expr, Node, Prop, Sym
 from symrep.kernel import limits
-from symrep.kernel.defined import are_exact, conditions, has_kinks, whole
+from symrep.kernel.defined import are_exact, conditions, has_kinks, holds_a_series, whole
 from symrep.kernel.implicit import implicit
 from symrep.kernel.logic import (
     MIRRORED,
@@ -200,7 +200,8 @@ def _curved(node: t.Monotone, var: Sym, op: str, within: Callable[..., list[Prop
     if var.integer and not within(var, "!"):
         steps = Compare(op, at(var + 1) - at(var), at(var + 2) - at(var + 1))
         return for_all(var, (*within(var), *within(var + 2, "<")), steps)
-    if not (within(var, "!") or has_kinks(node.body)):
+    is_smooth = not (has_kinks(node.body) or holds_a_series(node))
+    if is_smooth and not within(var, "!") and all(isinstance(x, Compare) for x in within(var)):
         inside = [Compare(x.op[0], x.lhs, x.rhs) for x in within(var) if isinstance(x, Compare)]
         bend = Compare(MIRRORED[op], t.Diff(t.Diff(at(var), var, var), var, var), t.ZERO)
         return t.And((for_all(var, within(var), Compare("=", at(var), at(var))), for_all(var, inside, bend)))

@@ -207,7 +207,7 @@ class _Attempt:
             if answer or (key := tuple(point.values())) in self._tried:
                 continue
             self._tried.add(key)
-            proof, effort = None, _LONG if seen or answer is False else _SHORT // 2
+            proof, effort = None, _LONG if seen or answer is False or not point else _SHORT // 2
             with suppress(Stuck), self.search.inside(DOUBTING), self.search.briefly(effort):
                 proof = self._proof("refuted", 0, point) or self._proof("refuted", 1, point)
             if proof is not None:

@@ -280,6 +280,8 @@ def step(terms, goal, point):
         for key in entry["of"].split():
             if key in "efgh":
                 args.append(functions[0] if key == "f" else terms.choice(functions))
+            elif key == "k":
+                args.append(terms.variable(True))
             elif key in "jmn":
                 args.append(terms.choice([terms.small(), terms.integer(0), terms.integer(0), term()]))
             elif key in "uv" and terms.chance(0.7):

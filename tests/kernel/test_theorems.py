@@ -1,6 +1,7 @@
 """The trusted table, tried on instances. Limits are judged by SymPy, derivatives and sums by evaluation."""
 
 import tomllib
+from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -13,6 +14,7 @@ from symrep.formula import tree as t
 from symrep.formula.symbolic import to_sympy
 from symrep.kernel import rules, theorems
 from symrep.kernel.evaluate import Undefined, truth
+from symrep.kernel.logic import TRUE
 
 #: Those of single functions are tried with the table of functions, against mpmath.
 GENERAL = tomllib.loads(files("symrep.kernel").joinpath("theorems.toml").read_text(encoding="utf-8"))
@@ -40,6 +42,12 @@ def judged(claim, theory):
     def finite(node):
         if isinstance(node, t.Integral):
             return integral(node)
+        if isinstance(node, t.Defined):  # the integral or derivative of a polynomial
+            return TRUE
+        if isinstance(node, t.Root):
+            zeros = sp.solve(to_sympy(node.body), to_sympy(node.var))
+            inside = [x for x in zeros if to_sympy(node.lo) <= x <= to_sympy(node.hi)]
+            return t.number(Fraction(str(min(inside)))) if inside else node.lo
         if isinstance(node, t.All) and not node.var.integer:
             return t.And(tuple(t.instance(node, t.number(n) / 4) for n in range(-6, 13)))
         return node
