@@ -166,6 +166,8 @@ class Oracle:
                 return self._integral(node, point)
             case t.Diff():
                 return self._derivative(node, point)
+            case t.Root():
+                raise Doubt
             case t.Limit():
                 require(node.to is t.OO)
                 end = self.limit(node.body, node.var, point)
