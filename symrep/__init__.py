@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from symrep.api.expressions import expression
     from symrep.api.numbers import evaluate, lambdify, optimize
     from symrep.api.reports import report
+    from symrep.api.reviews import Review, review
     from symrep.api.simulation import Simulation, simulate
     from symrep.audit.results import Result
     from symrep.documents.draft import Draft, draft
@@ -31,6 +32,7 @@ _HOMES = {
     "api.expressions": ["expression"],
     "api.numbers": ["evaluate", "lambdify", "optimize"],
     "api.reports": ["report"],
+    "api.reviews": ["Review", "review"],
     "api.simulation": ["Simulation", "simulate"],
     "audit.results": ["Result"],
     "documents.draft": ["Draft", "draft"],
@@ -45,6 +47,7 @@ __all__ = [
     "InputError",
     "Model",
     "Result",
+    "Review",
     "Simulation",
     "Verdict",
     "check",
@@ -59,6 +62,7 @@ __all__ = [
     "prove",
     "recheck",
     "report",
+    "review",
     "signs",
     "simulate",
 ]

@@ -13,6 +13,7 @@ import typer
 import symrep
 
 _COMMANDS = (
+    "review",
     "report",
     "check",
     "prove",

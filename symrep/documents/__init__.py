@@ -1,1 +1,1 @@
-"""A paper in LaTeX or Markdown, read into a draft of a derivation file."""
+"""A paper in LaTeX or Markdown: reviewed as it stands, or drafted as a derivation file."""

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
 
-from symrep.documents.claims import Claim, Remark, entries
-from symrep.documents.paper import read_paper
-from symrep.documents.reading import Reading, read_passages
-from symrep.documents.tables import Table, tables
-from symrep.documents.writing import document
+from symrep.documents.declarations import Declarations
+from symrep.documents.judging.evidence import Finding
+from symrep.documents.judging.links import Link
+from symrep.documents.judging.worlds import Rewriting
+from symrep.documents.reading.facts import definition
+from symrep.documents.reading.quantities import is_atom
+from symrep.documents.survey import Survey, survey
+from symrep.documents.writing import Claim, Entry, Remark, document
 from symrep.files.paths import File, write_atomically
-from symrep.files.schema import ColumnSpec, TableSpec
+from symrep.files.schema import TableSpec
 from symrep.files.tables import load_table
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
@@ -23,7 +25,8 @@ from symrep.formula.theory import Theory
 from symrep.numeric.balls.exclusive import exclusive
 
 __all__ = ["Draft", "draft"]
-Entry = Claim | Remark | Table
+_REASONS = {"condition": "it is a condition, or an equation to be solved"}
+_UNWRITTEN = "it cannot be written as a claim"
 
 
 @dataclass(frozen=True)
@@ -51,80 +54,161 @@ def draft(paper: File, output: File | None = None, *, force: bool = False) -> Dr
             )
         if not force and (os.path.isfile(output) or os.path.islink(output)):
             raise InputError("the file exists; use --force to replace it", where=(str(output),))
+    found = survey(Path(paper))
     with located(str(paper)):
-        result = _drafted(read_passages(read_paper(Path(paper))))
+        result = _drafted(found)
     if output is not None:
         write_atomically(output, result.text)
     return result
 
 
-def _drafted(reading: Reading) -> Draft:
-    if not reading.displays:
+def _drafted(found: Survey) -> Draft:
+    if not any(x.displayed for x in found.paper.formulas):
         raise InputError(r"no displayed formula was found: none between $$ signs, in \[ \] or in an equation")
-    _drop_unusable_definitions(reading)
-    found: list[Entry] = [*entries(reading), *tables(reading)]
-    found.sort(key=lambda entry: entry.start if isinstance(entry, Table) else entry.passage.math.start)
-    theory = Theory().declare(**_declarations(reading, found))
-    found = _with_distinct_ids([_confirmed(entry, theory) for entry in found])
-    declared = _declarations(reading, found)
-    checked = [entry for entry in found if _is_checked(entry)]
-    claims = sum(isinstance(entry, Claim) for entry in checked)
-    text = document(reading, declared, found)
-    return Draft(text, len(declared["define"]), claims, len(checked) - claims, len(found) - len(checked))
+    declared = Declarations()
+    _define(found, declared)
+    entries = [*_entries(found, declared), *_tables(found, declared)]
+    theory = declared.theory()
+    entries = _with_distinct_ids([_confirmed(entry, theory) for entry in entries])
+    claims, tables = (sum(isinstance(x, kind) for x in entries) for kind in (Claim, TableSpec))
+    text = document(found, declared, entries)
+    return Draft(text, len(declared.definitions), claims, tables, len(entries) - claims - tables)
 
 
-def _is_checked(entry: Entry) -> bool:
-    return isinstance(entry, Claim) or (isinstance(entry, Table) and not entry.reason)
+def _define(found: Survey, declared: Declarations) -> None:
+    """Each display that gives a name a formula, with the nearest definitions of the names in that."""
+    for pairs in found.judged.values():
+        name, first = pairs[0][0].left.tree, pairs[0][1]
+        last = next(
+            (
+                x
+                for x, _ in reversed(pairs)
+                if x.right.tree and x.relation in ("=", ":=") and x.place >= len(pairs) - 1
+            ),
+            None,
+        )
+        if (
+            name
+            and is_atom(name)
+            and first.status == "defines"
+            and last
+            and last.right.tree
+            and not is_atom(last.right.tree)
+        ):
+            own = replace(
+                definition(name, last.right.tree), place=found.paper.source.place(last.right.math.start)
+            )
+            nearest = (x for facts in last.facts.values() for x in facts if x.is_nearest and x.place)
+            others = {x.key: x for x in reversed(list(nearest)) if not x.is_special and x.key is not own.key}
+            _attempt(declared, own.head, Rewriting([own, *others.values()]))
 
 
-def _declarations(reading: Reading, found: Iterable[Entry]) -> dict[str, Any]:
-    """The three tables of declarations that the definitions, claims and tables need."""
-    nodes = [node for entry in found if not isinstance(entry, Remark) for node in entry.nodes]
-    names = reading.names(*nodes, *(t.Apply(name, ()) for name in reading.definitions))
-    values = (value for entry in found if isinstance(entry, Table) for value in entry.values.items())
-    signed = reading.words.exponents | {name for name, value in values if float(value) <= 0}
-    symbols, functions = {}, {}
-    for name in sorted(set(names) - set(reading.definitions), key=lambda name: (name.lower(), name)):
-        if name in reading.scope.signatures:
-            functions[str(t.Apply(name, reading.scope.signatures[name].params))] = "real > 0"
-        elif name in reading.words.integers:
-            symbols[name] = "integer >= 1"
-        else:
-            symbols[name] = "real" if name in signed else "real > 0"
-    ordered = sorted(reading.definitions.items(), key=lambda pair: pair[1].passage.math.start)
-    define = {str(t.Apply(name, entry.params)): f"${entry.body.latex}$" for name, entry in ordered}
-    return {"symbols": symbols, "functions": functions, "define": define}
+def _attempt(declared: Declarations, node: t.Expr, rewriting: Rewriting) -> t.Expr | None:
+    """The formula in the draft's names, unless it or a definition that it needs cannot be written there."""
+    trial = Declarations()
+    try:
+        own = trial.named(node, rewriting)
+        theory = trial.theory()
+        theory.expand(theory.formula(str(own)))
+    except InputError:
+        return None
+    return declared.named(node, rewriting)
 
 
-def _drop_unusable_definitions(reading: Reading) -> None:
-    """Leave unknown a name whose definition does not stand under the final declarations."""
-    while True:
+def _entries(found: Survey, declared: Declarations) -> Iterator[Entry]:
+    shown = (x for x in found.paper.formulas if x.displayed)
+    for math, display in zip(shown, found.displays(), strict=True):
+        file = "" if display.file == str(found.paper.source.path) else f" of {Path(display.file).name}"
+        pairs = found.judged.get(math.start, ())
+        if not pairs:
+            yield Remark(f"line {display.line}{file}", display.reason, display.latex)
+        for (link, finding), step in zip(pairs, display.links, strict=True):
+            label = next(
+                (
+                    x.right.side.label
+                    for x, _ in pairs
+                    if x.right.offset >= link.right.offset and x.right.side.label
+                ),
+                "",
+            )
+            where = f"({label}), " * bool(label) + f"line {step.line}{file}"
+            latex = f"{step.left} {step.relation} {step.right}"
+            claim = _claim(link, finding, declared) if finding.status in ("holds", "error") else None
+            if claim:
+                yield replace(
+                    claim, id=f"eq-{label}" if label else f"line-{step.line}", where=where, latex=latex
+                )
+            elif finding.status != "defines":
+                yield Remark(where, step.reason or _REASONS.get(step.status, _UNWRITTEN), latex)
+
+
+def _claim(link: Link, finding: Finding, declared: Declarations) -> Claim | None:
+    world, problem = finding.world, finding.problem
+    if not world or not problem or not isinstance(stated := problem.statement, t.Compare):
+        return None
+    left, right = (_attempt(declared, x, world.rewriting) for x in world.written)
+    if not left or not right:
+        return None
+    is_rounded = link.relation != stated.op
+    statement = (
+        t.Compare(stated.op, t.Call("Abs", (t.Add((left, -right)),)), stated.rhs)
+        if is_rounded
+        else t.Compare(stated.op, left, right)
+    )
+    own = {x.name: x for side in world.sides for x in side.free}
+    domains = {declared.symbol(name): x for name, x in problem.theory.symbols.items() if name in own}
+    declared.signed |= {x.name for x, domain in domains.items() if not domain.bounds}
+    assumed = (x for x in problem.assumptions if all(y.name in own for y in x.free))
+    plain = (t.substitute(x, {y: t.Sym(y.name) for y in x.free}) for x in assumed)
+    assume = tuple(declared.named(x, Rewriting(())) for x in plain)
+    return Claim(
+        "",
+        "",
+        "",
+        statement,
+        assume,
+        domains,
+        "conditional" if finding.verdict.status == "conditional" else "",
+    )
+
+
+def _tables(found: Survey, declared: Declarations) -> Iterator[Entry]:
+    for own in found.tables:
+        reason = own.reason
         try:
-            Theory().declare(**_declarations(reading, ()))
-            return
+            if not reason:
+                load_table(own.spec(trial := Declarations()), trial.theory(), (), Path())
+                yield own.spec(declared)
         except InputError as error:
-            name = error.where[0].split("'", 1)[1][:-1].partition("(")[0]
-            if name not in reading.definitions:
-                raise
-            reading.definitions.pop(name).side.reason = error.message
+            reason = error.message
+        if reason:
+            rows = (" | ".join(row) for row in (map(" ".join, own.printed.headings), *own.printed.rows))
+            yield Remark(
+                f"the table on line {found.paper.source.place(own.printed.start).line}",
+                reason,
+                rows=tuple(rows),
+            )
 
 
 def _confirmed(entry: Entry, theory: Theory) -> Entry:
-    """The entry if `check` will read it, and else a comment with the reason."""
+    """The entry if `check` will read it as the review did, and else a comment with the reason."""
     try:
         if isinstance(entry, Claim):
-            for latex in (entry.statement, *entry.assume):
-                theory.expand(theory.statement(f"${latex}$"))
-        elif isinstance(entry, Table) and not entry.reason:
-            columns = [ColumnSpec(formula=f"${x.latex}$", values=x.values) for x in entry.columns]
-            spec = TableSpec(
-                id=entry.id, values=entry.values, columns=columns, rows=list(map(list, entry.rows))
-            )
-            load_table(spec, theory, (), Path())
+            for symbol, domain in entry.domains.items():
+                own = theory.symbols.get(symbol.name, domain)
+                if domain.integer and not own.integer:
+                    raise InputError(f"{symbol} is an integer here, and not elsewhere")
+                entry = replace(
+                    entry, assume=(*entry.assume, *(() if own.bounds else domain.conditions(symbol)))
+                )
+            for claim in (entry.statement, *entry.assume):
+                theory.expand(theory.statement(str(claim)))
+        elif isinstance(entry, TableSpec):
+            load_table(entry, theory, (), Path())
     except InputError as error:
         if isinstance(entry, Claim):
-            return Remark(entry.passage, entry.label, error.message, entry.statement)
-        return replace(entry, reason=": ".join((*error.where, error.message)))
+            return Remark(entry.where, error.message, entry.latex)
+        return Remark("a table", ": ".join((*error.where, error.message)))
     return entry
 
 
@@ -133,6 +217,8 @@ def _with_distinct_ids(found: list[Entry]) -> list[Entry]:
     for index, entry in enumerate(found):
         if not isinstance(entry, Remark):
             ids = (entry.id if number == 1 else f"{entry.id}-{number}" for number in count(1))
-            found[index] = entry = replace(entry, id=next(id for id in ids if id not in taken))
-            taken.add(entry.id)
+            taken.add(id := next(x for x in ids if x not in taken))
+            found[index] = (
+                replace(entry, id=id) if isinstance(entry, Claim) else entry.model_copy(update={"id": id})
+            )
     return found

@@ -1,210 +1,171 @@
-"""The numeric tables of a paper, and the parameter values that its text gives for them."""
+"""A printed table as one to recompute: its headings as formulas, and the values that the text gives."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from symrep.documents.numbering import lines_of
-from symrep.documents.paper import Math
-from symrep.documents.passages import Passage, cut
-from symrep.documents.reading import Formula, Reading
+from symrep.audit.tables.verdict import check_table
+from symrep.documents.declarations import Declarations
+from symrep.documents.judging.worlds import Rewriting, values_for
+from symrep.documents.reading.chains import chains
+from symrep.documents.reading.facts import Context, Fact, atoms
+from symrep.documents.reading.notation import Notation
+from symrep.documents.reading.quantities import Unreadable, name_of, shown
+from symrep.documents.reading.statements import Statement, read
+from symrep.documents.text.grids import Printed
+from symrep.documents.text.paper import Math
+from symrep.files.schema import ColumnSpec, TableSpec
+from symrep.files.tables import load_table
 from symrep.formula import tree as t
-from symrep.formula.pasted import plain
-from symrep.formula.tex.atoms import Kind
+from symrep.formula.linear import constant
+from symrep.formula.tree import Expr, Sym
 
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|oo")
-_TABULAR = re.compile(
-    r"\\begin\{(tabular[x*]?|longtable)\}(?:\[\w\])?(?:\{(?:[^{}]|\{[^{}]*\})*\}){1,2}"
-    r"((?:(?!\\begin\{tabular).)*?)\\end\{\1\}",
-    re.DOTALL,
-)
-_RULES = re.compile(
-    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|c(?:midrule(?:\(\w+\))?|line)\{[^{}]*\})"
-)
-_EMPHASIS = re.compile(
-    r"\\(?:textbf|textit|emph|mathbf|underline|bm|bf|bfseries)\b|</?(?:i|b|em|strong)>|\*\*|\$"
-)
-_ROW = re.compile(r"^.*[\t|].*$", re.MULTILINE)
+_CAPTION, _DEEPEST = 400, 8
 
 
 @dataclass(frozen=True)
 class Column:
-    latex: str
-    values: dict[str, str] = field(default_factory=dict)
+    formula: Expr
+    values: dict[Sym, Expr]
 
 
 @dataclass(frozen=True)
 class Table:
-    id: str
-    start: int
-    columns: tuple[Column, ...]
-    rows: tuple[tuple[str, ...], ...]
-    values: dict[str, str]
-    nodes: tuple[t.Node, ...]
-    reason: str  # why it cannot be checked as it stands, if it cannot
+    printed: Printed
+    columns: tuple[Column, ...] = ()
+    facts: tuple[Fact, ...] = ()
+    values: tuple[Fact, ...] = ()
+    reason: str = ""  # why it cannot be recomputed, if it cannot
 
+    def spec(self, declared: Declarations) -> TableSpec:
+        def settings(values: dict[Sym, Expr]) -> dict[str, str]:
+            declared.signed |= {
+                declared.symbol(x.name).name for x, y in values.items() if (constant(y) or 0) <= 0
+            }
+            return {declared.symbol(x.name).name: str(y) for x, y in values.items()}
 
-Grid = list[list[str]]
-
-
-def tables(reading: Reading) -> Iterator[Table]:
-    count = 0
-    for start, end, grid in sorted(_grids(reading.paper.text)):
-        if all(len(row) == len(grid[0]) and _is_numeric(row[1:]) and not _is_numeric(row) for row in grid):
-            grid = [list(column) for column in zip(*grid, strict=True)]  # its headings are at the left
-        numeric = [_is_numeric(row) for row in grid]
-        if sum(numeric) >= 2:
-            count += 1
-            caption = _caption(reading.paper.text, start, end)
-            number = re.match(r"\W*Table\s*([0-9]+)", caption)
-            id = f"table-{number[1] if number else count}"
-            yield _table(
-                reading, id, start, caption, grid[: numeric.index(True)], grid[numeric.index(True) :]
-            )
-
-
-def _grids(text: str) -> Iterator[tuple[int, int, Grid]]:
-    """Each tabular, and each run of lines with tabs or bars, as rows of cells."""
-    for found in _TABULAR.finditer(text):
-        body = re.sub(
-            r"\\multicolumn\{(\d)\}\{[^{}]*\}(\{[^{}]*\})", lambda m: m[2] + "&" * (int(m[1]) - 1), found[2]
-        )
-        yield *found.span(), _tidied([row.split("&") for row in lines_of(_RULES.sub("", body))])
-    runs: list[list[re.Match[str]]] = []
-    for line in _ROW.finditer(text):
-        gap = text[runs[-1][-1].end() : line.start()] if runs else "start"
-        if gap != "\n" and (gap.strip() or not _is_numeric([_clean(cell) for cell in _cells(line[0])])):
-            runs.append([])
-        runs[-1].append(line)
-    for run in runs:
-        yield run[0].start(), run[-1].end(), _tidied([_cells(line[0]) for line in run])
-
-
-def _cells(line: str) -> list[str]:
-    return line.split("\t") if "\t" in line else line.strip().removeprefix("|").removesuffix("|").split("|")
-
-
-def _clean(cell: str) -> str:
-    cell = re.sub(r"<su([bp])>(.*?)</su\1>", lambda m: f"{'_' if m[1] == 'b' else '^'}{{{m[2]}}}", cell)
-    cell = plain(re.sub(r"(?<![\w^{)>])\*(\w+)\*", r"\1", cell), in_latex=True).text
-    cell = _EMPHASIS.sub("", re.sub(r"(?<=</i>)\\?\*", "^*", cell)).strip()
-    bare = re.sub(r"[{}\s]", "", cell).replace(r"\infty", "oo")
-    return bare if _NUMBER.fullmatch(bare) else "" if not bare.strip("-:") else cell
-
-
-def _tidied(grid: Grid) -> Grid:
-    return [row for row in ([_clean(cell) for cell in row] for row in grid) if any(row)]
-
-
-def _is_numeric(row: list[str]) -> bool:
-    return sum(map(bool, row)) > 1 and all(_NUMBER.fullmatch(cell) for cell in row if cell)
-
-
-def _caption(text: str, start: int, end: int) -> str:
-    opening = text.rfind(r"\begin{table", 0, start)
-    if opening >= 0 and r"\end{table" not in text[opening:start]:
-        return text[opening : text.find(r"\end{table", end)].partition(r"\caption")[2].partition(r"\begin")[0]
-    lines = text[max(0, start - 600) : start].strip().split("\n")
-    first = max((i for i, line in enumerate(lines) if re.match(r"\W*Table\b", line)), default=len(lines))
-    return " ".join(lines[first:])
-
-
-def _table(reading: Reading, id: str, start: int, caption: str, header: Grid, body: Grid) -> Table:
-    width = max(map(len, (*header, *body)))
-    headings, *rows = ([*row, *[""] * (width - len(row))] for row in (header[-1] if header else [], *body))
-    period = next(n for n in range(1, width + 1) if n == width or (n > 1 and _repeats(headings, n)))
-    rows = [
-        row[at : at + period] for at in range(0, width, period) for row in rows if any(row[at : at + period])
-    ]
-    parsed = [_column(reading, heading, caption) for heading in headings[:period]]
-    columns = tuple(column for column, _ in parsed)
-    nodes = [formula.node for _, formula in parsed if formula]
-    inputs = {node.name for node in nodes if isinstance(node, t.Sym) and node.name not in reading.definitions}
-    given = inputs.union(*(column.values for column in columns))
-    needed = [name for name in _parameters(reading, nodes) if name not in given]
-    values = _values(reading, needed, start)
-    reason = ""
-    if len(header) != 1 or len(nodes) < period:
-        reason = "its headings are not one row of formulas"
-    elif not all(_is_numeric(row) or sum(map(bool, row)) == 1 for row in body):
-        reason = "some of its cells are not numbers"
-    elif not inputs or len(inputs) == period or any("star" in name for name in inputs):
-        reason = "it needs a column that is a symbol, and one that is a formula which the paper defines"
-    elif missing := [name for name in needed if name not in values]:
-        reason = f"the text gives no value for {', '.join(missing)}"
-    nodes += (reading.scope.symbols[name] for name in given if name in reading.scope.symbols)
-    return Table(id, start, columns, tuple(map(tuple, rows)), values, tuple(nodes), reason)
-
-
-def _repeats(headings: list[str], period: int) -> bool:
-    """Whether the table is folded: blocks side by side, under the same headings or under none."""
-    fits = all(heading in ("", headings[index % period]) for index, heading in enumerate(headings))
-    return len(headings) % period == 0 and all(headings[:period]) and fits
-
-
-def _passages(latex: str) -> list[Passage]:
-    return cut(Math(latex, 0, 0, displayed=False))
-
-
-def _column(reading: Reading, heading: str, caption: str) -> tuple[Column, Formula | None]:
-    """A heading is a formula, or a value such as p = 0.3 for the function that the caption names."""
-    found = _passages(heading)
-    values = dict(filter(None, (_assignment(reading, passage) for passage in found)))
-    if values:
-        found = [passage for latex in caption.split("$")[1::2] for passage in _passages(latex)]
-    formulas = [reading.side(passage.sides[0]) for passage in found if len(passage.sides) == 1]
-    formulas = [f for f in formulas if f and isinstance(f.node, t.Apply if values else t.Expr)]
-    formula = formulas[0] if len(formulas) == 1 else None
-    return Column(formula.latex if formula else heading, values), formula
-
-
-def _assignment(reading: Reading, passage: Passage) -> tuple[str, str] | None:
-    """The name and the number in `a = 0.95`, or in `q = p_3 = 0.02`."""
-    left, right = passage.sides[0], passage.sides[-1]
-    number = "".join(
-        atom.text if atom.kind is not Kind.NAME and not atom.scripted else "?" for atom in right.atoms
-    )
-    if not _NUMBER.fullmatch(number) or {side.relation for side in passage.sides[1:]} != {"="}:
-        return None
-    symbol = reading.side(left)
-    return (symbol.node.name, number) if symbol and isinstance(symbol.node, t.Sym) else None
-
-
-def _parameters(reading: Reading, nodes: list[t.Node]) -> list[str]:
-    """The symbols and unknown functions that the values of `nodes` depend on."""
-    names: dict[str, None] = {}
-    seen: set[str] = set()
-    todo: list[tuple[t.Node, tuple[t.Sym, ...]]] = [(node, ()) for node in nodes]
-    while todo:
-        root, params = todo.pop()
-        for node in t.walk(root):
-            if isinstance(node, t.Apply) or (
-                isinstance(node, t.Sym) and node in root.free and node not in params
+        rewriting, columns = Rewriting(self.facts), []
+        for index, column in enumerate(self.columns):
+            formula = declared.named(column.formula, rewriting)
+            if isinstance(formula, Sym) and any(
+                x[index] and not x[index].strip("0.") or x[index][:1] == "-" for x in self.printed.rows
             ):
-                if node.name not in reading.definitions:
-                    names[node.name] = None
-                elif node.name not in seen:
-                    seen.add(node.name)
-                    todo.append(
-                        (reading.definitions[node.name].body.node, reading.definitions[node.name].params)
-                    )
-    return list(names)
+                declared.signed.add(formula.name)
+            columns.append(ColumnSpec(formula=str(formula), values=settings(column.values)))
+        values = settings({x.head: x.body for x in self.values if isinstance(x.head, Sym) and x.body})
+        return TableSpec(
+            id=f"table-{self.printed.number}",
+            values=values,
+            columns=columns,
+            rows=list(map(list, self.printed.rows)),
+        )
 
 
-def _values(reading: Reading, names: list[str], position: int) -> dict[str, str]:
-    """For each name the value in the paragraph that gives most of them, or else the nearest one."""
-    found = []
-    for passage in (*reading.asides, *reading.displays):
-        pair = _assignment(reading, passage)
-        if pair and pair[0] in names:
-            found.append((reading.paper.text.rfind("\n\n", 0, passage.math.start), pair))
-    paragraphs = [
-        (start, dict(pair for _, pair in group)) for start, group in groupby(sorted(found), lambda x: x[0])
-    ]
-    values: dict[str, str] = {}
-    for _, given in sorted(paragraphs, key=lambda entry: (len(entry[1]), -abs(entry[0] - position))):
-        values |= given
-    return {name: values[name] for name in names if name in values}
+def table(printed: Printed, statements: Sequence[Statement], context: Context, notation: Notation) -> Table:
+    try:
+        if not printed.is_numeric:
+            raise Unreadable("some of its cells are not numbers")
+        columns = tuple(_column(own, printed.caption, notation) for own in printed.headings)
+        end = printed.end + min(
+            _CAPTION,
+            len(printed.caption)
+            * (printed.caption in context.paper.source.text[printed.end : printed.end + 2000]),
+        )
+        number = bisect(statements, end, key=lambda x: x.math.start)
+        here = replace(read(chains("x")[0], Math("x", printed.start, end, True), notation), number=number)
+        return _with_facts(Table(printed, columns), context, here)
+    except Unreadable as why:
+        return Table(printed, reason=str(why))
+
+
+def _column(headings: Sequence[str], caption: str, notation: Notation) -> Column:
+    """A heading is a formula, a value such as p = 0.3, or a number under a symbol. The caption may help."""
+
+    def sides(latex: str) -> list[list[Expr | None]]:
+        return [
+            [x.tree for x in read(own, Math(latex, 0, 0, False), notation).sides] for own in chains(latex)
+        ]
+
+    formulas, values = list[Expr](), dict[Sym, Expr]()
+    for own in (x for heading in headings for x in sides(heading)):
+        if formulas and isinstance(formulas[-1], Sym) and own[0] and constant(own[0]) is not None:
+            own = [formulas.pop(), own[0]]
+        if isinstance(own[0], Sym) and own[-1] and constant(own[-1]) is not None:
+            values[own[0]] = own[-1]
+        elif own[0] and not own[1:]:
+            formulas.append(own[0])
+    if values and not formulas:
+        formulas = [
+            x[0]
+            for latex in caption.split("$")[1::2]
+            for x in sides(latex)
+            if isinstance(x[0], t.Apply) and not x[1:]
+        ]
+    if len(formulas) != 1:
+        raise Unreadable("a column is not headed by one formula")
+    return Column(formulas[0], values)
+
+
+def _with_facts(own: Table, context: Context, here: Statement) -> Table:
+    """The first column is an input, and so is any other that is a symbol with no definition."""
+    offered = context.offered((x.formula for x in own.columns), here)
+    is_defined = {
+        name for name, facts in offered.items() if any(not x.is_special and x.is_nearest for x in facts)
+    }
+    inputs = {
+        x.formula
+        for i, x in enumerate(own.columns)
+        if isinstance(x.formula, Sym) and not (i and x.formula.name in is_defined)
+    }
+    if not inputs or len(inputs) == len(own.columns) or any("*" in name_of(x) for x in inputs):
+        raise Unreadable(
+            "it needs a column that is a symbol, and one that is a formula which the paper defines"
+        )
+    given = inputs.union(*(x.values for x in own.columns))
+    chosen: dict[Fact, None] = {}
+    for _ in range(_DEEPEST):
+        rewriting = Rewriting(list(chosen))
+        left = [x for column in own.columns for x in atoms(rewriting(column.formula)) if x not in given]
+        options = (
+            [
+                x
+                for x in offered.get(name_of(atom), ())
+                if values_for(x, atom) is not None and x not in chosen and not x.is_solved
+            ]
+            for atom in left
+        )
+        new = [min(x, key=lambda fact: fact.cost - fact.is_a_value) for x in options if x]
+        if not left:
+            values = tuple(x for x in chosen if x.is_a_value and isinstance(x.head, Sym))
+            return replace(own, facts=tuple(x for x in chosen if x not in values), values=values)
+        chosen |= dict.fromkeys(new)
+    raise Unreadable(f"the text gives no value for {', '.join(list(dict.fromkeys(map(shown, left)))[:4])}")
+
+
+def checked(own: Table, seconds: float) -> tuple[str, str]:
+    """Its status and reason. Only if most cells match were surely the right formula and values found."""
+    spec = own.spec(declared := Declarations())
+    cells = check_table(load_table(spec, declared.theory(), (), Path()), seconds).cells
+    wrong = [x for x in cells if x.status == "differs"]
+    right = sum(x.status in ("match", "last-digit") for x in cells)
+    if not wrong:
+        is_all = right == len(cells)
+        return (
+            "holds" if is_all else "partly" if right else "unchecked",
+            "some cells could not be computed" * (not is_all),
+        )
+    first, lines = wrong[0], sorted({x.place.line for x in (*own.facts, *own.values) if x.place})
+    at = ", ".join(f"{name} = {value}" for name, value in first.at)
+    reason = (
+        f"{len(wrong)} of the table's {len(cells)} cells differ from the formulas and values on lines "
+        f"{', '.join(map(str, lines))}; at {at}, {first.heading} is {first.value or first.note}, "
+        f"not {first.printed}"
+    )
+    return (
+        ("error", reason)
+        if right > 2 * len(wrong)
+        else ("query", f"{reason}; it may have been made from others")
+    )

@@ -38,8 +38,11 @@ _LOOKS_LIKE_AN_ESCAPE = re.compile(
 )
 
 
-def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
-    """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_text(path: Path, limit: int = limits.FILE_BYTES, any_encoding: bool = False) -> str:
+    """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252.
+
+    With `any_encoding` only its ASCII need be right, as for the formulas of a paper whose prose is in GBK.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -47,7 +50,7 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limit:
         raise InputError(f"the file is larger than {limit // 10**6} MB, which is the limit")
-    return decode(data)
+    return decode(_in_ascii(data) if any_encoding and not _is_unicode(data) else data)
 
 
 def decode(data: bytes) -> str:
@@ -65,6 +68,26 @@ def decode(data: bytes) -> str:
         raise InputError("this is not a text file: it holds zero bytes")
     text = re.sub("\r*\n|[\r\u2028\u2029]", "\n", text.replace("\ufeff", "").removesuffix("\x1a"))
     return unicodedata.normalize("NFC", text)
+
+
+def _is_unicode(data: bytes) -> bool:
+    try:
+        return (
+            (encoding := _encoding(data)) != "cp1252"
+            and bool(data.decode(encoding))
+            or data.startswith(tuple(_NOT_TEXT))
+        )
+    except UnicodeDecodeError:
+        return False
+
+
+def _in_ascii(data: bytes) -> bytes:
+    """A mark for each other character. In GBK or Big5 its second byte may be a backslash or a brace."""
+    high = len(re.findall(rb"[\x80-\xff]", data))
+    paired = sum(map(len, re.findall(rb"(?:[\x81-\xfe][\x40-\xfe]){2,}", data))) > high * 0.8
+    return re.sub(
+        rb"[\x81-\xfe][\x40-\xfe]|[\x80-\xff]" if paired else rb"[\x80-\xff]", "\ufffd".encode(), data
+    )
 
 
 def _encoding(data: bytes) -> str:

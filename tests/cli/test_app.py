@@ -4,6 +4,7 @@ import sys
 import pytest
 
 COMMANDS = [
+    "review",
     "report",
     "check",
     "prove",

@@ -1,0 +1,127 @@
+"""A near miss shows intent: if one small edit makes a false link true, it was meant as an identity."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from symrep.documents.judging import edits
+from symrep.documents.judging.links import Link, Reading
+from symrep.documents.judging.samples import work
+from symrep.documents.judging.worlds import World, agreement, leanest
+from symrep.documents.reading.parsing import Parser
+from symrep.documents.reading.tokens import nested, tokens
+from symrep.formula import tree as t
+from symrep.formula.tree import Expr, Node
+
+_WORK = 500_000
+_LIKELIEST = (
+    "sign",
+    "number",
+    "power",
+    "order",
+    "repeated",
+    "name",
+    "term",
+    "factor",
+    "brackets",
+    "insertion",
+)
+
+
+@dataclass(frozen=True)
+class Slip:
+    side: int
+    edit: edits.Edit
+    #: The link as printed, and as mended, with the same facts.
+    printed: World
+    mended: World
+
+
+def slips(link: Link, reading: Reading, worlds: Sequence[World]) -> Iterator[Slip]:
+    written = (link.left, link.right)
+    seen = (x for own in written[::-1] for x in edits.names(own.side.row, own.math.latex))
+    letters = [x for x in dict.fromkeys(seen) if x not in (link.left.latex, link.right.latex)]
+    letters.sort(key=lambda name: name.endswith(")") * len(name))
+    found = [(i, x) for i in (1, 0) for x in edits.edits(written[i].side.row, written[i].math.latex, letters)]
+    found.sort(key=lambda pair: _LIKELIEST.index(pair[1].kind))
+    most = _WORK // sum(work(side) for world in worlds for side in world.sides)
+    tried, parser = set(enumerate(reading.sides)), replace(link.reader.parser(*reading.flips), known={})
+    for place, edit in chain(found[:most], _missing(link, parser, worlds)):
+        tree = link.tree(parser, edit.applied(written[place].side.row))
+        if tree is None or (place, tree) in tried:
+            continue
+        tried.add((place, tree))
+        sides = (reading.sides[0], tree) if place else (tree, reading.sides[1])
+        for world in (x for x in worlds if x.matches(tree, 1 - place)):
+            mended = leanest(World(sides, world.facts, world.space))
+            printed = World(reading.sides, mended.facts, world.space)
+            if mended.agreement == 1 and not mended.unmatched and not is_a_copy(*sides):
+                yield Slip(place, edit, printed if printed.agreement < 1 else world, mended)
+                break
+
+
+def _missing(link: Link, parser: Parser, worlds: Sequence[World]) -> Iterator[tuple[int, edits.Edit]]:
+    """A factor or term that the right side lacks, if it stands somewhere in the link."""
+    row, latex = link.right.side.row, link.right.math.latex
+    pieces = dict.fromkeys(
+        x for own in (link.right, link.left) for x in edits.pieces(own.side.row, own.math.latex)
+    )
+    for piece in pieces:
+        if (tree := link.tree(parser, nested(tokens(piece)))) is None or tree in worlds[0].written:
+            continue
+        for world in worlds:
+            (left, right), own = world.values, world.of(world.rewriting(tree))
+            with np.errstate(all="ignore"):
+                options = {
+                    (f"{piece} ", "", "factor"): right * own,
+                    (rf"\frac{{1}}{{{piece}}} ", "", "factor"): right / own,
+                    ("", f" + {piece}", "term"): right + own,
+                    ("", f" - {piece}", "term"): right - own,
+                }
+            yield from (
+                (1, edits.wrapped(row, latex, *x)) for x, y in options.items() if agreement(left, y) == 1
+            )
+
+
+def is_a_copy(one: Expr, other: Expr) -> bool:
+    """Whether they differ only in order. Any two like formulas are an edit away from a copy."""
+    return _bag(t.Add((one, -other)), 1, Counter()) == frozenset()
+
+
+def _bag(node: Node, sign: int, terms: Counter[Hashable]) -> frozenset[tuple[Hashable, int]]:
+    match node:
+        case t.Add(parts):
+            for part in parts:
+                _bag(part, sign, terms)
+        case t.Neg(part):
+            _bag(part, -sign, terms)
+        case _ if node is not t.ZERO:
+            factors = Counter[Hashable]()
+            _gather(node, 1, factors)
+            terms[frozenset((x, n) for x, n in factors.items() if n)] += sign
+    return frozenset((x, n) for x, n in terms.items() if n)
+
+
+def _gather(node: Node, power: int, factors: Counter[Hashable]) -> None:
+    match node:
+        case t.Mul(parts):
+            for part in parts:
+                _gather(part, power, factors)
+        case t.Div(top, bottom):
+            _gather(top, power, factors)
+            _gather(bottom, -power, factors)
+        case t.Pow(base, t.ONE):
+            _gather(base, power, factors)
+        case t.Add() | t.Neg():
+            factors[_bag(node, 1, Counter())] += power
+        case _ if node.children:
+            factors[
+                node.rebuild(t.ONE for _ in node.children), *(_bag(x, 1, Counter()) for x in node.children)
+            ] += power
+        case _ if node is not t.ONE:
+            factors[node] += power
