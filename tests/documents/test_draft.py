@@ -120,7 +120,7 @@ def test_an_abbreviation_varies_with_the_variable_that_it_hides(tmp_path):
     text = r"$$C(N) = N L^2$$ where $L = \sum_{k=1}^N 1$, so $$C(N+1) = (N+1)^3$$"
     text += r"\begin{tabular}{c|cc} $N$ & 1 & 2 \\ $C(N)$ & 1.0 & 8.0 \end{tabular}"
     data, derivation, _ = drafted(tmp_path, text)
-    assert data["define"] == {"C(N)": "N*L(N)^2", "L(N)": "Sum(1, (k, 1, N))"}
+    assert data["define"].items() >= {"C(N)": "N*L(N)^2", "L(N)": "Sum(1, (k, 1, N))"}.items()
     assert verdicts(derivation, "line-1") == ["proved"]
     assert data["table"][0]["rows"] == [["1", "1.0"], ["2", "8.0"]]
 

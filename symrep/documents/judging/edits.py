@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import combinations
 
 from symrep.documents.reading.notation import Word, script, scripts, word_at
 from symrep.documents.reading.tokens import BRACKETS, Row, Token, nested, spelt, tokens
@@ -66,12 +67,17 @@ def _rows(row: Row) -> Iterator[Row]:
         yield from _rows(token.inner) if token.inner else ()
 
 
+def _is_a_label(marks: Row) -> bool:
+    above = script(marks, 1)[0] if marks else ()
+    return len(above) == 1 and above[0].text in ("*", "(")
+
+
 def names(row: Row, latex: str) -> Iterator[str]:
     """Each name as it is typed, also with the bracket that follows it."""
     for own in _rows(row):
         for start, power, end in _factors(own):
             if word_at(own, start):
-                is_starred = spelt(own[power:end]) == "^*"
+                is_starred = _is_a_label(own[power:end])
                 yield latex[own[start].start : own[(end if is_starred else power) - 1].end]
                 if end < len(own) and own[end].text in BRACKETS and own[end].end - own[end].start < 30:
                     yield latex[own[start].start : own[end].end]
@@ -100,14 +106,11 @@ def edits(row: Row, latex: str, letters: Sequence[str]) -> Iterator[Edit]:
             alike[spelt(own), edit.text, edit.start - own[0].start].append(edit)
             yield edit
         yield from _letters(own, latex, letters[:_MOST_NAMES])
-    for group in (x for x in alike.values() if len(x) in (2, 3) and x[0].kind in ("sign", "number")):
-        ends = [
-            row[0].start,
-            *(place for x in sorted(group, key=lambda x: x.start) for place in (x.start, x.end)),
-            row[-1].end,
-        ]
-        text = group[0].text.join(latex[i:j] for i, j in zip(ends[::2], ends[1::2], strict=True))
-        yield Edit(row[0].start, row[-1].end, text, "repeated")
+    for own_kind in (x for x in alike.values() if 1 < len(x) < 5 and x[0].kind in ("sign", "number")):
+        for group in dict.fromkeys((*combinations(own_kind, 2), tuple(own_kind))):
+            ends = sorted((row[0].start, *(place for x in group for place in (x.start, x.end)), row[-1].end))
+            text = group[0].text.join(latex[i:j] for i, j in zip(ends[::2], ends[1::2], strict=True))
+            yield Edit(row[0].start, row[-1].end, text, "repeated")
 
 
 def _is_bare(row: Row, index: int) -> bool:
@@ -198,6 +201,7 @@ def _orders(row: Row, latex: str) -> Iterator[Edit]:
 
 def _letters(row: Row, latex: str, letters: Sequence[str]) -> Iterator[Edit]:
     for start, power, end in _factors(row):
+        power = end if _is_a_label(row[power:end]) else power
         own = latex[row[start].start : row[power - 1].end]
         if word_at(row, start):
             is_called = end < len(row) and row[end].text in BRACKETS

@@ -59,7 +59,8 @@ def is_absurd(link: Link, world: World) -> bool:
 def is_telling(link: Link, slip: Slip) -> bool:
     """Whether a near miss is too unlikely to be chance."""
     mended, written = slip.mended, slip.printed.written
-    if slip.printed.agreement > SOMETIMES or _zeros(mended) > _zeros(slip.printed):
+    has_cases = any(isinstance(x, t.Piecewise) for x in t.walk(*written))
+    if (slip.printed.agreement > SOMETIMES and not has_cases) or _zeros(mended) > _zeros(slip.printed):
         return False
     is_a_mix_up = slip.edit.kind == "name" and not all(slip.printed.one_sided) and not t.Add(written).applied
     if (has_a_lone_opaque(slip.printed) and not is_a_mix_up) or _may_drop_out(slip):
@@ -126,7 +127,8 @@ def is_balanced(link: Link, world: World) -> bool:
     """Whether both sides are in the same quantities, and none may be defined piece by piece."""
     used = {name_of(x.head) for x in world.facts}.union(*(side.applied for side in world.sides))
     has_pieces = any(x.params and x.is_partial for name in used for x in link.facts.get(name, ()))
-    has_pieces |= any(isinstance(x, t.Integral) and x.lo is t.MINUS_OO for x in t.walk(*world.sides))
+    for integral in (x for x in t.walk(*world.written) if isinstance(x, t.Integral)):
+        has_pieces |= integral.lo is t.MINUS_OO or any("'" in name for name in integral.applied)
     return not (has_pieces or world.unmatched or has_a_lone_opaque(world))
 
 
@@ -147,6 +149,8 @@ def is_algebra(link: Link, world: World) -> bool:
     if link.cue in ("condition", "proportional") or any(map(is_atom, world.written)):
         return False
     if any(isinstance(x, t.Integral) and x.applied for x in t.walk(*world.sides)):  # of a density, perhaps
+        return False
+    if any(x.params[2:] for x in world.facts):  # authors list many arguments in any order
         return False
     is_worked = link.length > 1 or any(x.params for x in world.facts)
     return is_worked and all(side.size >= _LONG and all(map(is_free, atoms(side))) for side in world.sides)

@@ -98,7 +98,7 @@ def instances(own: Problem) -> Iterator[tuple[Problem, tuple[tuple[Expr, Expr], 
     }
     whole = interpreted(t.And((own.statement, *own.assumptions)), functions)
     symbols, random = sorted(whole.free, key=str), Random(0)
-    for reals in [(1,)] * 4 + [(2,)] * 4 + [(1, 2)] * 8 + [(1, 2, 3, Fraction(1, 2))] * 24:
+    for reals in [(1,)] * 10 + [(2,)] * 6 + [(1, 2)] * 10 + [(1, 2, 3, Fraction(1, 2))] * 24:
         point: dict[Expr, Expr] = {
             x: t.number(random.choice((1, 2, 3, 4) if x.integer else reals)) for x in symbols
         }

@@ -24,7 +24,7 @@ def slack(world: World, is_generous: bool = False) -> Values:
     """How far the sides may differ if each rounded number is off by half a unit in its last place.
 
     A number is taken as rounded if it is a whole side, or has a point and three figures and is new. If
-    `is_generous` so is any decimal, and the others may be off by a whole unit.
+    `is_generous` so is one like 0.37, and the others may be off by a whole unit.
     """
     total = np.zeros_like(world.values[0])
     for place, side in enumerate(world.sides):
@@ -33,7 +33,8 @@ def slack(world: World, is_generous: bool = False) -> Values:
             whole, _, places = number.text.partition(".")
             is_result = number is printed(side) and (places or (whole[1:] and not _is_whole(world)))
             is_long = places and len((whole + places).lstrip("0")) > 2 and number not in others
-            if halves := bool(is_result or is_long) + (is_generous and bool(is_result or places)):
+            is_odd = places and (whole + places).lstrip("0")[1:] and not places.endswith(("0", "5"))
+            if halves := bool(is_result or is_long) + (is_generous and bool(is_result or is_long or is_odd)):
                 moved = t.number(number.value + Fraction(halves, 2 * 10 ** len(places)))
                 change = world.of(t.substitute(side, {number: moved})) - world.values[place]
                 total = total + np.nan_to_num(np.abs(change))

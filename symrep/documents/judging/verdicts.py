@@ -82,8 +82,13 @@ class _Judge:
                 self.tried[reading] += [world] * world.in_force
                 continue
             world = leanest(world) if world.agreement == 1 else world
-            if world.facts and not world.values[0].any() and not any(map(printed, world.written)):
-                continue  # facts that make both sides vanish explain nothing
+            is_narrowed = any(x.is_special or x.is_solved for x in world.facts)
+            if (
+                is_narrowed
+                and not np.nan_to_num(world.values[0]).any()
+                and not any(map(printed, world.written))
+            ):
+                continue  # a special case in which both sides vanish explains nothing
             if not world.in_force:
                 lines = _listed(f"line {x.place.line}" for x in world.facts if x.place and not x.in_force)
                 excuse = excuse or f"it agrees with {lines}, which may not be in force here"
@@ -128,7 +133,7 @@ class _Judge:
             return role or Finding("unchecked", doubt)
         likely = [x for x in self.tried[self.reading] if x.is_likely]
         if uneven := next((x for x in likely if x.agreement > SOMETIMES and not x.unmatched), None):
-            return role or self.sometimes(uneven)
+            return role or self.near_miss() or self.sometimes(uneven)
         if intent.is_absurd(link, self.plain):
             return self.kernel.error(self.plain)
         if found := derived(link, self.space, self.kernel):
