@@ -62,6 +62,8 @@ def is_telling(link: Link, slip: Slip) -> bool:
     has_cases = any(isinstance(x, t.Piecewise) for x in t.walk(*written))
     if (slip.printed.agreement > SOMETIMES and not has_cases) or _zeros(mended) > _zeros(slip.printed):
         return False
+    if sum(x.is_solved for x in mended.facts) > 1:
+        return False
     is_a_mix_up = slip.edit.kind == "name" and not all(slip.printed.one_sided) and not t.Add(written).applied
     if (has_a_lone_opaque(slip.printed) and not is_a_mix_up) or _may_drop_out(slip):
         return False
@@ -151,6 +153,10 @@ def is_algebra(link: Link, world: World) -> bool:
     if any(isinstance(x, t.Integral) and x.applied for x in t.walk(*world.sides)):  # of a density, perhaps
         return False
     if any(x.params[2:] for x in world.facts):  # authors list many arguments in any order
+        return False
+    if any(
+        x.applied and isinstance(x, t.Add) and t.ONE in x.terms for x in world.written
+    ):  # a total, perhaps
         return False
     is_worked = link.length > 1 or any(x.params for x in world.facts)
     return is_worked and all(side.size >= _LONG and all(map(is_free, atoms(side))) for side in world.sides)
