@@ -70,6 +70,9 @@ TRUE = [
     r"\sum_i (x_i + y_i) = \sum_i x_i + \sum_i y_i",
     r"\int_0^\infty t e^{-t} \,\mathrm{d}t = \left[-t e^{-t}\right]_0^\infty + \int_0^\infty e^{-t}\,dt",
     r"\frac{d}{dx} x^3 = 3x^2",
+    r"\int_1^y \frac{dx}{x} = \log y",
+    r"\int 2x\,dx = x^2 + C",
+    r"\frac{60}{5} = 12/\text{hour}",
     r"{n \choose 2} = \frac{n(n-1)}{2}",
     r"E[(X - a)^2] = E[X^2] - 2a E[X] + a^2",
     r"\operatorname{Var}(X) + (\mathbb{E} X)^2 = \mathbb{E} X^2",
@@ -95,6 +98,11 @@ SLIPS = [
     (r"\int_0^T \lambda e^{-\lambda t}\,dt = 1 - e^{\lambda T}", r"e^{-\lambda T}"),
     (r"E[(X + 1)^2] = E[X^2] + E[X] + 1", r"2 E[X]"),
     (r"\frac{1}{n}(x_1 + x_2 + \dots + x_n) = \frac{1}{n} \sum_{i=2}^n x_i", r"i=1"),
+    (r"\int e^{2x}\,dx = 2e^{2x} + C", ""),
+    (r"\sum_{i=1}^n (x_i - m)^2 = \sum_{i=1}^n x_i^2 - 2m \sum_{i=1}^n x_i + m^2", "n m^2"),
+    (r"\operatorname{Var}(X) = E[X^2] + E[X]^2", "- E[X]^2"),
+    (r"1000(1.05)^{10} = 1682.89", ""),
+    (r"\frac{1000}{1002} = 0.9990", ""),
     (r"0.25 + 0.125 = 0.357", ""),
     (r"1 - \frac12 = 0.6", ""),
     (r"1234 \times 1001 = 1235235", ""),
@@ -130,12 +138,40 @@ INNOCENT = [
     r"Solve $$2(x + 1) = 3x + 2$$",
     r"It is not true that $$(a + b)^2 = a^2 + b^2$$",
     r"$$\sqrt{x} = x^{1/2} + O(x)$$",
+    r"$$0.5 \text{ hours} = 30 \text{ minutes}$$",
+    r"$$\frac{1}{0.0002} = 5000\,h$$",
+    r"One unit has $$R(t) = e^{-a t}$$ and two then have $$R(t) = 1 - (1 - e^{-a t})^2$$",
+    r"Let $\rho = a/b$. With two servers $$1 - \rho = 1 - \frac{a}{2b}$$",
+    r"In cold standby $$a P_0 = b P_1$$ and so in hot standby $$2 a P_0 = b P_1$$",
+    r"Up to a constant, $$\log(2x) + y = \log x + y$$",
+    r"With binary $x$ and $y$, $$(1 - x)(1 - xy) = 1 - x$$",
+    r"$$130/40 = 4$$",
+    r"$$0.001 \times 8760 = 525.6$$ minutes",
+    r"$$10 \sin 30 = 5$$",
+    r"$$\frac13 = 0.\bar{3}$$",
+    r"$$1.200 + 350 = 1.550$$",
+    r"$$0.2 \times 0.3 = 0.06\%$$",
+    r"$$\log 100 = 2$$",
+    r"For matrices $A$ and $B$, $$AB = BA$$",
+    r"$$(AB)^T = A^T B^T$$",
+    r"For $x \in \mathbb{R}$ we have $$\sqrt{x^2} = x$$",
 ]
 
 
 @pytest.mark.parametrize("text", INNOCENT)
 def test_what_is_no_identity_is_neither_accused_nor_approved(reviewed, text):
     assert {x.status for x in reviewed(text).displays}.isdisjoint(("error", "holds"))
+
+
+@pytest.mark.parametrize("slope", [r"C'(Q)", r"\frac{dC}{dQ}"])
+def test_a_derivative_is_that_of_the_definition(reviewed, slope):
+    text = r"$$C(Q) = \frac{KD}{Q} + \frac{hQ}{2}$$ Differentiating, $$%s = %s\frac{KD}{Q^2} + \frac{h}{2}$$"
+    assert [reviewed(text % (slope, sign)).displays[1].status for sign in ("-", "")] == ["holds", "error"]
+
+
+def test_an_example_is_worked_from_the_values_just_before_it(reviewed):
+    text = r"With $a = 4$ and $b = 5$ we get $$L = \frac{a}{b - a} = %d$$"
+    assert [reviewed(text % x).displays[0].status for x in (4, 5)] == ["partly", "error"]
 
 
 def test_a_repair_keeps_the_authors_macros(reviewed):

@@ -12,6 +12,8 @@ from symrep.documents.judging.worlds import World
 
 #: Shares of the value: what hidden rounding may cost, and what an approximation may.
 _ROUNDING, _ROUGH = 0.002, 0.05
+_FEW = 3  # nodes of a calculation that has no steps to round
+_UNITS = (12, 24, 60, 100, 365, 1000, 3600, 8760, 1e6, 1e9)
 
 
 def miscalculated(link: Link, world: World, kernel: Kernel) -> Finding:
@@ -28,13 +30,16 @@ def miscalculated(link: Link, world: World, kernel: Kernel) -> Finding:
     doubt = link.left.side.doubt or link.right.side.doubt
     if doubt and not ("unit" in doubt and share < 0.3):  # no two units are so close
         return Finding("unchecked", doubt)
-    is_cut_off = is_a_result and abs(right) < abs(left) and gap < 2 * float(slack(world)[0])
-    if is_cut_off or (share < _ROUNDING and is_rounded(world)):
+    result, values = printed(world.sides[1]), (f"~{left:.8g}", f"~{right:.8g}")
+    is_whole = bool(result and result.text.isdigit()) and gap < 1 and right > 0 and left % 1 > 0
+    is_rounded_off = is_whole or (is_a_result and gap < 1.998 * float(slack(world)[0]))
+    if is_rounded_off or (gap <= room and share < _ROUNDING):
         return Finding("unchecked", "it is true only if digits were cut off, or rounded earlier")
-    values = (f"~{left:.8g}", f"~{right:.8g}")
-    if gap < room and share < _ROUGH:
-        return Finding("query", "it is true if its decimals are themselves rounded", world, values=values)
-    if any(math.isclose(left * 10.0**n, right, rel_tol=0.01) for n in (-6, -3, -2, 2, 3, 6)):
+    if (gap < room and share < _ROUGH) or (
+        share < _ROUNDING and is_rounded(world) and world.sides[0].size > _FEW
+    ):
+        return Finding("query", "it is true only if numbers were rounded on the way", world, values=values)
+    if any(math.isclose(left * x**way, right, rel_tol=0.005) for x in _UNITS for way in (1, -1)):
         return Finding("query", "it is true if its sides are in different units", world, values=values)
-    slip = None if is_a_result else next(slips(link, link.readings[0], [world]), None)
+    slip = None if is_a_result or world.facts else next(slips(link, link.readings[0], [world]), None)
     return kernel.error(world, slip, tolerance(world))

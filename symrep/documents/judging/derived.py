@@ -25,10 +25,12 @@ def derived(link: Link, space: Space, kernel: Kernel, accuses: bool = True) -> F
         world = World(reading.sides, (fact,), space)
         if world.agreement == 1:
             return kernel.holds(world)
-        for slip in slips(link, reading, [world]) if accuses and world.agreement < SOMETIMES else ():
-            left, right = slip.mended.written
-            if slip.mended.facts and not is_a_copy(left - right, first - last):
-                return kernel.error(slip.printed, slip)
+        found = list(slips(link, reading, [world])) if accuses and world.agreement < SOMETIMES else []
+        is_a_variant = any(
+            is_a_copy(t.Add((x.mended.written[0], -x.mended.written[1])), first - last) for x in found
+        )
+        if slip := next((x for x in found if x.mended.facts and not is_a_variant), None):
+            return kernel.error(slip.printed, slip)
     elif accuses and last is reading.sides[1] and link.cue == "follows":
         return _rewritten(replace(link, left=link.premise[0], right=link.left), space, kernel)
     return None

@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from symrep.documents.reading.notation import Word, script, scripts, word_at
-from symrep.documents.reading.tokens import BRACKETS, Row, Token, nested, spelt, tokens
+from symrep.documents.reading.tokens import BRACKETS, Row, nested, spelt, tokens
 
 _ARGUMENTS = {r"\frac": 2, r"\binom": 2, r"\sqrt": 1}
 _SIGNS = ("+", "-")
@@ -75,6 +75,7 @@ def _is_a_label(marks: Row) -> bool:
 def names(row: Row, latex: str) -> Iterator[str]:
     """Each name as it is typed, also with the bracket that follows it."""
     for own in _rows(row):
+        yield from (latex[y.start : y.end] for x, y in pairwise(own) if x.text == "^" and y.is_letter)
         for start, power, end in _factors(own):
             if word_at(own, start):
                 is_starred = _is_a_label(own[power:end])
@@ -106,7 +107,7 @@ def edits(row: Row, latex: str, letters: Sequence[str]) -> Iterator[Edit]:
             alike[spelt(own), edit.text, edit.start - own[0].start].append(edit)
             yield edit
         yield from _letters(own, latex, letters[:_MOST_NAMES])
-    for own_kind in (x for x in alike.values() if 1 < len(x) < 5 and x[0].kind in ("sign", "number")):
+    for own_kind in (x for x in alike.values() if 1 < len(x) < 5 and x[0].kind in ("sign", "number", "zero")):
         for group in dict.fromkeys((*combinations(own_kind, 2), tuple(own_kind))):
             ends = sorted((row[0].start, *(place for x in group for place in (x.start, x.end)), row[-1].end))
             text = group[0].text.join(latex[i:j] for i, j in zip(ends[::2], ends[1::2], strict=True))
@@ -141,7 +142,9 @@ def _numbers(row: Row, latex: str) -> Iterator[Edit]:
         if token.text.isdigit() and len(token.text) < 10:
             n = int(token.text)
             others = dict.fromkeys((n + 1, n - 1, n // 2, 2 * n, n + 2, n - 2))
-            yield from (_put(row, index, str(x), "number") for x in others if x >= 0 and x != n)
+            yield from (
+                _put(row, index, str(x), "number" if x else "zero") for x in others if x >= 0 and x != n
+            )
         elif token.is_letter and (_is_bare(row, index) or spelt(row[index + 1 : index + 2]) == "!"):
             brackets = ("", "") if _is_bare(row, index) else "()"
             yield from (_put(row, index, f"{brackets[0]}{own}{x}1{brackets[1]}", "number") for x in _SIGNS)
@@ -155,7 +158,7 @@ def _powers(row: Row, latex: str) -> Iterator[Edit]:
         if power < end:
             yield Edit(row[power].start, row[end - 1].end, "", "power")
         else:
-            yield from (Edit(row[end - 1].end, row[end - 1].end, x, "power") for x in ("^2", "!"))
+            yield from (Edit(row[end - 1].end, row[end - 1].end, x, "power") for x in ("^2", "!", "^{-1}"))
         if row[end - 1].text == "!":
             yield Edit(row[end - 1].start, row[end - 1].end, "", "power")
 
@@ -224,11 +227,13 @@ def mended(latex: str, row: Row, edit: Edit) -> str:
     return " ".join(text.split())
 
 
-def wrapped(row: Row, latex: str, before: str, after: str, kind: str) -> Edit:
-    """Something missing from a whole side."""
-    own: Token = row[0]
-    text = latex[own.start : row[-1].end]
-    is_a_product = kind == "term" or len(_terms(row)) == 1 and own.text not in _SIGNS
+def wrapped(row: Row, latex: str, before: str, after: str) -> Edit:
+    """A factor `before` a whole side, or a term `after` it."""
+    text = latex[row[0].start : row[-1].end]
+    is_whole = after or (len(_terms(row)) == 1 and row[0].text not in _SIGNS)
     return Edit(
-        own.start, row[-1].end, before + (text if is_a_product else rf"\left({text}\right)") + after, kind
+        row[0].start,
+        row[-1].end,
+        before + (text if is_whole else rf"\left({text}\right)") + after,
+        "insertion",
     )

@@ -17,7 +17,7 @@ from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 
 #: Numbers of nodes. Short formulas are near one another by chance, and long ones are seldom conditions.
-_SHORT, _LONG = 5, 25
+_SHORT, _FAIR, _LONG = 5, 12, 25
 
 
 def role(link: Link) -> str:
@@ -49,6 +49,8 @@ def may_be_worked_out(link: Link) -> bool:
 
 def is_absurd(link: Link, world: World) -> bool:
     """Whether the sides differ by a constant, so that nothing meets it as a condition."""
+    if all(isinstance(x, t.Add) and isinstance(x.terms[-1], Sym) for x in world.written):
+        return False  # the last letter may be an arbitrary constant
     gap = world.values[0] - world.values[1]
     is_constant = agreement(gap, np.full_like(gap, np.nanmax(gap, initial=-np.inf))) == 1
     return is_constant and not (
@@ -62,8 +64,17 @@ def is_telling(link: Link, slip: Slip) -> bool:
     has_cases = any(isinstance(x, t.Piecewise) for x in t.walk(*written))
     if (slip.printed.agreement > SOMETIMES and not has_cases) or _zeros(mended) > _zeros(slip.printed):
         return False
-    if sum(x.is_solved for x in mended.facts) > 1:
+    if sum(x.is_solved for x in mended.facts) > (link.length > 1):  # an equation may have a variant
         return False
+    if (
+        mended.facts
+        and is_a_copy(*mended.sides)
+        and mended.sides[0].size < _FAIR
+        and not _is_instance(mended)
+    ):
+        return False  # and so may a short definition
+    if slip.printed.unmatched and not slip.printed.facts and not all(x.free or x.applied for x in written):
+        return False  # a letter after a number may be a unit
     is_a_mix_up = slip.edit.kind == "name" and not all(slip.printed.one_sided) and not t.Add(written).applied
     if (has_a_lone_opaque(slip.printed) and not is_a_mix_up) or _may_drop_out(slip):
         return False
@@ -89,7 +100,7 @@ def has_a_lone_opaque(world: World) -> bool:
 def _may_drop_out(slip: Slip) -> bool:
     """So may a function's value, unless the other side has that function and the slip is in an argument."""
     left, right = (side.applied for side in slip.printed.sides)
-    shared = left & right if slip.edit.kind in ("sign", "number") else ()
+    shared = left & right if slip.edit.kind in ("sign", "number", "zero") else ()
     return any(x.children and name_of(x) not in shared for x in slip.printed.unmatched)
 
 
@@ -103,13 +114,33 @@ def _is_worked_out(link: Link, slip: Slip, name: Expr) -> bool:
         return False
     if any(x.is_solved or (x.head is name and x.is_a_value) for x in facts):
         return False
-    is_general = all(isinstance(x, Sym) and "*" not in x.name for x in name.children)
-    if not is_general and any(x.params and name_of(x.head) == name_of(name) for x in facts):
+    if _is_instance(slip.mended):
         return True
+    if link.length > 1 and not link.place:  # a slip on its right would show in the next link
+        return False
     is_a_sequel = link.cue == "follows" or link.place > 0
     if facts[1:]:
         return is_a_sequel or written[slip.side].size > _LONG
-    return is_a_sequel and not is_a_copy(*slip.mended.sides)
+    is_large = all(side.size >= _FAIR for side in slip.mended.sides)
+    forms = (x.body for x in link.facts.get(name_of(name), ()) if x.body)
+    is_new_form = not any(is_a_copy(x, slip.mended.written[slip.side]) for x in forms)
+    return is_a_sequel and is_large and facts[0].is_local and is_new_form
+
+
+def _is_instance(world: World) -> bool:
+    """Whether it takes a known function at some argument, or a derivative or variance of one."""
+    calls = (x for side in world.written for x in atoms(side) if x.children)
+    special = {
+        name_of(x) for x in calls if not all(isinstance(y, Sym) and "*" not in y.name for y in x.children)
+    }
+    return any(x.place is None or (x.params and name_of(x.head) in special) for x in world.facts)
+
+
+def is_an_example(link: Link, world: World) -> bool:
+    """Whether a formula is worked out to a number, from values that were all given just before."""
+    formula, result = world.written
+    is_worked = link.place > 0 and printed(result) and not is_atom(formula) and link.cue != "condition"
+    return bool(is_worked) and world.is_closed and all(x.is_a_value and x.is_near for x in world.facts)
 
 
 def usual_assumption(world: World) -> str:

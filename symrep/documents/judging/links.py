@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
+from symrep.documents.reading.calculus import UNSTATED
 from symrep.documents.reading.facts import Context, Fact
 from symrep.documents.reading.grammar import Choice
 from symrep.documents.reading.parsing import Parser
-from symrep.documents.reading.quantities import Unreadable
+from symrep.documents.reading.quantities import Unreadable, is_atom
 from symrep.documents.reading.statements import Reader, Statement, Written
 from symrep.documents.reading.tokens import Row, split
+from symrep.documents.text import cues
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 
 _MOST_READINGS, _LARGE = 8, 20
-#: What the words before a display say of its first link. The last cue in the sentence counts.
-_CUES = {
-    "defines": r"let|defin\w+|denot\w+|put|introduc\w+|write|consider|call\w*|known as",
-    "condition": r"if|iff|suppos\w+|assum\w+|solv\w+|roots?|satisf\w+|such that|so that|"
-    r"set(?:ting)?|equating|requir\w+|conditions?|when(?:ever)?|subject to|constraints?|must|whether|unless|"
-    r"equations?(?!\W*(?:\\\w*ref|\(|\d))|"
-    r"wrong\w*|incorrect\w*|false|not (?:true|the case|hold)|mistake\w*",
-    "universal": r"for (?:every|all|any|each)|identity|always",
-    "follows": r"thus|hence|therefore|so|then|get|gets|obtain\w*|gives?|giving|yields?|find|becomes?|follows|"
-    r"simplif\w+|re-?writ\w+|factori[sz]\w+|we have",
-}
-_CUE = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _CUES.items()), re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,34 +42,49 @@ class Link:
     length: int
     #: The equation just before, if this one may have been derived from it.
     premise: tuple[Written, Written] | None = None
-    #: For sides that are only proportional: the variable, in which their logarithms have the same slope.
+    #: For antiderivatives, and sides that are only proportional: the variable in which they are compared.
     variable: Sym | None = None
     #: The side before the left one, if they are said to be equal.
     earlier: Expr | None = None
     constrained: frozenset[str] = frozenset()
+    #: Why it may be meant loosely, and so cannot be an error.
+    caveat: str = ""
 
     def tree(self, parser: Parser, row: Row) -> Expr | None:
         try:
             own = parser.formula(row)
         except (Unreadable, RecursionError):
             return None
-        return t.Diff(t.Call("log", (own,)), self.variable, self.variable) if self.variable else own
+        if self.variable is None:
+            return own
+        is_proportional = self.right.side.relation == r"\propto"
+        compared = t.Call("log", (own,)) if is_proportional else t.transform(own, _as_an_antiderivative)
+        return t.Diff(compared, self.variable, self.variable)
+
+
+def _is_indefinite(node: t.Node) -> TypeGuard[t.Integral]:
+    return isinstance(node, t.Integral) and node.lo is Sym(UNSTATED[0] + node.var.name)
+
+
+def _as_an_antiderivative(node: t.Node) -> t.Node:
+    return t.Integral(node.body, node.var, t.ONE, node.var) if _is_indefinite(node) else node
 
 
 def links(statement: Statement, before: Statement | None, context: Context) -> Iterator[Link]:
     """A side that cannot be read is stepped over."""
     sides = statement.sides
-    cues = [x.lastgroup or "" for x in _CUE.finditer(context.paper.words_before(statement.math.start))]
+    said = cues.cue(context.paper.words_before(statement.math.start))
     is_first = before is None or before.math is not statement.math
     cue = "follows" if statement.part == "follows" else "condition" if statement.part == "condition" else ""
     cue = cue or "proportional" * any(x.side.relation == r"\propto" for x in sides)
-    cue = cue or (cues[-1] if cues and (is_first or cues[-1] != "universal") else "")
+    cue = cue or said * (is_first or said != "universal")
     for place, right in enumerate(sides[1:]):
         back = place
         while back and sides[back].tree is None and sides[back].side.relation == right.side.relation == "=":
             back -= 1
         left = sides[back if sides[back].tree else place]
-        variable = _variable(statement) if right.side.relation == r"\propto" else None
+        variables = {r"\propto": _argument, "=": _integrated}
+        variable = variables[right.side.relation](statement) if right.side.relation in variables else None
         relation = "=" if variable else right.side.relation
         premise = None if place else _premise(statement, before, cue)
         own = Link(
@@ -95,10 +100,36 @@ def links(statement: Statement, before: Statement | None, context: Context) -> I
             assumptions=tuple(context.assumptions(statement)),
             earlier=earlier,
             constrained=frozenset(x for tree in trees for x in tree.applied if x in context.constrained),
+            caveat=_caveat(statement, trees, context),
         )
 
 
-def _variable(statement: Statement) -> Sym | None:
+def _caveat(statement: Statement, trees: Sequence[Expr], context: Context) -> str:
+    if words := cues.looseness(context.paper.words_before(statement.math.start)):
+        return f"it may be meant loosely, since the text says '{words}'"
+    parts = list(t.walk(*trees))
+    is_polynomial = not any(isinstance(x, t.Div | t.Call | t.Binder) for x in parts)
+    if (
+        is_polynomial
+        and any(map(is_atom, parts))
+        and context.paper.mentions(cues.BINARY, statement.math.start)
+    ):
+        return "it may be meant for symbols that are only 0 or 1"
+    is_in_degrees = any(
+        isinstance(x, t.Call) and x.name in ("sin", "cos", "tan") and isinstance(x.args[0], t.Num)
+        for x in parts
+    )
+    return "it may be meant in degrees" * is_in_degrees
+
+
+def _integrated(statement: Statement) -> Sym | None:
+    """The x of a chain with an integral in x that has no limits, and an x outside it."""
+    trees = [x.tree for x in statement.sides if x.tree]
+    found = (x.var for x in t.walk(*trees) if _is_indefinite(x))
+    return next((x for x in found if any(x in tree.free and not is_atom(tree) for tree in trees)), None)
+
+
+def _argument(statement: Statement) -> Sym | None:
     """The x of a chain that begins p(x | y)."""
     first = statement.sides[0]
     inner = first.side.row[-1].inner if isinstance(first.tree, t.Apply) else None

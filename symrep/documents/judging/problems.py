@@ -34,7 +34,14 @@ def problem(world: World, relation: str = "=", within: Fraction | None = None) -
         for x in sums
         if len(free := x.lo.free | x.hi.free) > 1 and free <= claim.free
     )
-    whole = t.And((claim, *world.assumptions, *dict.fromkeys(ranges), *_convergence(world)))
+    whole = t.And(
+        (
+            claim,
+            *(x for x in world.assumptions if t.MINUS_OO not in x.children),
+            *dict.fromkeys(ranges),
+            *_convergence(world),
+        )
+    )
     whole = t.substitute(whole, {Sym(x): Sym(x, True) for x in world.samples.integers})
     whole = t.substitute(whole, _constants(whole, world.samples.integers))
     signed = {

@@ -23,18 +23,23 @@ def printed(side: Expr) -> t.Num | None:
 def slack(world: World, is_generous: bool = False) -> Values:
     """How far the sides may differ if each rounded number is off by half a unit in its last place.
 
-    A number is taken as rounded if it is a whole side, or has a point and three figures and is new. If
-    `is_generous` so is one like 0.37, and the others may be off by a whole unit.
+    A number is taken as rounded if it is a whole side, or a decimal of three places that is new on the right.
+    If `is_generous` so is any like 0.37, and each may be off by a whole unit.
     """
     total = np.zeros_like(world.values[0])
     for place, side in enumerate(world.sides):
         others = set(t.walk(world.sides[1 - place]))
         for number in (x for x in t.walk(side) if isinstance(x, t.Num)):
             whole, _, places = number.text.partition(".")
-            is_result = number is printed(side) and (places or (whole[1:] and not _is_whole(world)))
-            is_long = places and len((whole + places).lstrip("0")) > 2 and number not in others
-            is_odd = places and (whole + places).lstrip("0")[1:] and not places.endswith(("0", "5"))
-            if halves := bool(is_result or is_long) + (is_generous and bool(is_result or is_long or is_odd)):
+            figures = len((whole + places).lstrip("0")) * bool(places)
+            is_result = number is printed(side) and bool(places or not _is_whole(world))
+            is_odd = figures > 3 or (figures > 1 and not places.endswith(("0", "5")))
+            is_new = place and len(places) > 2 and figures > 1 and number not in others
+            if (
+                halves := 2 * (is_result or is_odd)
+                if is_generous
+                else bool((is_result and number.text[1:]) or is_new)
+            ):
                 moved = t.number(number.value + Fraction(halves, 2 * 10 ** len(places)))
                 change = world.of(t.substitute(side, {number: moved})) - world.values[place]
                 total = total + np.nan_to_num(np.abs(change))

@@ -106,6 +106,8 @@ class Samples:
         size = np.where(
             other < np.resize((0, 0.5, 0.5, 0, 0.5, 1), POINTS), 1.2 + 1.8 * share, 0.15 + 0.65 * share
         )
+        if lo == -hi:
+            return np.asarray(size * np.where(_draws(name + "-")[0] < 0.4, -1, 1))
         return np.asarray(lo + size if lo > -math.inf else hi - size)
 
     def _computed(self, node: Node, bound: Bound) -> Values:
@@ -183,7 +185,7 @@ class Samples:
                 length = 1 if hi is t.OO else ends[1] - ends[0]
                 return _integral(weights * length * body(ends[0] + length * x))
             case t.Diff():
-                step = 2e-3 * np.where(ends[0] == 0, 0.2, np.minimum(np.abs(ends[0]), 1))
+                step = 4e-4 * np.where(ends[0] == 0, 1, np.minimum(np.abs(ends[0]), 1))
                 near = body(ends[0] + step * along([-2, -1, 1, 2]))
                 slope = (8 * (near[2] - near[1]) - near[3] + near[0]) / (12 * step)
                 return np.where(np.abs(slope) < 1e-9 * np.abs(near[0]), 0.0, slope)

@@ -28,6 +28,7 @@ _LIKELIEST = (
     "name",
     "term",
     "factor",
+    "zero",
     "brackets",
     "insertion",
 )
@@ -51,6 +52,7 @@ def slips(link: Link, reading: Reading, worlds: Sequence[World]) -> Iterator[Sli
     found.sort(key=lambda pair: _LIKELIEST.index(pair[1].kind))
     most = _WORK // sum(work(side) for world in worlds for side in world.sides)
     tried, parser = set(enumerate(reading.sides)), replace(link.reader.parser(*reading.flips), known={})
+    is_near_a_copy = False
     for place, edit in chain(found[:most], _missing(link, parser, worlds)):
         tree = link.tree(parser, edit.applied(written[place].side.row))
         if tree is None or (place, tree) in tried:
@@ -60,7 +62,10 @@ def slips(link: Link, reading: Reading, worlds: Sequence[World]) -> Iterator[Sli
         for world in (x for x in worlds if x.matches(tree, 1 - place)):
             mended = leanest(World(sides, world.facts, world.space))
             printed = World(reading.sides, mended.facts, world.space)
-            if mended.agreement == 1 and not mended.unmatched and not is_a_copy(*sides):
+            is_inserted = is_near_a_copy and edit.kind == "insertion"
+            is_near_a_copy |= is_a_copy(*sides) or is_a_copy(*mended.sides)
+            is_a_copy_too = is_a_copy(*sides) or is_inserted
+            if mended.agreement == 1 and not mended.unmatched and not is_a_copy_too:
                 yield Slip(place, edit, printed if printed.agreement < 1 else world, mended)
                 break
 
@@ -78,10 +83,10 @@ def _missing(link: Link, parser: Parser, worlds: Sequence[World]) -> Iterator[tu
             (left, right), own = world.values, world.of(world.rewriting(tree))
             with np.errstate(all="ignore"):
                 options = {
-                    (f"{piece} ", "", "factor"): right * own,
-                    (rf"\frac{{1}}{{{piece}}} ", "", "factor"): right / own,
-                    ("", f" + {piece}", "term"): right + own,
-                    ("", f" - {piece}", "term"): right - own,
+                    (f"{piece} ", ""): right * own,
+                    (rf"\frac{{1}}{{{piece}}} ", ""): right / own,
+                    ("", f" + {piece}"): right + own,
+                    ("", f" - {piece}"): right - own,
                 }
             yield from (
                 (1, edits.wrapped(row, latex, *x)) for x, y in options.items() if agreement(left, y) == 1

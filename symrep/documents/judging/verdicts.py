@@ -44,6 +44,8 @@ def judged(link: Link, seconds: float) -> Finding:
         return found
     judge = _Judge(link, Kernel(seconds / _QUESTIONS))
     found = judge.inequality() if link.relation in ORDERS else judge.equation()
+    if found.status == "error" and link.caveat:
+        found = replace(found, status="query", reason=f"the sides differ, but {link.caveat}")
     is_bypassed = found.status == "error" and intent.is_bypassed(link, judge.space)
     bare = found.world and replace(found.world, space=Space(link.assumptions))  # its samples are large
     return replace(found, world=bare, is_bypassed=is_bypassed)
@@ -82,7 +84,9 @@ class _Judge:
                 self.tried[reading] += [world] * world.in_force
                 continue
             world = leanest(world) if world.agreement == 1 else world
-            is_narrowed = any(x.is_special or x.is_solved for x in world.facts)
+            is_narrowed = any(
+                x.is_special or x.is_solved or is_opaque(x.head) and x.place for x in world.facts
+            )
             if (
                 is_narrowed
                 and not np.nan_to_num(world.values[0]).any()
@@ -138,6 +142,8 @@ class _Judge:
             return self.kernel.error(self.plain)
         if found := derived(link, self.space, self.kernel):
             return found
+        if example := next((x for x in self.tried[self.reading] if intent.is_an_example(link, x)), None):
+            return miscalculated(link, example, self.kernel)
         if role and not intent.may_be_worked_out(link):
             return role
         return self.near_miss() or role or self.unexplained(likely)
@@ -147,7 +153,7 @@ class _Judge:
         if agreement(left, right, 1e-3 * np.abs(left)) == 1:
             return self.kernel.holds(world)
         symbols = sorted(world.sides[0].free | world.sides[1].free, key=str)[:8]
-        pairs = (*((x, t.ONE) for x in symbols), *combinations(symbols, 2))
+        pairs = (*((x, y) for y in (t.ZERO, t.ONE) for x in symbols), *combinations(symbols, 2))
         for claim in (t.Compare(op, *pair) for pair in pairs for op in ("<", ">")):
             if agreement(np.where(world.samples.of(claim), left, np.nan), right) == 1:
                 return Finding("query", f"it is true if {shown(claim)}", world)

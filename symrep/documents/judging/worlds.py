@@ -115,21 +115,20 @@ class Space:
     @cached_property
     def ranges(self) -> dict[str, tuple[float, float]]:
         """A symbol is positive, unless it is said not to be."""
-        found: dict[str, tuple[float, float]] = {}
+        lows, highs = dict[str, list[float]](), dict[str, list[float]]()
         for claim in self.assumptions:
             for op, one, other in (
                 (claim.op, claim.lhs, claim.rhs),
                 (MIRRORED[claim.op], claim.rhs, claim.lhs),
             ):
-                if (
-                    isinstance(one, Sym)
-                    and (end := constant(other)) is not None
-                    and op != "!="
-                    and abs(end) < 1e9
-                ):
-                    lo, hi = found.get(one.name, (-math.inf, math.inf))
-                    found[one.name] = (max(lo, float(end)), hi) if op[0] == ">" else (lo, min(hi, float(end)))
-        return {x: (max(lo, 0) if hi > 0 else lo, hi) for x, (lo, hi) in found.items() if lo < hi}
+                end: Any = -math.inf if other is t.MINUS_OO else constant(other)
+                if isinstance(one, Sym) and end is not None and op != "!=" and not 1e9 < abs(end) < math.inf:
+                    (lows if op[0] == ">" else highs).setdefault(one.name, []).append(float(end))
+        found = {}
+        for name in {*lows, *highs}:
+            hi = min(highs.get(name, [math.inf]))
+            found[name] = max(lows.get(name, [0 if hi > 0 else -math.inf])), hi
+        return {name: (lo, hi) for name, (lo, hi) in found.items() if lo < hi}
 
     def samples(self, whole: frozenset[str]) -> Samples:
         return self.made.get(whole) or self.made.setdefault(whole, Samples(whole, self.ranges))

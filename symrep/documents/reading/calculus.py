@@ -124,6 +124,12 @@ def differential(row: Row, index: int) -> tuple[Word, int] | None:
 
 
 def _integral(parser: Grammar, marks: Word, row: Row, index: int) -> Factors:
+    if spelt(row[index : index + 1]) == "frac" and (top := script(row, index + 1))[0]:  # as in dx/x
+        found = differential(top[0], 0)
+        if found and found[1] == len(top[0]) and (end := script(row, top[1])[1]) == _end_of_term(row, index):
+            one = replace(row[index], text="1")
+            with_dx = (*row[: index + 1], one, *row[top[1] : end], *top[0])
+            return _integral(parser, marks, with_dx, index)[0], end
     depth = 1
     for place in range(index, len(row)):
         found = differential(row, place) if row[place - 1].text not in ("_", "^") or place == index else None
@@ -190,6 +196,9 @@ def _derivative(parser: Grammar, row: Row, index: int) -> Factors | None:
     operand = top[scripts(top, 1, Word(""))[1] :]
     if operand:
         body = parser.formula(operand)
+        own = tuple(Sym(plain_name(x)) for x in variables[:1])
+        if isinstance(body, Sym) and parser.notation.arguments.get(body.name) == {x.name for x in own}:
+            body = t.Apply(f"{body.name}({HOLE})", own)  # dC/dT, where the paper has C(T)
     else:
         (first, *_), short = parser.factor(row, end)
         body, end = parser.term(row, end)

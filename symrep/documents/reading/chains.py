@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from symrep.documents.reading.tokens import (
+    BRACKETS,
     BREAKS,
     IMPLICATIONS,
     OPERATORS,
@@ -17,8 +18,10 @@ from symrep.documents.reading.tokens import (
     nested,
     split,
     tokens,
+    within,
 )
 
+_UNIT = "words follow it, which may be a unit"
 _CONNECTIVE = re.compile(
     r"\W*(and|or|if|iff|for|where|when(ever)?|with|so|since|as|by|thus|hence|then|otherwise|else|because|but|i\.e|s\.t|"
     r"such|subject|given|provided|implies|gives|note|using|from)\b",
@@ -188,7 +191,7 @@ def _doubt(own: Row, following: Row) -> str:
     if following[1:] and following[0].text == "," and own[-1].is_number and following[1].is_number:
         return "a comma between digits may be a decimal point" * (following[1].start == own[-1].end + 1)
     is_a_unit = following and following[0].text == "words" and not _CONNECTIVE.match(following[0].says)
-    return "words follow it, which may be a unit" * bool(is_a_unit)
+    return _UNIT * bool(is_a_unit)
 
 
 def _part_after(mark: Token, part: str) -> str:
@@ -228,5 +231,21 @@ def _sides(row: Row) -> list[Side]:
     found = []
     for own, relation in zip(rows, ("", *(token.text for token in relations)), strict=True):
         doubt = "a line may carry it on, or begin a new statement" * any(x.text == "?" for x in own)
-        found.append(Side(tuple(x for x in own if x.text != "?"), relation, doubt=doubt))
+        own = tuple(x for x in own if x.text != "?")
+        if (end := _end_of_number(own)) < len(own):
+            own, doubt = own[:end], _UNIT
+        found.append(Side(own, relation, doubt=doubt))
     return found
+
+
+def _end_of_number(row: Row) -> int:
+    """Where a unit begins, as in 12/hour. That is upright text after a side with no other letters."""
+    first = next((i for i, x in enumerate(row) if x.says), 0)
+    has_letters = any(x.is_letter and not x.says for x in within(row)) or any(
+        x.text in BRACKETS for x in row[first:]
+    )
+    if not first or has_letters or not any(x.is_number for x in within(row[:first])):
+        return len(row)
+    if row[first].text == "e" or row[first - 1].text in ("+", "-", "*", "_", "^", r"\frac"):
+        return len(row)
+    return first - (row[first - 1].text == "/")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from symrep.documents.reading.chains import chains
 from symrep.documents.reading.notation import Notation
 from symrep.documents.reading.quantities import is_atom, name_of, shown, tidied
 from symrep.documents.reading.statements import ORDERS, Statement, read
+from symrep.documents.text.cues import REAL
 from symrep.documents.text.paper import Math, Paper
 from symrep.documents.text.sources import Place
 from symrep.formula import tree as t
@@ -48,6 +49,9 @@ class Fact:
     is_partial: bool = False
     #: Whether an equation had to be solved for its head.
     is_solved: bool = False
+    #: Whether it was stated in the part where it is offered, and whether just before.
+    is_local: bool = False
+    is_near: bool = False
     #: What to call it, if its formula would not help.
     says: str = ""
 
@@ -181,6 +185,9 @@ class Context:
                 self.bounds[paper.part(start)] += (
                     (start, x) for x in statement.comparisons if _is_a_bound(x)
                 )
+        for real in REAL.finditer(paper.source.text):
+            signed = t.Compare(">", Sym(real[1].lstrip("\\")), t.MINUS_OO)
+            insort(self.bounds[paper.part(real.start())], (real.start(), signed), key=lambda pair: pair[0])
         self.assumed: list[tuple[int, t.Compare]] = []
         self.refused: list[str] = []
         for index, text in paper.source.directives:
@@ -284,7 +291,11 @@ class Context:
             elif (fact.head, fact.body) not in bodies and rank < 6:
                 bodies.add((fact.head, fact.body))
                 in_force = in_force and fact.key not in blocked and source.part != "condition"
-                yield replace(fact, cost=fact.cost + 0.5 * rank + 1.5 * (not in_force), in_force=in_force)
+                cost, is_near = (
+                    fact.cost + 0.5 * rank + 1.5 * (not in_force),
+                    math.start - source.math.end < _NEAR / 2,
+                )
+                yield replace(fact, cost=cost, in_force=in_force, is_local=is_local, is_near=is_near)
         for _, source, fact in after:
             is_near = source.math.start - math.end < 2 * _NEAR
             if (
@@ -318,5 +329,5 @@ def _is_a_bound(claim: t.Compare) -> bool:
         and claim.size < 10
         and bool(claim.free)
         and not claim.applied
-        and t.OO not in t.walk(claim)
+        and (t.OO not in t.walk(claim) or (claim.op[0] == ">" and claim.rhs is t.MINUS_OO))
     )

@@ -35,8 +35,9 @@ _STANDARD = (
 )
 _CALLED = re.compile(r"\b(?:function|density|hazard|[cp][dm]f)s?,?\s+\$+\s*(\\?[A-Za-z]+)\s*\$")
 _MATRIX = re.compile(
-    r"\bmatri(?:x|ces)\W{1,3}\$+([A-Z])\b|\$([A-Z])\$ (?:is|be) (?:an?|the) [^.,]{0,30}\bmatrix|"
-    r"\b([A-Z])\s*&?=\s*(?:\\left.\s*)?\\begin\{[pb]?matrix"
+    r"\bmatri(?:x|ces)\W{1,3}(?:\$[A-Z]\$(?:,| |and)*)+|"
+    r"(?:\$[A-Z]\$(?:,| |and)*){1,6} (?:is|be|are) [^.,]{0,40}\bmatri|"
+    r"\b[A-Z]\s*&?=\s*(?:\\left.\s*)?\\begin\{[pb]?matrix"
 )
 _COMPLEX = re.compile(
     r"complex (?:number|plane|root|conj)|imaginary|characteristic function|Fourier|\\sqrt\s*\{-1\}"
@@ -109,7 +110,7 @@ def word_at(row: Row, index: int) -> tuple[Word, int] | None:
         if found and found[1] == len(inner) and (accent or not found[0].sup):
             own = found[0]
             return scripts(row, end, Word(own.stem + accent, own.sub, own.sup, own.primes))
-        if accent and inner and (len(inner) == 1 or all(x.is_letter for x in inner)):
+        if accent and inner and all(x.is_letter or (x.is_number and accent in ("bb", "bf")) for x in inner):
             return scripts(row, end, Word(spelt(inner) + accent))
     return None
 
@@ -154,6 +155,7 @@ class Notation:
     random: set[str] = field(default_factory=set)  # stems that have an expectation or a probability
     variables: set[str] = field(default_factory=set)  # e and pi, if they are given values
     matrices: set[str] = field(default_factory=set)
+    raised: int = 0  # how often T is a whole superscript, as a transpose is
     is_complex: bool = False
 
     @staticmethod
@@ -169,11 +171,12 @@ class Notation:
         for word, after in (pair for row in rows for pair in words(row)):
             own._note(word, after)
         own.called.update({name.lstrip("\\"): 100 for name in _CALLED.findall(prose)})
-        own.matrices = {"".join(names) for names in _MATRIX.findall(prose)}
+        own.matrices = {x for said in _MATRIX.findall(prose) for x in re.findall(r"\b[A-Z]\b", said)}
         own.matrices |= {"I"} if own.matrices else set()
         return own
 
     def _note(self, word: Word, after: Token | None) -> None:
+        self.raised += spelt(word.sup or ()) == "T"
         below = word.sub or ()
         letters = [spelt([x]) for x in below if x.is_letter]
         is_a_formula = any(x.text in "+-" for x in below) and letters and len(below) > 2

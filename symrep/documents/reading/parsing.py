@@ -132,7 +132,7 @@ class Parser(Grammar):
             if row[index].text == "!" and (index + 1 == len(row) or row[index + 1].text != "!"):
                 value, index = t.Call("factorial", (value,)), index + 1
             elif row[index].text == r"\%":
-                value, index = value if self.flipped("% is a unit") else value / 100, index + 1
+                value, index = value if self.flipped("% is a unit", False) else value / 100, index + 1
             elif row[index].text in ("^", "_", "'"):
                 marks, index = scripts(row, index, Word(""))
                 value = self.scripted(value, marks)
@@ -151,7 +151,8 @@ class Parser(Grammar):
         if marks.sup is None:
             return value
         if spelt(marks.sup) in ("top", "intercal", "Tsf", "mathsfT") or (
-            spelt(marks.sup) == "T" and self.notation.matrices
+            spelt(marks.sup) == "T"
+            and (self.notation.matrices or self.notation.bare["T"] <= self.notation.raised + 1)
         ):
             raise Unreadable(_MATRICES)
         if marks.sup and marks.sup[0].text == r"\underline":
@@ -217,6 +218,8 @@ class Parser(Grammar):
         text = row[index].text
         if re.fullmatch(r"\d+(,|\{,\})\d{3}", text) and self.flipped(f"{text} has a decimal comma", False):
             text = text.replace(",", ".")
+        elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) and self.flipped("points mark thousands", False):
+            text = text.replace(".", "")
         text = re.sub(r"\\.|[^0-9.]", "", text)
         if len(text) > 200:
             raise Unreadable("a number has more than 200 digits")
@@ -249,7 +252,9 @@ class Parser(Grammar):
         value: Expr = t.Call(_FUNCTIONS[name], (argument,))
         if name == "log":
             bases = (
-                t.number(x) for x in (10, 2) if not argument.free and self.flipped(f"log is to base {x}")
+                t.number(x)
+                for x in (10, 2)
+                if not argument.free and self.flipped(f"log is to base {x}", False)
             )
             base = self.formula(marks.sub) if marks.sub else next(bases, None)
             value = value / t.Call("log", (base,)) if base else value

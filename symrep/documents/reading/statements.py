@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symrep.documents.reading.calculus import differential
@@ -12,11 +13,11 @@ from symrep.documents.reading.grammar import Choice
 from symrep.documents.reading.notation import Notation, head, words
 from symrep.documents.reading.parsing import Parser
 from symrep.documents.reading.quantities import Unreadable
-from symrep.documents.reading.tokens import BRACKETS, Row, spelt, within
+from symrep.documents.reading.tokens import BRACKETS, Row, spelt, split, within
 from symrep.documents.text.paper import Math, Paper
 from symrep.formula import limits
 from symrep.formula import tree as t
-from symrep.formula.tree import Expr
+from symrep.formula.tree import Expr, Sym
 
 ORDERS = ("<", "<=", ">", ">=", "!=")
 _LONGEST_GAP = 200
@@ -69,6 +70,22 @@ class Statement:
         for left, right in zip(self.sides, self.sides[1:], strict=False):
             if left.tree and right.tree and right.side.relation in (*ORDERS, "="):
                 yield t.Compare(right.side.relation, left.tree, right.tree)
+            elif isinstance(left.tree, Sym) and right.side.relation == r"\in":
+                yield from _membership(left.tree, right, self.reader)
+
+
+def _membership(symbol: Sym, range: Written, reader: Reader) -> Iterator[t.Compare]:
+    """The bounds of an interval, or of the real line."""
+    row = range.side.row
+    if spelt(row) == "mathbbR":
+        yield t.Compare(">", symbol, t.MINUS_OO)
+    elif len(row) == 1 and row[0].text in ("(", "[", "interval"):
+        ends = split(row[0].inner or (), lambda token: token.text == ",")[0]
+        ops = ">" + "=" * ("(" not in range.latex[:6]), "<" + "=" * range.latex.endswith("]")
+        with suppress(Unreadable, ValueError):
+            yield from [
+                t.Compare(op, symbol, reader.parser().formula(x)) for op, x in zip(ops, ends, strict=True)
+            ]
 
 
 def statements(paper: Paper) -> tuple[list[Statement], Notation]:
@@ -100,7 +117,9 @@ def read(chain: Chain, math: Math, notation: Notation, number: int = -1) -> Stat
     reader = Reader(notation, bare, _variable(rows))
     parser = reader.parser()
     sides = tuple(_written(parser, side, math) for side in chain.sides)
-    conditions = (x for own in chain.conditions for x in read(own, math, notation).comparisons)
+    conditions = (
+        x for own in chain.conditions for x in read(own, math, notation).comparisons if x.rhs is not t.OO
+    )
     return Statement(
         number, math, sides, chain.part, tuple(conditions), reader, tuple(parser.meanings.items())
     )

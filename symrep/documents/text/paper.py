@@ -88,6 +88,11 @@ class Paper:
         start = self._parts[part - 1] if (part := self.part(position)) else None
         return start is not None and bool(_EXAMPLE.match(self.source.text, start))
 
+    def mentions(self, pattern: re.Pattern[str], position: int) -> bool:
+        """Whether something is said earlier in the same part, and not far before."""
+        start = self._parts[part - 1] if (part := self.part(position)) else 0
+        return bool(pattern.search(self.source.text, max(start, position - 3000), position))
+
     def words_before(self, position: int) -> str:
         """The sentence that leads up to a place, with a $ for each formula."""
         text = self.source.text[max(0, position - _WORDS_BEFORE) : position]
