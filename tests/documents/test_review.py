@@ -233,6 +233,16 @@ def test_markdown_in_its_dialects(reviewed):
     ]
 
 
+def test_spaces_are_no_fence_and_a_fence_left_open_is_reported(reviewed):
+    result = reviewed("$$x + x = 2x\n~~~\\text{twice}\n$$\n\n```\n$$1 + 1 = 3$$\n", "notes.md")
+    assert statuses(result) == "holds" and "from line 5 on" in result.skipped[0]
+
+
+def test_a_name_is_differentiated_as_the_formula_that_it_stands_for(reviewed):
+    text = r"$$T = \frac{aK}{Q} + \frac{hQ}{2}$$ $$\frac{dT}{dQ} = %s\frac{aK}{Q^2} + \frac{h}{2}$$"
+    assert [reviewed(text % sign).displays[1].status for sign in ("-", "")] == ["holds", "error"]
+
+
 def test_only_definitions_are_taken_from_a_file_of_macros(reviewed, write):
     macros = write("macros.Rmd", r"\newcommand{\twice}[1]{2 #1} $$1 + 1 = 3$$")
     assert statuses(reviewed(r"$$x + x = \twice{x}$$", macros=[macros])) == "holds"

@@ -58,16 +58,19 @@ def is_absurd(link: Link, world: World) -> bool:
     )
 
 
+def may_accuse(link: Link, world: World) -> bool:
+    """A lone equation may be a variant of one before it, so it is not judged by that one's solution."""
+    return sum(x.is_solved for x in world.facts) <= (link.length > 1)
+
+
 def is_telling(link: Link, slip: Slip) -> bool:
     """Whether a near miss is too unlikely to be chance."""
     mended, written = slip.mended, slip.printed.written
     has_cases = any(isinstance(x, t.Piecewise) for x in t.walk(*written))
     if (slip.printed.agreement > SOMETIMES and not has_cases) or _zeros(mended) > _zeros(slip.printed):
         return False
-    if sum(x.is_solved for x in mended.facts) > (link.length > 1):  # an equation may have a variant
-        return False
     if (
-        mended.facts
+        len(mended.facts) == 1
         and is_a_copy(*mended.sides)
         and mended.sides[0].size < _FAIR
         and not _is_instance(mended)
@@ -76,7 +79,8 @@ def is_telling(link: Link, slip: Slip) -> bool:
     if slip.printed.unmatched and not slip.printed.facts and not all(x.free or x.applied for x in written):
         return False  # a letter after a number may be a unit
     is_a_mix_up = slip.edit.kind == "name" and not all(slip.printed.one_sided) and not t.Add(written).applied
-    if (has_a_lone_opaque(slip.printed) and not is_a_mix_up) or _may_drop_out(slip):
+    is_lopsided = (has_a_lone_opaque(slip.printed) and not is_a_mix_up) or slip.printed.unmatched[2:]
+    if (is_lopsided and slip.edit.kind != "sign") or _may_drop_out(slip):
         return False
     if mended.is_closed and min(x.size for x in (*mended.sides, written[slip.side])) < _SHORT:
         return False

@@ -49,7 +49,7 @@ def slips(link: Link, reading: Reading, worlds: Sequence[World]) -> Iterator[Sli
     letters = [x for x in dict.fromkeys(seen) if x not in (link.left.latex, link.right.latex)]
     letters.sort(key=lambda name: name.endswith(")") * len(name))
     found = [(i, x) for i in (1, 0) for x in edits.edits(written[i].side.row, written[i].math.latex, letters)]
-    found.sort(key=lambda pair: _LIKELIEST.index(pair[1].kind))
+    found.sort(key=lambda pair: _LIKELIEST.index("insertion" if _adds(pair[1]) else pair[1].kind))
     most = _WORK // sum(work(side) for world in worlds for side in world.sides)
     tried, parser = set(enumerate(reading.sides)), replace(link.reader.parser(*reading.flips), known={})
     is_near_a_copy = False
@@ -62,12 +62,16 @@ def slips(link: Link, reading: Reading, worlds: Sequence[World]) -> Iterator[Sli
         for world in (x for x in worlds if x.matches(tree, 1 - place)):
             mended = leanest(World(sides, world.facts, world.space))
             printed = World(reading.sides, mended.facts, world.space)
-            is_inserted = is_near_a_copy and edit.kind == "insertion"
+            is_inserted = is_near_a_copy and _adds(edit)  # and only undoes what is there
             is_near_a_copy |= is_a_copy(*sides) or is_a_copy(*mended.sides)
             is_a_copy_too = is_a_copy(*sides) or is_inserted
             if mended.agreement == 1 and not mended.unmatched and not is_a_copy_too:
                 yield Slip(place, edit, printed if printed.agreement < 1 else world, mended)
                 break
+
+
+def _adds(edit: edits.Edit) -> bool:
+    return edit.kind == "insertion" or (edit.kind == "number" and edit.start == edit.end)
 
 
 def _missing(link: Link, parser: Parser, worlds: Sequence[World]) -> Iterator[tuple[int, edits.Edit]]:
@@ -95,38 +99,31 @@ def _missing(link: Link, parser: Parser, worlds: Sequence[World]) -> Iterator[tu
 
 def is_a_copy(one: Expr, other: Expr) -> bool:
     """Whether they differ only in order. Any two like formulas are an edit away from a copy."""
-    return _bag(t.Add((one, -other)), 1, Counter()) == frozenset()
+    return _bag(one) == _bag(other)
 
 
-def _bag(node: Node, sign: int, terms: Counter[Hashable]) -> frozenset[tuple[Hashable, int]]:
-    match node:
-        case t.Add(parts):
-            for part in parts:
-                _bag(part, sign, terms)
-        case t.Neg(part):
-            _bag(part, -sign, terms)
-        case _ if node is not t.ZERO:
-            factors = Counter[Hashable]()
-            _gather(node, 1, factors)
-            terms[frozenset((x, n) for x, n in factors.items() if n)] += sign
-    return frozenset((x, n) for x, n in terms.items() if n)
+def _bag(node: Node) -> Hashable:
+    return frozenset(Counter(_terms(node, 1)).items())
 
 
-def _gather(node: Node, power: int, factors: Counter[Hashable]) -> None:
+def _terms(node: Node, sign: int) -> Iterator[Hashable]:
+    if isinstance(node, t.Add | t.Neg):
+        yield from (
+            x for part in node.children for x in _terms(part, -sign if isinstance(node, t.Neg) else sign)
+        )
+    elif node is not t.ZERO:
+        yield sign, frozenset(Counter(_factors(node, 1)).items())
+
+
+def _factors(node: Node, power: int) -> Iterator[Hashable]:
     match node:
         case t.Mul(parts):
-            for part in parts:
-                _gather(part, power, factors)
+            yield from (x for part in parts for x in _factors(part, power))
         case t.Div(top, bottom):
-            _gather(top, power, factors)
-            _gather(bottom, -power, factors)
+            yield from (*_factors(top, power), *_factors(bottom, -power))
         case t.Pow(base, t.ONE):
-            _gather(base, power, factors)
+            yield from _factors(base, power)
         case t.Add() | t.Neg():
-            factors[_bag(node, 1, Counter())] += power
-        case _ if node.children:
-            factors[
-                node.rebuild(t.ONE for _ in node.children), *(_bag(x, 1, Counter()) for x in node.children)
-            ] += power
+            yield power, _bag(node)
         case _ if node is not t.ONE:
-            factors[node] += power
+            yield power, node.rebuild(t.ONE for _ in node.children), *map(_bag, node.children)

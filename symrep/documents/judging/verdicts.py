@@ -174,13 +174,17 @@ class _Judge:
 
     def suspects(self, reading: Reading) -> list[World]:
         """The worlds whose sides are so nearly in the same quantities that one edit could make them equal."""
-        own = [x for x in self.tried[reading] if not np.isnan(x.agreement)]
+        own = [
+            x for x in self.tried[reading] if intent.may_accuse(self.link, x) and not np.isnan(x.agreement)
+        ]
         own.sort(key=lambda x: sum(map(len, x.one_sided)) + sum(fact.cost for fact in x.facts) / 4)
         found: dict[bytes, World] = {}
         for world in (*(x for x in own if not x.facts), *own[:16]):
             if len(world.unmatched) <= 1 + all(world.one_sided):
                 found.setdefault(np.log1p(np.abs(world.values)).round(8).tobytes(), world)
-        return sorted(found.values(), key=lambda x: len(x.unmatched))[:_SUSPECTS]
+        nearest = sorted(found.values(), key=lambda x: len(x.unmatched))[:_SUSPECTS]
+        # A wrong sign may leave much on one side that should have cancelled.
+        return nearest or [x for x in own if x.is_likely and not all(x.one_sided)][:_SUSPECTS]
 
     def unexplained(self, likely: list[World]) -> Finding:
         """It is false as it stands, and near no identity."""

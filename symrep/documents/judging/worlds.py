@@ -271,7 +271,8 @@ def worlds(written: tuple[Expr, Expr], facts: Mapping[str, Sequence[Fact]], spac
 
 def _next_facts(world: World, facts: Mapping[str, Sequence[Fact]]) -> Iterator[Fact]:
     taken, lone = {fact.key for fact in world.facts}, world.one_sided[0] | world.one_sided[1]
-    for atom in dict.fromkeys((*sorted(lone, key=str), *atoms(world.sides[0]), *atoms(world.sides[1]))):
+    varied = (x.body for x in t.walk(*world.written) if isinstance(x, t.Diff | t.Limit))  # opaque so far
+    for atom in dict.fromkeys((*sorted(lone, key=str), *atoms(t.Add((*world.sides, *varied))))):
         for fact in facts.get(name_of(atom), ()):
             is_wanted = atom in lone or fact.is_given or not (fact.is_special or fact.cost > 2.5)
             is_wanted &= not (

@@ -190,7 +190,8 @@ def _derivative(parser: Grammar, row: Row, index: int) -> Factors | None:
         word, place = found
         order = spelt(word.sup or ())
         variables += [replace(word, sup=None)] * int(order) if order in ("2", "3", "4") else [word]
-    is_a_letter = top[0].text == "d" and not top[0].says
+    is_a_sum = any(x.text in ("+", "-") for x in top)  # else the letter would just cancel
+    is_a_letter = top[0].text == "d" and not top[0].says and is_a_sum
     if place < len(bottom) or (is_a_letter and parser.flipped("d is a number", False)):
         return None
     operand = top[scripts(top, 1, Word(""))[1] :]

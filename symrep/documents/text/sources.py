@@ -20,7 +20,7 @@ _NOT_TYPESET = re.compile(
     re.DOTALL,
 )
 _CODE = re.compile(
-    r"^[ \t]*(?P<fence>```+|~~~+)(?P<kind>[^\n`]*)\n(?P<body>.*?)(?:^[ \t]*(?P=fence)|\Z)|"
+    r"^[ \t]*(?P<fence>```+|~~~+(?![^\n]*[\\&^]))(?P<kind>[^\n`]*)\n(?P<body>.*?)(?:^[ \t]*(?P=fence)|\Z)|"
     r"(?P<role>\{math\})?`(?P<code>[^`\n]*)`|<!--.*?(?:-->|\Z)",
     re.DOTALL | re.MULTILINE,
 )
@@ -33,6 +33,7 @@ _INCLUDE = re.compile(
     r"\\(?P<sub>sub)?(?:import|inputfrom|includefrom)\*?\s*\{(?P<folder>[^{}#]*)\}\s*\{(?P<file>[^{}#]*)\}|"
     r"\\(?:usepackage|RequirePackage)\s*(?:\[[^]]*\])?\s*\{(?P<packages>[^{}]*)\}"
 )
+_CLOSED = re.compile(r"(?:```|~~~|-->|\\fi|\\end\{\w+\})\Z")
 _DEEPEST = 6
 
 
@@ -120,6 +121,13 @@ class _Reader:
         """`folder` is where its own includes are looked for first."""
         self.count(text)
         plain = _without_comments(text) if self.is_latex else _CODE.sub(_without_code, text)
+        for found in (_NOT_TYPESET if self.is_latex else _CODE).finditer(text):
+            is_open = (
+                found.end() == len(text) and not _CLOSED.search(found[0][-40:]) and "\n" in found[0].strip()
+            )
+            if is_open and not found[0].startswith(r"\end{document}"):
+                start = text.count("\n", 0, found.start()) + 1
+                self.skipped.append(f"{path} from line {start} on: a comment or code there is never closed")
         for number, (raw, line) in enumerate(zip(text.split("\n"), plain.split("\n"), strict=False), 1):
             if "symrep:" in raw and (directive := _DIRECTIVE.search(raw)):
                 self.directives.append((len(self.lines), directive[1]))
