@@ -158,6 +158,23 @@ INNOCENT = [
 ]
 
 
+OUT_OF_SIGHT = [
+    r"So $f(y) = 0$ otherwise. $$m = \int_0^\infty y f(y) dy = \int_0^1 y^2 dy + \int_1^2 y(2-y) dy$$",
+    r"With $\Phi(0.1) = 0.5398$ and $\Phi(0.2) = 0.5793$, $$z = 0.3 \Phi(0.1) + 0.7 \Phi(0.2) = 0.5675$$",
+    r"$$C(X, Y) = C(X, X + Z) = C(X, X) + C(X, Z)$$",
+    r"$$g = (1 - \rho) a e^{-\mu t} (t + b) + \rho \mu e^{-\lambda t} (a + b) "
+    r"= (1 - \frac{\lambda}{\mu}) a e^{-\mu t} (t + b) + \rho \mu e^{-\lambda t} (a + b)$$",
+    r"$$v = \matr{B} \matr{A} \matr{A^{-1}} \matr{B} = \matr{B} \matr{B}$$",
+    r"$$S(X) = \sum_{i=1}^n X_i^2$$ and on ranks $$r = \frac{c}{S(R(X))} = \frac{c}{n(n+1)(2n+1)/6}$$",
+    "**1.** Take $a = 2$, $b = 3$.\n\n**2.** Now $$m = \\frac{a}{a + b} = \\frac{1}{1 + 4}$$",
+]
+
+
+@pytest.mark.parametrize("text", OUT_OF_SIGHT)
+def test_a_step_that_rests_on_what_no_formula_says_is_not_accused(reviewed, text):
+    assert reviewed(text).counts["error"] == 0
+
+
 @pytest.mark.parametrize("text", INNOCENT)
 def test_what_is_no_identity_is_neither_accused_nor_approved(reviewed, text):
     assert {x.status for x in reviewed(text).displays}.isdisjoint(("error", "holds"))

@@ -12,7 +12,7 @@ from symrep.documents.judging.slips import Slip, is_a_copy
 from symrep.documents.judging.worlds import SOMETIMES, Space, World, agreement, worlds
 from symrep.documents.reading.calculus import UNSTATED
 from symrep.documents.reading.facts import Fact, atoms
-from symrep.documents.reading.quantities import is_atom, is_opaque, name_of, shown
+from symrep.documents.reading.quantities import is_atom, is_opaque, name_of, shown, stem
 from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 
@@ -148,15 +148,20 @@ def is_an_example(link: Link, world: World) -> bool:
 
 
 def usual_assumption(world: World) -> str:
-    """One that authors leave unsaid, if it makes the link true: that x_1 = x_2, or that q = 1 - p."""
+    """One that authors leave unsaid, if it makes the link true: x_1 = x_2, q = 1 - p or rho = lambda/mu."""
     small = list(dict.fromkeys(x for side in world.sides for x in atoms(side) if x.size < _SHORT))
     alike = (
-        Fact(x, (), y) for x in world.unmatched for y in small if x is not y and name_of(x) == name_of(y)
+        [Fact(x, (), y)] for x in world.unmatched for y in small if x is not y and name_of(x) == name_of(y)
     )
     pairs = ((x, y) for x, y in permutations(small, 2) if (name_of(x), name_of(y)) == ("q", "p"))
-    for fact in (*alike, *(Fact(x, (), 1 - y) for x, y in pairs)):
-        if World(world.sides, (fact,), world.space).agreement == 1:
-            return shown(t.Compare("=", fact.head, fact.body or t.ZERO))
+    loads = [
+        Fact(x, (), Sym("lambda") / Sym(x.name.replace("rho", "mu")))
+        for x in small
+        if isinstance(x, Sym) and stem(x) == "rho"
+    ]
+    for facts in filter(None, (*alike, *([Fact(x, (), 1 - y)] for x, y in pairs), loads)):
+        if World(world.sides, tuple(facts), world.space).agreement == 1:
+            return " and ".join(shown(t.Compare("=", x.head, x.body or t.ZERO)) for x in facts)
     return ""
 
 

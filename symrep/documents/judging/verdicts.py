@@ -200,7 +200,12 @@ class _Judge:
             or intent.is_algebra(link, world)
             or intent.is_bypassed(link, self.space)
         ):
-            return self.kernel.error(world)
+            assumption = intent.usual_assumption(world)
+            return (
+                Finding("query", f"it is true if {assumption}", world)
+                if assumption
+                else self.kernel.error(world)
+            )
         if link.length == 1 and not world.facts and not self.is_calculus():
             return Finding("condition")
         reason = "the sides differ, and no small edit mends it; it is true only as a condition on its names"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from symrep.documents.reading.chains import chains
 from symrep.documents.reading.notation import Notation
-from symrep.documents.reading.quantities import is_atom, name_of, shown, tidied
+from symrep.documents.reading.quantities import is_atom, name_of, shown, stem, tidied
 from symrep.documents.reading.statements import ORDERS, Statement, read
 from symrep.documents.text.cues import REAL
 from symrep.documents.text.paper import Math, Paper
@@ -24,6 +24,7 @@ _WHERE = re.compile(r"\W*(?:\\\w+\W*)?(?:where|with|here|since|because|in which|
 _CASE = re.compile(
     r"\b(?:if|when(?:ever)?|whether(?: or not)?|unless|case(?: of| where| that)?|for)\W*$", re.IGNORECASE
 )
+_OTHERWISE = re.compile(r"\W*(?:otherwise|elsewhere|outside)\b")
 _BEFORE, _AFTER, _MOST_NAMES = 24, 8, 60
 _SMALL, _NEAR = 16, 500
 
@@ -92,6 +93,9 @@ def definition(head: Expr, body: Expr | None) -> Fact:
     params = (x for x in head.children if isinstance(x, Sym) and not x.name.endswith("*") and is_open)
     texts = " ".join(name_of(x).partition("[")[2] for x in atoms(body or t.ONE))
     hidden = re.findall("[A-Za-z]+", texts)  # no value would reach the X of E[X]
+    if body:  # nor the X of X_i; and f(x, y) = f(x, x + z) is about one y
+        stems = {stem(x) for x in atoms(body)}
+        hidden += (x.name for x in head.free - body.free if x.name in stems or name_of(head) in body.applied)
     return Fact(head, tuple(dict.fromkeys(x for x in params if x.name not in hidden)), body)
 
 
@@ -169,6 +173,7 @@ class Context:
             for fact in _stated(statement):
                 own = replace(
                     fact,
+                    body=None if _OTHERWISE.match(paper.source.text, statement.math.end) else fact.body,
                     place=paper.source.place(start),
                     is_a_case=is_a_case,
                     is_partial=bool(statement.conditions),

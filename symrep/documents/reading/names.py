@@ -24,6 +24,8 @@ from symrep.formula import tree as t
 from symrep.formula.tree import Expr, Sym
 
 _USUAL_FUNCTIONS = frozenset(["f", "g", "F", "G", "Phi", "phi", "psi", "Psi", "Gamma"])
+_VECTORS = re.compile("mat|vec|bold|transp", re.IGNORECASE)
+MATRICES = "it has vectors or matrices"
 _MARKS = frozenset([r"*", r"+", r"-", r"\dagger", r"\circ", r"words", r"name"])
 _BETWEEN = frozenset([r",", r";", r"|", r":", r"\cap", r"\cup", r"\wedge", r"\vee", r"\dots"])
 
@@ -49,6 +51,8 @@ def quantity(parser: Grammar, row: Row, index: int) -> tuple[Expr, int] | None:
     )
     if word.stem in MOMENTS and (moment := _moment(parser, token, word, row, end, bracket)):
         return moment
+    if is_unknown(token) and _VECTORS.match(word.stem):
+        raise Unreadable(MATRICES)
     if word.stem in ("o", "O", "Ocal") and bracket:
         raise Unreadable("it has a term of some order, in o() or O()")
     if word.sub is None and not word.primes and word.stem not in parser.bound:
@@ -92,7 +96,8 @@ def _is_a_call(parser: Grammar, token: Token, word: Word, bracket: Token) -> boo
     if word.sup and not _is_a_label(parser, word) and not is_one_argument(inner):
         likely = False
     elif is_one_argument(inner):
-        likely = bool(called) and (key not in parser.bare or bool(first))
+        is_usual = not is_bare and word.stem in _USUAL_FUNCTIONS
+        likely = is_usual or (bool(called) and (key not in parser.bare or bool(first)))
     elif first and len(inner) == first[1] + 1 and inner[-1].text == "(" and notation.called[head(first[0])]:
         likely = True
     elif key in parser.bare or (word.sub is None and word.stem in letters):

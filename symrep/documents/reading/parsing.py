@@ -7,6 +7,7 @@ import re
 from symrep.documents.reading import calculus, names
 from symrep.documents.reading.dots import DOTS, filled
 from symrep.documents.reading.grammar import Grammar
+from symrep.documents.reading.names import MATRICES
 from symrep.documents.reading.notation import Word, script, scripts
 from symrep.documents.reading.quantities import Unreadable, is_atom, name_of, named, stem
 from symrep.documents.reading.tokens import BRACKETS, BREAKS, RELATIONS, Row, Token, spelt, split
@@ -20,7 +21,6 @@ _FUNCTIONS = {x: x for x in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", 
 _FENCES = {r"\lfloor": "floor", r"\lceil": "ceiling"}
 _ORDERS = ("<", "<=", ">", ">=", "=", "!=")
 _ENDS_A_RUN = ("+", "-", "*", "/", ".", "|", r"\rvert", r"\dots")
-_MATRICES = "it has vectors or matrices"
 
 
 class Parser(Grammar):
@@ -35,7 +35,7 @@ class Parser(Grammar):
             if isinstance(part, t.Mul | t.Pow) and sum(map(self._is_a_matrix, part.children)) > isinstance(
                 part, t.Mul
             ):
-                raise Unreadable(_MATRICES)
+                raise Unreadable(MATRICES)
         if found in t.INFINITE:
             raise Unreadable("it is infinite")
         if self.notation.is_complex and Sym("i") in found.free and not found.applied:
@@ -154,7 +154,7 @@ class Parser(Grammar):
             spelt(marks.sup) == "T"
             and (self.notation.matrices or self.notation.bare["T"] <= self.notation.raised + 1)
         ):
-            raise Unreadable(_MATRICES)
+            raise Unreadable(MATRICES)
         if marks.sup and marks.sup[0].text == r"\underline":
             rest = value - self.formula(marks.sup[1:])
             return t.Call("factorial", (value,)) / t.Call("factorial", (rest,))
@@ -296,7 +296,7 @@ class Parser(Grammar):
 
 def _why(token: Token) -> str:
     if "matrix" in token.text or token.text in ("array", r"\|", r"\det", r"\nabla", r"\otimes"):
-        return _MATRICES
+        return MATRICES
     if token.text in (",", "interval", ":", r"\cap", r"\cup", r"\setminus", r"\emptyset", r"\varnothing"):
         return "it has a list or a set"
     if token.inner is None and token.text in (*BRACKETS, ")", "]", r"\}", "{", "}"):

@@ -31,7 +31,7 @@ _CONTINUES = re.compile(r"(?:\s|&|\\q?quad)*+(?:\+|\\times|\\cdot\b)")
 _UNFINISHED = re.compile(r"(?:[-+=]|\\times|\\cdot)\s*\Z")
 _PART = re.compile(
     r"\\(?:chapter|(?:sub)*section)\b|^#{1,6} |^:::+ *\{?[.#]?\w|"
-    r"^(?:\*\*|\\textbf\{)(?:Example|Exercise|Problem)|"
+    r"^(?:\*\*|\\textbf\{)(?:Example|Exercise|Problem|[A-Z]?\d+\.[*}])|"
     r"\\begin\{(?:example|exercise|problem|question)|\\end\{example",
     re.MULTILINE,
 )
