@@ -17,7 +17,7 @@ CHAPTER = r"""\section{Model K}
 The cost is \[ C(T) = \frac{R + K c T^2}{T} \] where $R = a + K b$.
 The best interval solves \[ K c T^2 = R. \]
 Then \[ C(2T) - C(T) = K c T - \frac{R}{2T} \] and \[ E[(X - K)^2] = E[X^2] - 2 \cdot K E[X] + K^2, \]
-so that \[ \frac{(a + K b)^2}{a} = a - 2 \cdot K b + \frac{K^2 b^2}{a}. \]
+which expands to \[ \frac{(a + K b)^2}{a} = a - 2 \cdot K b + \frac{K^2 b^2}{a}. \]
 """
 
 

@@ -15,6 +15,7 @@ from symrep.files.declarations import Declarations
 from symrep.files.model_source import read_source
 from symrep.files.paths import File, write_atomically
 from symrep.formula.errors import InputError, suggestion
+from symrep.models.derivation.manuscript import manuscript
 from symrep.models.parts.spec import Model
 from symrep.reporting.model import ModelText
 from symrep.reporting.pdf import compile_pdf
@@ -40,14 +41,14 @@ class Derived(ModelText):
     def latex(self, fragment: bool = False, proofs: bool = False, prefix: str = "") -> str:
         """A whole document, with each step's proof if `proofs`, or a fragment to `\\input`.
 
-        A fragment needs amsmath alone. Its equations are labelled PREFIX:ID, by default with the file's name.
+        A fragment needs amsmath alone. Its labels are PREFIX:ID, by default with the file's name.
         """
         if not fragment:
             return to_tex(self._document(proofs))
         name = re.sub(r"[^A-Za-z0-9:.-]+", "-", prefix or Path(self._source.file).stem or "model")
         statuses = {result.id: result.status for result in self.results}
-        items, theory = self._items, self._cycle.theory
-        return render("model.tex.j2", items=items, statuses=statuses, prefix=name, theory=theory)
+        items, theory = list(manuscript(self._cycle, self._items, statuses)), self._cycle.theory
+        return render("model.tex.j2", items=items, prefix=name, theory=theory)
 
     def save(self, path: File, fragment: bool = False, proofs: bool = False, prefix: str = "") -> None:
         """Write LaTeX, PDF or HTML, as the suffix of `path` says."""

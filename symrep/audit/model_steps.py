@@ -30,7 +30,8 @@ def worked_out(source: Source, timeout: float) -> tuple[Cycle, tuple[Item, ...],
     with located(source.where):
         cycle = source.cycle(short=True)
         seconds = max(60.0, _OUTLINE_SHARE * timeout) if timeout > 0 else timeout
-        asked = cycle, source.assumptions, seconds / _OUTLINE_SHARE
+        plain = source.undiscounted(short=True) if source.model.discount is not None else None
+        asked = cycle, plain, source.assumptions, seconds / _OUTLINE_SHARE
         (outcome,) = run_jobs(
             [Job[tuple[Item, ...]]("symrep.models.derivation.outline:outline", asked, seconds)]
         )

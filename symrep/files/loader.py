@@ -53,7 +53,7 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
     theory = Theory().declare(keys.symbols, keys.functions, keys.define, keys.random)
     model = cycle = None
     if keys.model is not None:
-        from symrep.models.derivation.cycle import build_cycle
+        from symrep.models.derivation.building import build_cycle
         from symrep.models.parts.spec import Model
 
         with located("model"):

@@ -16,7 +16,8 @@ from symrep.files.schema import validated
 from symrep.formula.errors import InputError, located
 from symrep.formula.theory import Theory
 from symrep.formula.tree import Node, Prop
-from symrep.models.derivation.cycle import Cycle, build_cycle
+from symrep.models.derivation.building import build_cycle
+from symrep.models.derivation.cycle import Cycle
 from symrep.models.parts.spec import Model
 
 
@@ -52,6 +53,9 @@ class Source:
 
     def cycle(self, short: bool) -> Cycle:
         return build_cycle(self.model, self.theory, short)
+
+    def undiscounted(self, short: bool) -> Cycle:
+        return build_cycle(self.model.model_copy(update={"discount": None}), self.theory, short)
 
     def sympy(self, node: Node, theory: Theory) -> Any:
         from symrep.formula.symbolic import to_sympy

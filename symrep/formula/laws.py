@@ -56,7 +56,7 @@ def read_law(
                 raise InputError("expected a list, or else a 'count'" if listed else "expected one formula")
             for text in map(_text, value if listed else [value]):
                 if key in ("hazard", "cdf"):
-                    pairs.append((key, _of_the_age(text, scope, formula, call.args)))
+                    pairs.append((key, of_the_age(text, scope, formula, call.args)))
                 elif family == "finite" and not listed and key != "count":
                     pairs.append((key, t.Lambda(formula(text, scope.binding(i := Sym("i", True))), i)))
                 else:
@@ -73,7 +73,7 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _of_the_age(
+def of_the_age(
     text: str, scope: Scope, formula: Callable[[str, Scope], Expr], index: tuple[Expr, ...]
 ) -> t.Lambda:
     """A function of t, or if it has none, of the real argument that a function in it was declared with."""
@@ -82,6 +82,11 @@ def _of_the_age(
     if age not in body.free and len(others := own & body.free - set(index)) == 1:
         (age,) = others
     return t.Lambda(body, age)
+
+
+def require_no_jumps(cdf: Expr, subject: str) -> None:
+    if any(isinstance(x, t.Piecewise) or getattr(x, "name", "") in _JUMPS for x in t.walk(cdf)):
+        raise InputError(f"{subject} may have a jump; write it with Min and Max, or use a finite law")
 
 
 def keys_of(draw: Draw) -> dict[str, Any]:
@@ -172,7 +177,7 @@ class Law:
             age = t.fresh(False, hazard, x)
             return exp(-t.Integral(t.instance(hazard, age), age, ZERO, x))
         if cdf := self.keys.get("cdf"):
-            self._require_no_jumps(cdf)
+            require_no_jumps(cdf, f"the cdf of '{self.draw.name}'")
             return complement(t.instance(cdf, x))
         return self.get("survival", x) if self.draw.family else self._unknown()
 
@@ -180,17 +185,12 @@ class Law:
         if hazard := self.keys.get("hazard"):
             return times(t.instance(hazard, x), self.survival(x) or ONE)
         if cdf := self.keys.get("cdf"):
-            self._require_no_jumps(cdf)
+            require_no_jumps(cdf, f"the cdf of '{self.draw.name}'")
             return t.Diff(t.instance(cdf, x), x, x)
         if "count" in self.keys:
             chance: Expr = t.instance(self.keys["probabilities"], x)
             return chance
         return self.get("density", x) or self._unknown()
-
-    def _require_no_jumps(self, cdf: Expr) -> None:
-        if any(isinstance(x, t.Piecewise) or getattr(x, "name", "") in _JUMPS for x in t.walk(cdf)):
-            advice = "write it with Min and Max, or use a finite law"
-            raise InputError(f"the cdf of '{self.draw.name}' may have a jump; {advice}")
 
     def _unknown(self) -> Expr:
         name = self.draw.name

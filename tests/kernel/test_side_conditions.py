@@ -45,6 +45,7 @@ CASES = {
         "exp(-x)/2; exp(-x); 0",
         {"majorant converges": "1; 1; 0", "above": "1; exp(-x); 0", "below": "-1; exp(-x); 0"},
     ),
+    "integral-vanishes": ("x", "1/sqrt(x); 0; 1", {"exists": "1/x; 0; 1", "beyond": "1/x; 0; 0"}),
     "tail-by-survival": (
         "x",
         "exp(-x); x*exp(-x); 1; 0",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symrep.formula.phrases import capitalised, listed
 from symrep.formula.theory import Problem
@@ -44,7 +44,10 @@ class Equation:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A claim, after the `words` that lead to it. `general`, if decided, implies it."""
+    """A claim, after the `words` that lead to it, or that say it if they end in a colon.
+
+    `general`, if decided, implies it.
+    """
 
     id: str
     words: Words
@@ -54,6 +57,12 @@ class Step:
     optional: bool = False
     #: Earlier steps that `problem` assumes. It counts as proved only if they are.
     rests_on: tuple[Step, ...] = ()
+    #: In a manuscript it is a "Lemma" or part of a "Theorem", with this proof. See manuscript.py.
+    kind: str = ""
+    proof: str = ""
+
+    def stated(self, kind: str, proof: str) -> Step:
+        return replace(self, kind=kind, proof=proof)
 
 
 Item = Section | Remark | Fact | Equation | Step

@@ -9,7 +9,8 @@ from symrep.formula.phrases import joined
 from symrep.formula.tree import ZERO, Expr
 from symrep.models.derivation.account import Fact, Item, Remark, Words
 from symrep.models.derivation.cycle import Cycle
-from symrep.models.parts.system import PERIOD, Law, Shocks, Stage, States
+from symrep.models.parts.laws import Law
+from symrep.models.parts.system import PERIOD, Minimal, Shocks, Stage, States
 
 _COLUMNS = {
     "probability": "probability",
@@ -19,6 +20,29 @@ _COLUMNS = {
     "working_ratio": "working ratio",
     "repair_cost": "repair cost rate",
 }
+_RENEWAL = (
+    "The cycles between replacements are independent and alike. If a cycle's length has a finite positive "
+    "mean and its cost has a finite mean, then with probability 1 the long-run cost per unit time is the "
+    "mean cost of a cycle over its mean length."
+)
+_TOTAL = (
+    "The cycles between replacements are independent and alike. So the expected total discounted cost is "
+    "that of one cycle, over 1 less the mean discount factor over a cycle. A replacement is paid for when "
+    "it begins. The discount factor over any time is 1 less the rate times the discounted length of that "
+    "time."
+)
+_POISSON = (
+    "In working time, the failures form a Poisson process whose mean is the cumulative hazard. Those that "
+    "are picked from it independently, each with one probability, form another."
+)
+_COUNT = (
+    "The mean number of partial sums of independent, identically distributed positive terms that are at "
+    "most a level is the one locally bounded solution of the renewal equation."
+)
+_LEVEL = (
+    " By Wald's equation, the mean time to the shock that passes a level is the mean wait times 1 more than "
+    "that."
+)
 
 
 def parts(cycle: Cycle) -> Iterator[Item]:
@@ -27,22 +51,34 @@ def parts(cycle: Cycle) -> Iterator[Item]:
         "A new system works until it fails, is repaired, works again, and so on. It is replaced by a new one"
     )
     ends: list[Words] = []
+    if system.wear or system.policy == "age":
+        opening = "A system is replaced by a new one"
+        ends.append((" when it fails",))
     if system.by_count:
-        ends.append((" at its ", cycle.N, "-th failure"))
-    if system.by_age:
-        ends.append((" when its working age, the sum of its working times, reaches ", cycle.T))
+        ends.append((" at its ", cycle.N, "-th shock" if system.wear else "-th failure"))
+    if system.policy == "Z":
+        ends.append((" when its total damage exceeds ", cycle.T))
+    elif system.by_age:
+        age = "age" if system.wear or system.policy == "age" else "working age, the sum of its working times,"
+        ends.append((f" when its {age} reaches ", cycle.T))
     if system.catastrophic is not ZERO:
-        ends.append(
-            (" at a catastrophic failure, which each failure is with probability ", system.catastrophic)
-        )
+        which: Words = ("the ", cycle.n, "-th") if PERIOD in system.catastrophic.free else ("each",)
+        chance = _own(cycle, system.catastrophic)
+        ends.append((" at a catastrophic failure, which ", *which, " failure is with probability ", chance))
     when = joined(ends, ", or")
     yield Remark((opening, *when, ", whichever comes first." if ends[1:] else "."))
-    times = [*_stage(cycle, system.working, "working"), " ", *_stage(cycle, system.repair, "repair")]
+    times = list(_stage(cycle, system.working, "working"))
+    if not (system.wear or system.policy == "age"):
+        times += " ", *_stage(cycle, system.repair, "repair")
     if system.negligible is not ZERO:
         times += " With probability ", system.negligible, " a repair is negligible, and takes the time "
         times += system.negligible_time, " in place of its own."
     if system.replacement.mean is not ZERO:
-        times += " The replacement time is ", *_law(cycle, system.replacement), "."
+        times += (
+            " The replacement time is ",
+            *_law(cycle, system.replacement, system.discount is not ZERO),
+            ".",
+        )
     scaled = any(map(system.states_with, ("ratio", "working_ratio", "repair_ratio")))
     yield Remark((*times, " The states then scale these working and repair times." * scaled))
     if states := system.working_states:
@@ -58,24 +94,49 @@ def parts(cycle: Cycle) -> Iterator[Item]:
     costs: list[Words] = [
         ("Work earns a reward at the rate ", system.reward),
         ("Repairs cost at the rate ", system.repair_cost),
+        (
+            "Each failure costs "
+            if PERIOD not in system.failure_cost.free
+            else f"Failure number {cycle.n} costs ",
+            _own(cycle, system.failure_cost),
+        ),
         ("A replacement costs ", system.replacement_cost),
         ("Replacement time costs at the rate ", system.replacement_rate),
+        ("The first system is not paid for, and costs are discounted at the rate ", system.discount),
     ]
     if words := joined((cost for cost in costs if cost[1] is not ZERO), ". "):
         yield Remark((*words, "."))
 
 
-def _law(cycle: Cycle, law: Law) -> Words:
-    mean = t.substitute(law.mean, {PERIOD: cycle.n})
+def _own(cycle: Cycle, formula: Expr) -> Expr:
+    return t.substitute(formula, {PERIOD: cycle.n})
+
+
+def _law(cycle: Cycle, law: Law, matters: bool = True) -> Words:
+    """Where only its mean `matters`, no distribution is named, since the results hold for any."""
+    mean = _own(cycle, law.mean)
     if law.family == "constant":
         return (mean,)
+    if law.curve:
+        kind = "hazard" if law.family == "hazard" else "distribution function"
+        divided: Words = (", times ", _own(cycle, law.scale)) if law.scale and law.scale is not t.ONE else ()
+        return (f"a time with the {kind} ", law.curve.body, *divided)
+    if not matters or law.family is None:
+        return ("random with mean ", mean)
+    size: Words = (" with scale ", _own(cycle, law.scale)) if law.scale else (" with mean ", mean)
     shape: Words = (" and shape ", law.shape) if law.shape else ()
-    family = "Weibull" if law.family == "weibull" else law.family or "random"
-    return (f"{family} with mean ", mean, *shape)
+    return ("Weibull" if law.family == "weibull" else law.family, *size, *shape)
 
 
 def _stage(cycle: Cycle, stage: Stage, kind: str) -> Words:
-    nth = ("the ", cycle.n, f"-th {kind} time")
+    system, nth = cycle.system, ("the ", cycle.n, f"-th {kind} time")
+    if isinstance(stage, Minimal) or system.policy == "age" and not isinstance(stage, Shocks):
+        minimal = " A repair is minimal: it leaves the hazard as it was." * (system.policy != "age")
+        return ("A new system's time to failure is ", *_law(cycle, stage.law), ".", minimal)
+    if system.wear and not isinstance(stage, Shocks):
+        gap = ("The wait for each shock is ", *_law(cycle, stage.law, system.policy not in ("N", "Z")))
+        damage = (". Its damage is ", *_law(cycle, system.wear.damage))
+        return (*gap, *damage, ", and the system fails when the total exceeds ", system.wear.threshold, ".")
     if isinstance(stage, Shocks):
         gaps = ("During ", *nth, ", the gaps between shocks are ", *_law(cycle, stage.gap))
         cause: Words = ("that comes within a threshold of the one before",)
@@ -88,8 +149,15 @@ def _stage(cycle: Cycle, stage: Stage, kind: str) -> Words:
         return ("Repairs take no time.",)
     article = {"renewal": "a renewal", "geometric": "a geometric", "alpha-series": "an alpha-series"}
     process = {**article, "arithmetic": "an arithmetic"}.get(stage.process)
+    matters = system.discount is not ZERO or (system.by_age and kind == "working")
     opening = f"The {kind} times form {process} process: the " if process else "The "
-    return (opening, cycle.n, f"-th{'' if process else f' {kind} time'} is ", *_law(cycle, stage.law), ".")
+    return (
+        opening,
+        cycle.n,
+        f"-th{'' if process else f' {kind} time'} is ",
+        *_law(cycle, stage.law, matters),
+        ".",
+    )
 
 
 def _states(states: States) -> Words:
@@ -104,13 +172,8 @@ def _states(states: States) -> Words:
 
 def facts(cycle: Cycle) -> Iterator[Item]:
     system = cycle.system
-    yield Fact(
-        "Renewal reward theorem",
-        (
-            "The cycles between replacements are independent and alike. If a cycle's length has a finite "
-            "positive mean and its cost has a finite mean, then with probability 1 the long-run cost per "
-            "unit time is the mean cost of a cycle over its mean length.",
-        ),
+    yield (
+        Fact("Renewal reward theorem", (_RENEWAL,)) if system.discount is ZERO else Fact("Renewal", (_TOTAL,))
     )
     yield Fact(
         "Independence",
@@ -130,7 +193,11 @@ def facts(cycle: Cycle) -> Iterator[Item]:
                 "over the chance that a shock is lethal.",
             ),
         )
-    if system.by_age:
+    if isinstance(system.working, Minimal):
+        yield Fact("Minimal repair", (_POISSON,))
+    elif cycle.is_a_flow and system.policy != "age":
+        yield Fact("The renewal function", (_COUNT, _LEVEL * (system.policy == "Z")))
+    if system.by_age and not cycle.is_a_flow:
         yield Fact(
             "Sums up to a working age",
             (

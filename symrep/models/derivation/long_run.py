@@ -62,7 +62,18 @@ def existence(
             yield _conjecture(model, "no-optimum", words, Compare("<", auxiliary, value), conditions)
 
 
+def any_existence(cycle: Cycle) -> Step:
+    auxiliary, N = cycle("auxiliary"), cycle.N
+    bound = Compare(">", t.Limit(auxiliary, N, OO), ONE)
+    claim = t.Implies(bound, t.Quantified(Compare(">=", auxiliary, ONE), N, "exists"))
+    words = provided(
+        [bound], "some ", N, " has ", Compare(">=", auxiliary, ONE), ", so that the rule gives one:"
+    )
+    return Step("existence", words, for_any_model(cycle, claim))
+
+
 def _conjecture(model: Setting, id: str, words: Words, claim: Prop, conditions: tuple[Prop, ...]) -> Step:
+    conditions = model.leanest(conditions)
     return Step(id, provided(conditions, *words), model.problem(claim, *conditions), optional=True)
 
 

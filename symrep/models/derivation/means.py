@@ -12,48 +12,30 @@ from symrep.formula.terms import minus, plus, power, times
 from symrep.formula.theory import Domain, Theory
 from symrep.formula.tree import ONE, ZERO, Compare, Expr, Prop
 from symrep.kernel.logic import conjunction
-from symrep.models.derivation.account import Equation, Item, Remark, Section, Step, Words
+from symrep.models.derivation.account import Item, Remark, Section, Step, Words
 from symrep.models.derivation.cycle import NONNEGATIVE, POSITIVE, Cycle
+from symrep.models.derivation.glossary import confirmed, defined
 from symrep.models.derivation.setting import Setting
 from symrep.models.parts.system import Scaled, parameters_in
 
 _RATIOS = ("working_ratio", "repair_ratio", "weighted_ratio")
 _RATES = ("reward_rate", "repair_rate", "negligible_rate")
 _LETHALITIES = ("working_lethality", "repair_lethality")
-_TOTALS = ("working_time", "repair_time", "repair_bill", "earnings")
-_WORDS = {
-    "repairable": "A failure can be repaired with the probability",
-    "working_ratio": "The states shrink the mean working time in each period by",
-    "repair_ratio": "The states shrink the mean repair time at each failure by",
-    "weighted_ratio": "With each failure state weighted by its repair time, the working times shrink by",
-    "reward_rate": "Weighted by the time spent in each state, the reward rate after a repair is",
-    "repair_rate": "Weighted by the time spent in each state, the repair cost rate is",
-    "negligible_rate": "The mean cost rate of a negligible repair is",
-    "working_lethality": "The chance that a shock ends the {n}-th working time is",
-    "repair_lethality": "The chance that a shock ends the {n}-th repair is",
-    "working_mean": "The {n}-th working time{reached} has the mean",
-    "repair_mean": "The {n}-th repair time{reached} has the mean",
-    "law": "The chance that the first {n} working times add up to at most {T}{given} is",
-    "weighted_law": "The same chance, with each failure state's probability divided by its repair ratio "
-    "and then scaled to sum to 1, is",
-    "period_uptime": "The mean part of the {n}-th working time that lies before age {T}{given} is",
-    "period_earnings": "The mean reward for that part is",
-    "period_work": "With the chance of getting there, the {n}-th period's mean working time is",
-    "period_reward": "The {n}-th period's mean reward is",
-    "period_repair": "The {n}-th repair takes place only before age {T}, so the mean time spent on it is",
-    "period_cost": "The {n}-th repair's mean cost is",
-    "working_time": "A cycle's mean working time is",
-    "repair_time": "Its mean repair time is",
-    "repair_bill": "Its mean repair cost is",
-    "earnings": "Its mean reward is",
-    "length": "Its mean length is",
-    "cost": "By the renewal reward theorem, the long-run cost per unit time is",
-    "constant": "Counting all time without reward as a loss, a replacement loses",
-    "loss": "The rest of the cycle loses",
-    "period_loss": "Going on after the {n}-th failure adds to that loss",
-    "margin": "Without dividing by a constant that need not be positive, define",
-    "auxiliary": "Define the auxiliary function",
+_TOTALS = ("working_time", "repair_time", "repair_bill", "earnings", "failure_bill")
+#: What is known of each of these where its formula is of no use to the prover.
+_VAGUE = {
+    **dict.fromkeys(
+        (*_LETHALITIES, "repair_transform", "replacement_transform"), Domain.read("real > 0, <= 1")
+    ),
+    "working_transform": Domain.read("real > 0, < 1"),
+    "first_mean": POSITIVE,
+    "between": POSITIVE,
 }
+_COST = (
+    "In [def-cost], use [def-length] to write the working time in terms of {length}. The multiple of "
+    "{length} gives the constant term. What remains above the line is the loss, and the {constant} of "
+    "[def-constant]."
+)
 
 
 @dataclass(frozen=True)
@@ -80,6 +62,13 @@ class Settings:
 
 def settings_for(cycle: Cycle, full: Setting) -> Settings:
     heads, system = cycle.heads, cycle.system
+    vague = {cycle(role): values for role, values in _VAGUE.items() if role in heads}
+    if system.wear and "reach" in heads:
+        vague[cycle("reach")] = Domain.read("real > 0, <= 1")
+    is_closed = not any(isinstance(node, t.Integral) for node in t.walk(*map(full.theory.expand, vague)))
+    if cycle.is_a_flow:
+        model = full if is_closed else full.forgetting(vague)
+        return Settings(full, model, model.forgetting(unknown_totals(cycle)), False, ())
     constants = [r for r in (*_RATIOS, *_RATES) if r in heads and parameters_in(full.theory, heads[r])]
     model = full.forgetting({cycle(role): POSITIVE if role in _RATIOS else Domain() for role in constants})
     bounds: list[Prop] = []
@@ -100,17 +89,19 @@ def settings_for(cycle: Cycle, full: Setting) -> Settings:
     kept = tuple(x for x in model.assumptions if not parameters_in(model.theory, x) & gone)
     model = replace(model, assumptions=kept).assuming(*bounds)
     # A chance that is left as an integral, or is not shown positive, is taken as any probability.
-    chances = [cycle(role) for role in _LETHALITIES if role in heads]
-    closed = not any(isinstance(node, t.Integral) for node in t.walk(*map(full.theory.expand, chances)))
-    positive = closed and not model.unproved(*positivity(cycle))
-    if chances and not positive:
-        vaguer = model.forgetting(dict.fromkeys(chances, Domain.read("real > 0, <= 1")))
+    positive = is_closed and not model.unproved(*positivity(cycle))
+    if vague and not positive:
+        vaguer = model.forgetting(vague)
         if not vaguer.unproved(*positivity(cycle)):
             model, positive = vaguer, True
     unknown = unknown_totals(cycle)
     if system.by_count:
         unknown = {cycle.work(cycle.n): POSITIVE, cycle.repair(cycle.n): NONNEGATIVE}
-        unknown |= {cycle(role): Domain() for role in ("period_cost", "period_reward") if role in heads}
+        unknown |= {
+            cycle(role): Domain()
+            for role in ("period_cost", "period_reward", "period_failure")
+            if role in heads
+        }
     return Settings(full, model, model.forgetting(unknown), positive and not system.by_age, tuple(bounds))
 
 
@@ -120,7 +111,7 @@ def _means_and_costs(cycle: Cycle) -> tuple[Expr, ...]:
 
 def unknown_totals(cycle: Cycle) -> dict[Expr, Domain]:
     """All that the conditions on the age need to know of a cycle's means."""
-    domains = zip(_TOTALS, (POSITIVE, NONNEGATIVE, Domain(), Domain()), strict=True)
+    domains = zip(_TOTALS, (POSITIVE, NONNEGATIVE, *[Domain()] * 3), strict=True)
     return {
         cycle(role): domain
         for role, domain in domains
@@ -134,40 +125,26 @@ def scaled_ratio(cycle: Cycle, role: str) -> Expr:
     return times(cycle(role), cycle.repairable) if holds_chance else cycle(role)
 
 
-def positivity(cycle: Cycle) -> tuple[Prop, Prop]:
-    return Compare(">", cycle("working_mean"), ZERO), Compare(">=", cycle("repair_mean"), ZERO)
-
-
-def defined(cycle: Cycle, *roles: str) -> Iterator[Item]:
-    """The definitions of those `roles` that this model has."""
-    risky = cycle.system.catastrophic is not ZERO
-    phrases = {
-        "reached": ", counted as 0 if a catastrophic failure comes first," * risky,
-        "given": ", given that no catastrophic failure comes first," * risky,
-    }
-    for role in roles:
-        if role in cycle.heads:
-            text = _WORDS[role].format(n="|n|", T="|T|", **phrases).split("|")
-            words = tuple(getattr(cycle, part) if index % 2 else part for index, part in enumerate(text))
-            if cycle.heads[role].name in cycle.theory.definitions:
-                yield Equation(role.replace("_", "-"), words, Compare("=", cycle(role), cycle.body(role)))
-            else:
-                yield Remark((*words, " written ", cycle(role), "."))
+def positivity(cycle: Cycle) -> tuple[Prop, ...]:
+    signs = Compare(">", cycle("working_mean"), ZERO), Compare(">=", cycle("repair_mean"), ZERO)
+    return tuple(x for x in signs if x.lhs is not ZERO)
 
 
 def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     yield Section("Mean times")
-    yield from defined(cycle, "repairable", *_RATIOS, *_RATES)
+    factors = ("working_transform", "repair_transform", "replacement_transform")
+    yield from confirmed(
+        cycle, settings.full, "first_mean", "hazard", "cumulative_hazard", "between", *factors
+    )
+    if cycle.is_a_flow:
+        roles = ("survival", "failure_count", "failure_price", "repair_length", "overshoot")
+        yield from confirmed(cycle, settings.full, *roles)
+        return
+    yield from defined(cycle, "repairable", "reach", *_RATIOS, *_RATES)
     for index, bound in enumerate(settings.bounds):
         words = ("and" if index else "The assumptions on the states give",)
         yield Step("bounds", words, settings.full.problem(bound))
-    for role in _LETHALITIES:
-        yield from defined(cycle, role)
-        if role in cycle.integrals:
-            integral = Compare("=", cycle.integrals[role], cycle(role))
-            words = ("That is the value of the integral over the density:",)
-            yield Step("lethality", words, settings.full.problem(integral), optional=True)
-    yield from defined(cycle, "working_mean", "repair_mean")
+    yield from confirmed(cycle, settings.full, *_LETHALITIES, "working_mean", "repair_mean")
     signs = conjunction(positivity(cycle))
     if settings.model.proves(signs):
         yield Step("means", ("These are means of times, as they must be:",), settings.model.problem(signs))
@@ -180,23 +157,21 @@ def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     if cycle.system.by_age:
         yield from defined(cycle, "law", "weighted_law", "period_uptime", "period_earnings")
         yield from defined(cycle, "period_work", "period_reward", "period_repair")
-    yield from defined(cycle, "period_cost")
+    yield from defined(cycle, "period_cost", "period_failure")
 
 
 def cost(cycle: Cycle, settings: Settings) -> Iterator[Item]:
-    yield Section("The long-run cost")
+    yield Section("The long-run cost" if cycle.system.discount is ZERO else "The total discounted cost")
     yield from defined(cycle, *_TOTALS, "length", "cost", "constant", "loss")
-    shifted = minus(t.Div(plus(cycle.loss, cycle("constant")), cycle("length")), cycle.reward)
-    claim = Compare("=", cycle("cost"), shifted)
-    if cycle.system.by_age:
-        yield Step("cost", ("Therefore",), settings.general.problem(claim))
-        return
-    means = [] if not settings.positive else ["working_mean", "repair_mean"]
-    written = Compare("=", cycle("cost"), written_out(cycle, shifted, "constant", "length", *_TOTALS, *means))
-    yield Step(
-        "cost", ("Therefore",), settings.step("", (), written).problem, settings.general.problem(claim)
-    )
-    if cycle.system.working_states or cycle.system.failure_states:
+    shifted = cycle.cost_of(t.Div(plus(cycle.loss, cycle("constant")), cycle("length")))
+    general = settings.general.problem(Compare("=", cycle("cost"), shifted))
+    means = ["working_mean", "repair_mean"] * settings.positive
+    roles = ("constant", "length", "loss", "period_failure", *_TOTALS, *means)
+    written = Compare("=", cycle("cost"), written_out(cycle, shifted, *roles))
+    own = settings.model.problem(written) if cycle.is_a_flow else settings.step("", (), written).problem
+    own, other = (general, None) if cycle.system.by_age and not cycle.is_a_flow else (own, general)
+    yield Step("cost", ("The cost is",), own, other, kind="Lemma", proof=_COST)
+    if cycle.system.has_states and not cycle.system.by_age:
         yield from _equivalent(cycle, settings)
 
 
@@ -240,6 +215,7 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         spelt_out[later] = t.Sum(cycle.body("reward_rate") * cycle("working_mean"), n, t.number(2), N)
         earnings = times(rewarded.first("reward"), cycle("working_mean", 1)) + later
     replacement = plus(system.replacement_cost, times(system.replacement_rate, system.replacement.mean))
+    replacement = plus(cycle.heads.get("failure_bill", ZERO), replacement)
     claim = Compare("=", t.Div(plus(minus(bill, earnings), replacement), cycle("length")), cycle("cost"))
     rates = {
         "mean working times": cycle("working_mean"),
@@ -252,7 +228,7 @@ def _equivalent(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     words += (word for name, value in rates.items() for word in (f", the {name} ", value))
     for stage, kind in ((system.working, "working"), (system.repair, "repair")):
         plain = isinstance(stage, Scaled) and stage.process == "renewal" and system.negligible is ZERO
-        if plain and f"{kind}_ratio" in cycle.heads and system.catastrophic is ZERO:
+        if plain and f"{kind}_ratio" in cycle.heads and not system.is_risky:
             words += f". Its {kind} times can be a geometric process with the ratio ", cycle(f"{kind}_ratio")
     words.append(
         ". The multistate system has the same cost, and so the same optimal policy, since state by state"

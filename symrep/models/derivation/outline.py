@@ -11,20 +11,26 @@ from symrep.formula.phrases import listed
 from symrep.formula.tree import Prop
 from symrep.models.derivation import description
 from symrep.models.derivation.account import Item, Remark, Section
-from symrep.models.derivation.age_policy import age_policy, finiteness
+from symrep.models.derivation.age_policy import age_policy, partial_derivatives
 from symrep.models.derivation.count_policy import count_policy
 from symrep.models.derivation.cycle import COUNT, POSITIVE, Cycle
+from symrep.models.derivation.discounting import vanishing_discount
+from symrep.models.derivation.finiteness import finiteness
 from symrep.models.derivation.means import cost, mean_times, settings_for
 from symrep.models.derivation.setting import Setting, bearing_on, names_in
-from symrep.models.parts.system import STATE, parameters_in
+from symrep.models.parts.system import STATE, Minimal, parameters_in
 
 
-def outline(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> tuple[Item, ...]:
-    """The derivation, with its steps posed and not yet decided. `assumptions` are the file's.
+def outline(
+    cycle: Cycle, plain: Cycle | None, assumptions: tuple[Prop, ...], seconds: float
+) -> tuple[Item, ...]:
+    """The derivation, with its steps posed and not yet decided. `assumptions` are the file's, and
+    `plain` is the cycle without its discount, if it has one.
 
     The questions to the prover that steer it have a fixed amount of work each, and at most `seconds`.
     """
-    return tuple(_items(cycle, _full_setting(cycle, assumptions, seconds)))
+    full = _full_setting(cycle, assumptions, seconds)
+    return (*_items(cycle, full), *(vanishing_discount(cycle, plain, full) if plain else ()))
 
 
 def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
@@ -36,7 +42,7 @@ def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
     declared = [
         c
         for symbol in symbols
-        if symbol not in (cycle.n, STATE)
+        if symbol not in (cycle.n, STATE, *(x for f in full.theory.functions.values() for x in f.params))
         for c in full.theory.symbols[symbol.name].conditions(symbol)
     ]
     for name, function in full.theory.functions.items():
@@ -46,13 +52,13 @@ def _items(cycle: Cycle, full: Setting) -> Iterator[Item]:
     yield Section("What is taken from probability")
     yield from description.facts(cycle)
     yield from mean_times(cycle, settings)
-    if not system.by_count:
+    if not (system.by_count or cycle.is_a_flow or system.wear or isinstance(system.working, Minimal)):
         yield from finiteness(cycle, settings)
     yield from cost(cycle, settings)
     if system.by_count:
         yield from count_policy(cycle, settings)
     if system.by_age:
-        yield from age_policy(cycle, settings)
+        yield from (partial_derivatives if system.by_count else age_policy)(cycle, settings)
 
 
 def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -> Setting:
@@ -77,4 +83,6 @@ def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -
             raise InputError(f"{requirement.complaint}, but the assumptions rule out {requirement.holds}")
         if requirement.holds in system.needs(theory):
             setting = setting.assuming(*setting.unproved(requirement.holds))
+    if system.policy == "Z" and system.wear:
+        setting = setting.assuming(t.Compare("<=", cycle.T, system.wear.threshold))
     return setting

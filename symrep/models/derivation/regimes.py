@@ -7,7 +7,7 @@ and an assumption selects any one of them.
 from __future__ import annotations
 
 from symrep.formula import tree as t
-from symrep.formula.tree import ONE, ZERO, Compare, Prop
+from symrep.formula.tree import ONE, Compare, Prop
 from symrep.models.derivation.cycle import Cycle
 from symrep.models.derivation.setting import Setting, against_zero
 from symrep.models.derivation.trends import ageing
@@ -21,7 +21,7 @@ def regimes(cycle: Cycle, model: Setting, worsening: bool) -> list[Regime]:
     trend = tuple(ageing(cycle, model, worsening))
     if not model.allows(*trend):
         return []
-    if cycle.system.catastrophic is ZERO:
+    if not cycle.system.is_risky:
         strict = _strict(model, trend)
         return [] if strict is None else [model.unproved(*strict)]
     if not worsening:

@@ -85,6 +85,12 @@ class Setting:
     def unproved(self, *statements: Prop) -> tuple[Prop, ...]:
         return tuple(statement for statement in statements if not self.proves(statement))
 
+    def leanest(self, conditions: Iterable[Prop]) -> tuple[Prop, ...]:
+        """Without the bounds that an equation among them makes needless."""
+        own = tuple(dict.fromkeys(conditions))
+        equations = [x for x in own if isinstance(x, t.Compare) and x.op == "="]
+        return tuple(x for x in own if not equations or x in equations or not self.proves(x, *equations))
+
     def allows(self, *conditions: Prop) -> bool:
         """Whether some values are shown to meet all the `conditions`."""
         return status(self.problem(t.Compare("=", ONE, ZERO), *conditions), self.seconds, False) == "refuted"

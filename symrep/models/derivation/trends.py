@@ -14,7 +14,7 @@ from symrep.models.derivation.account import Item, Remark, Step, provided
 from symrep.models.derivation.cycle import Cycle
 from symrep.models.derivation.means import Settings, scaled_ratio
 from symrep.models.derivation.setting import Setting, against_zero
-from symrep.models.parts.system import PERIOD, Scaled, Stage
+from symrep.models.parts.system import PERIOD, Minimal, Scaled, Stage
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,11 @@ def trends(cycle: Cycle, settings: Settings) -> tuple[list[Item], list[Trend]]:
     if cycle.system.by_age:
         return [], [Trend(True, general[True], (general[True],), None)]
     then = cycle.next_failure(1)
-    near = () if settings.positive else (Compare(">", then.work, ZERO), Compare(">=", then.repair, ZERO))
+    signs = (Compare(">", then.work, ZERO), Compare(">=", then.repair, ZERO))
+    near = tuple(x for x in signs if x.lhs is not ZERO and not settings.positive)
     product = model.factored(value)
     signed = {rising: Compare(op, product, ZERO) for rising, op in ops.items()}
-    words = ("With the model's means, the factor that decides its sign is",)
+    words = ("With the model's means, the factor that decides whether the function rises is",)
     items: list[Item] = [Step("factor", words, model.problem(Compare("=", value, product)))]
     for rising in ops:
         if model.proves(signed[rising], *near):
@@ -94,9 +95,21 @@ def ageing(cycle: Cycle, model: Setting, rising: bool) -> Iterator[Prop]:
         yield from _monotone(cycle, model, stage, shrinks)
         if role in cycle.heads:
             yield Compare(">=" if shrinks else "<=", scaled_ratio(cycle, role), ONE)
+    if (price := t.substitute(cycle.system.failure_cost, {PERIOD: cycle.N})) is not ZERO:
+        yield Compare(">=", price, ZERO)
+        if cycle.N in price.free:
+            yield t.Monotone(price, cycle.N, "nondecreasing" if rising else "nonincreasing")
 
 
 def _monotone(cycle: Cycle, model: Setting, stage: Stage, shrinks: bool) -> Iterator[Prop]:
+    if isinstance(stage, Minimal):
+        if stage.law.family == "weibull" and stage.law.shape and cycle.system.discount is ZERO:
+            yield Compare(">=" if shrinks else "<=", stage.law.shape, ONE)
+        else:
+            yield t.Monotone(
+                cycle("between", cycle.N), cycle.N, "nonincreasing" if shrinks else "nondecreasing"
+            )
+        return
     if isinstance(stage, Scaled) and stage.process == "alpha-series" and stage.trend:
         yield Compare(">=" if shrinks else "<=", stage.trend, ZERO)
         return

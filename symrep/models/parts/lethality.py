@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
-from symrep.formula.terms import complement, exp, negated, over, plus, power, times
-from symrep.formula.tree import ONE, OO, PI, ZERO, Expr, Sym
-from symrep.models.parts.system import Law, Shocks
-
-TWO = t.number(2)
+from symrep.formula.terms import complement, exp, over, plus, power, times
+from symrep.formula.tree import ONE, OO, ZERO, Expr, Sym
+from symrep.models.parts.laws import Law, density, scale, survival, top
+from symrep.models.parts.system import Shocks
 
 
 @dataclass(frozen=True)
@@ -29,57 +28,12 @@ def lethality(shocks: Shocks, u: Sym, v: Sym) -> Lethality | None:
         return Lethality(survival(large, small.mean, u), _mass(large, small.mean, OO, u))
     if large.family == "constant":
         return Lethality(complement(survival(small, large.mean, u)), _mass(small, ZERO, large.mean, u))
-    integral = t.Integral(times(survival(large, u, v), density(small, u)), u, ZERO, _top(small))
+    integral = t.Integral(times(survival(large, u, v), density(small, u)), u, ZERO, top(small))
     if large.family == "exponential" and (value := _transform(small, large.mean)):
         return Lethality(value, integral)
     if small.family == "exponential" and (value := _transform(large, small.mean)):
         return Lethality(complement(value), integral)
     return Lethality(integral)
-
-
-def scale(law: Law) -> Expr:
-    """The scale of a gamma or Weibull law, or the mean of a lognormal's logarithm."""
-    assert law.shape is not None
-    if law.family == "gamma":
-        return over(law.mean, law.shape)
-    if law.family == "weibull":
-        return over(law.mean, t.Call("gamma", (1 + over(ONE, law.shape),)))
-    return t.Call("log", (law.mean,)) - law.shape**2 / 2
-
-
-def survival(law: Law, at: Expr, u: Sym) -> Expr:
-    """The probability of exceeding `at`."""
-    match law.family, law.shape:
-        case "exponential", _:
-            return exp(negated(over(at, law.mean)))
-        case "weibull", Expr() as shape:
-            return exp(negated(power(over(at, scale(law)), shape)))
-        case "lognormal", Expr() as shape:
-            standard = (t.Call("log", (at,)) - scale(law)) / (shape * t.Call("sqrt", (TWO,)))
-            return (1 - t.Call("erf", (standard,))) / 2
-        case "uniform", _:
-            return t.Call("Max", (ZERO, complement(over(at, _top(law)))))
-    return complement(t.Integral(density(law, u), u, ZERO, at))
-
-
-def density(law: Law, at: Expr) -> Expr:
-    match law.family, law.shape:
-        case "weibull", Expr() as shape:
-            size = power(over(at, scale(law)), shape)
-            return over(times(shape, size, exp(-size)), at)
-        case "gamma", Expr() as shape:
-            top = times(power(at, shape - 1), exp(-over(at, scale(law))))
-            return over(top, times(t.Call("gamma", (shape,)), power(scale(law), shape)))
-        case "lognormal", Expr() as shape:
-            bell = exp(-((t.Call("log", (at,)) - scale(law)) ** 2 / (2 * shape**2)))
-            return over(bell, times(at, shape, t.Call("sqrt", (2 * PI,))))
-        case "uniform", _:
-            return over(ONE, _top(law))
-    return over(exp(-over(at, law.mean)), law.mean)
-
-
-def _top(law: Law) -> Expr:
-    return times(TWO, law.mean) if law.family == "uniform" else OO
 
 
 def _mass(law: Law, lo: Expr, hi: Expr, u: Sym) -> Expr | None:
@@ -97,6 +51,6 @@ def _transform(law: Law, mean: Expr) -> Expr | None:
         case "gamma", Expr() as shape:
             return power(1 + over(scale(law), mean), -shape)
         case "uniform", _:
-            width = over(_top(law), mean)
+            width = over(top(law), mean)
             return over(complement(exp(-width)), width)
     return None

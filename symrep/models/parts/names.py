@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.theory import Theory
+from symrep.formula.tree import Expr
 
 #: The variables, each with its letters in order of preference. A file's own symbol of the same kind serves.
-VARIABLES = {"failures": "N", "age": "T", "period": "n k j m", "inner": "u w", "outer": "v z"}
-INTEGERS = ("failures", "period")
+VARIABLES = {
+    "failures": "N",
+    "age": "T",
+    "level": "Z",
+    "period": "n k j m",
+    "earlier": "j k m l",
+    "time": "t s",
+    "inner": "u w",
+    "outer": "v z",
+}
+INTEGERS = ("failures", "period", "earlier")
 
 #: The quantities. A file's claims know each by its first letter and SUFFIX.
 QUANTITIES = {
@@ -45,6 +55,24 @@ QUANTITIES = {
     "earnings": "E Gamma",
     "loss": "U Lambda",
     "period_loss": "h theta",
+    "availability": "A",
+    "first_mean": "mu nu",
+    "reach": "G Pi",
+    "working_transform": "phi chi",
+    "repair_transform": "psi zeta",
+    "replacement_transform": "rho",
+    "between": "ell l",
+    "hazard": "h lambda",
+    "cumulative_hazard": "H Lambda",
+    "survival": "S Fbar",
+    "failure_count": "M",
+    "failure_price": "kappa",
+    "repair_length": "eta",
+    "period_failure": "f phi",
+    "failure_bill": "Phi Psi",
+    "overshoot": "Gbar",
+    "growth": "w omega",
+    "marginal": "m Q",
 }
 SUFFIX = "_model"
 
@@ -55,9 +83,11 @@ class Names:
     With `chosen` (an author's choices) the names are short; without, they are the ones that claims use.
     """
 
-    def __init__(self, theory: Theory, used: Theory, chosen: Mapping[str, str], short: bool) -> None:
+    def __init__(self, theory: Theory, given: Sequence[Expr], chosen: Mapping[str, str], short: bool) -> None:
+        used = theory.used_by(*given)
         self._theory, self._short = theory, short
         self._taken = {*theory.symbols, *theory.functions, *theory.named}
+        self._used = {symbol.name for formula in given for symbol in theory.expand(formula).free}
         self._given: dict[str, str] = {}
         with located("names"):
             for role, name in chosen.items():
@@ -82,7 +112,8 @@ class Names:
 
     def __getitem__(self, role: str) -> str:
         if role not in self._given:
-            shared = role in ("failures", "age")
+            shared = role in ("failures", "age", "level")
+            shared |= role in ("time", "earlier") and not self._used.intersection(VARIABLES[role].split())
             self._given[role] = next(
                 name
                 for name in self._candidates(role)
@@ -95,5 +126,7 @@ class Names:
         letters = (VARIABLES.get(role) or QUANTITIES[role]).split()
         if self._short or role in VARIABLES:
             yield from letters
+            stem, mark, rest = letters[0].partition("_")
+            yield from (stem + accent + mark + rest for accent in ("hat", "tilde") if role in QUANTITIES)
         yield letters[0] + SUFFIX
         yield from (f"{letters[0]}{SUFFIX}{number}" for number in count(2))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
@@ -43,6 +44,13 @@ class Point:
             place = f" at {index} = {at}" * varies
             raise InputError(f"{formula} has no finite value{place}: {value.note or value.kind}")
         return float(value)
+
+    def function(self, formula: Expr, variable: Sym) -> Callable[..., Any]:
+        """For NumPy arrays."""
+        from symrep.numeric.evaluation.callables import to_numpy
+
+        closed = self._closed(formula)
+        return to_numpy(closed, Theory(), [variable]) if closed.free else lambda _: self.number(formula)
 
     def holds(self, statement: Prop) -> bool | None:
         return holds(self._closed(statement), Theory(), {})

@@ -1,6 +1,6 @@
 """The `[model]` section of a derivation file, and the same parts for use in Python.
 
-A formula is text, a number or a SymPy expression. `system.read_system` gives the parts their meaning.
+A formula is text, a number or a SymPy expression. `reading.read_system` gives the parts their meaning.
 """
 
 from __future__ import annotations
@@ -12,11 +12,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 Family = Literal["exponential", "gamma", "weibull", "lognormal", "uniform", "constant"]
-Policy = Literal["N", "extended N", "T", "(T, N)"]
+Policy = Literal["N", "extended N", "T", "(T, N)", "age", "Z"]
 Process = Literal[
-    "renewal", "geometric", "alpha-series", "arithmetic", "sequence", "delta-shock", "extreme-shock"
-]
-_POLICIES = {"n": "N", "extendedn": "extended N", "t": "T", "tn": "(T, N)", "nt": "(T, N)"}
+    "renewal", "geometric", "alpha-series", "arithmetic", "sequence", "delta-shock", "extreme-shock",
+    "minimal-repair", "cumulative-damage",
+]  # fmt: skip
+_POLICIES = {"n": "N", "extendedn": "extended N", "t": "T", "tn": "(T, N)", "nt": "(T, N)", "z": "Z"}
 
 
 def _formula(value: Any) -> Any:
@@ -52,11 +53,17 @@ class Part(BaseModel):
 
 
 class Law(Part):
-    """A positive random quantity. `shape` is gamma's or Weibull's, or the sigma of a lognormal's log."""
+    """A positive random quantity. `shape` is gamma's or Weibull's, or the sigma of a lognormal's log.
 
-    mean: Formula
+    In place of the `mean` it may have a gamma's or a Weibull's `scale`, or a `hazard` or `cdf` in the age t.
+    """
+
+    mean: Formula | None = None
     distribution: Family | None = None
     shape: Formula | None = None
+    scale: Formula | None = None
+    hazard: Formula | None = None
+    cdf: Formula | None = None
 
 
 _Law = Annotated[Law | None, BeforeValidator(_mean_alone)]
@@ -69,6 +76,9 @@ class Times(Part):
     - arithmetic: `mean + (n-1)*step`; sequence: `mean`, a formula in n;
     - delta-shock: the time to the first shock whose `gap` is at most its `threshold`;
     - extreme-shock: the time to the first shock whose `damage` exceeds its `threshold`.
+
+    Under minimal-repair the law is that of the first time, and a repair leaves the age as it is. Under
+    cumulative-damage each shock adds its `damage`, and the system fails when the total exceeds `threshold`.
     """
 
     process: Process = "renewal"
@@ -81,6 +91,9 @@ class Times(Part):
     gap: _Law = None
     damage: _Law = None
     threshold: _Law = None
+    scale: Formula | None = None
+    hazard: Formula | None = None
+    cdf: Formula | None = None
 
 
 class Negligible(Part):
@@ -125,8 +138,12 @@ class Model(Part):
     negligible: Negligible | None = None
     working_states: WorkingStates | None = None
     failure_states: FailureStates | None = None
-    #: The probability that a failure cannot be repaired.
+    #: The probability that a failure cannot be repaired. Like `failure_cost`, it may depend on n.
     catastrophic: Formula | None = None
+    #: The fixed cost of each failure, on top of any replacement that it causes.
+    failure_cost: Formula | None = None
+    #: The rate at which later costs are discounted. The cost is then a total, and not a rate.
+    discount: Formula | None = None
     reward: Formula | None = None
     repair_cost: Formula | None = None
     replacement_cost: Formula | None = None

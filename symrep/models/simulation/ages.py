@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symrep.models.simulation.draws import Floats, Quantity, Source
+from symrep.models.simulation.draws import Quantity, Source
+from symrep.models.simulation.hazards import Clock, Floats
 from symrep.models.simulation.process import Process
 
 _TABLE, _SHOCK_GRID = 16_000, 1 << 13
@@ -33,6 +34,9 @@ class PeriodLaws(NamedTuple):
 
 def period_laws(process: Process, cells: int) -> Iterator[PeriodLaws]:
     """The laws for n = 1, 2, ..., on a grid with this many `cells`."""
+    if isinstance(process.working, Clock):
+        yield from _poisson_laws(process.working, process.age, 50 * cells)
+        return
     up, down = process.working_states, process.failure_states
     chance = np.array(down.probability) / sum(down.probability)
     weight = chance / down.repair_ratio / (chance / down.repair_ratio).sum()
@@ -57,6 +61,16 @@ def period_laws(process: Process, cells: int) -> Iterator[PeriodLaws]:
         mass = sum(
             (shares[:, None] * left @ _split(old * ratio, nodes) for ratio, shares in moves.items()), 0 * mass
         )
+
+
+def _poisson_laws(clock: Clock, age: float, cells: int) -> Iterator[PeriodLaws]:
+    edges = age * np.linspace(0, 1, cells + 1) ** 2
+    totals = np.maximum(clock.total(np.append(_middles(edges), age)), 1e-300)
+    left = 1.0
+    for failures in count():
+        chances = np.exp(failures * np.log(totals) - totals - math.lgamma(failures + 1))
+        left = max(left - chances[-1], 0) if left > 1e-13 else 0
+        yield PeriodLaws(left, left, chances[:-1] @ np.diff(edges), 0)
 
 
 def _nodes(top: float, age: float, cells: int) -> Floats:
@@ -132,6 +146,8 @@ def _unit(family: str, shape: float) -> _Table:
 
 
 def _scaled(quantity: Quantity, period: int) -> _Table:
+    if clock := quantity.clock:
+        return _Table(np.exp(clock.ages) * quantity.mean(period), -np.expm1(-np.exp(clock.totals)))
     unit = _unit(*(("gamma", 1.0) if quantity.family == "exponential" else (quantity.family, quantity.shape)))
     return _Table(unit.points * max(quantity.mean(period), 1e-200), unit.values)
 

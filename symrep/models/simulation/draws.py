@@ -11,10 +11,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from symrep.formula.errors import InputError
+from symrep.models.parts.laws import Law
 from symrep.models.parts.point import Point
-from symrep.models.parts.system import PERIOD, Law, Scaled, Stage
-
-Floats = NDArray[np.float64]
+from symrep.models.parts.system import PERIOD, Scaled, Shocks
+from symrep.models.simulation.hazards import Floats, clock
 
 #: Shocks are drawn one by one, so a stage that needs more than this many for a failure is refused.
 MOST_SHOCKS = 100_000
@@ -30,12 +30,15 @@ class Quantity:
             raise InputError(f"a simulation needs its 'distribution': {choices}", where=(law.where,))
         self.family, self._law, self._point = law.family, law, point
         self.shape = point.number(law.shape) if law.shape else math.nan
+        self.clock = clock(law, point, 50) if law.curve else None
+        self._size = law.scale if law.curve and law.scale else law.mean
         self._means: dict[int, float] = {}
 
     def mean(self, period: int) -> float:
-        period = period if PERIOD in self._law.mean.free else 1
+        """With a `clock`, what its times are multiplied by."""
+        period = period if PERIOD in self._size.free else 1
         if period not in self._means:
-            mean = self._point.number(self._law.mean, PERIOD, period)
+            mean = self._point.number(self._size, PERIOD, period)
             if not 0 <= mean < math.inf:
                 problem = f"the mean {self._law.mean} is {mean:g} at n = {period}, which a cycle can reach"
                 raise InputError(problem, where=(self._law.where,))
@@ -57,6 +60,9 @@ class Quantity:
                 values, scale = random.random(size), 2 * scale
             case "constant":
                 return np.full(size, scale)
+            case _:
+                assert self.clock
+                values = self.clock.age(random.standard_exponential(size))
         values *= scale
         return values
 
@@ -90,7 +96,7 @@ class ShockStream:
 Source = Quantity | ShockStream
 
 
-def source(stage: Stage, point: Point) -> Source:
+def source(stage: Scaled | Shocks, point: Point) -> Source:
     if isinstance(stage, Scaled):
         return Quantity(stage.law, point)
     gap, threshold = Quantity(stage.gap, point), Quantity(stage.threshold, point)

@@ -13,6 +13,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import ONE, OO, Expr, Node
 from symrep.models.derivation.cycle import Cycle
 from symrep.models.parts.point import Point
+from symrep.models.parts.system import PERIOD
 from symrep.models.simulation.ages import PeriodLaws, period_laws
 from symrep.models.simulation.process import Process
 from symrep.numeric.balls.printed import Printed
@@ -42,7 +43,7 @@ def evaluated(formula: Expr, point: Point) -> Prediction:
 
 def require_finite_cycle(cycle: Cycle, point: Point) -> None:
     """Under the policy T, refuse working times that add up to a finite life with endless repairs."""
-    if cycle.system.by_count:
+    if cycle.system.by_count or cycle.is_a_flow or cycle.system.wear or "between" in cycle.heads:
         return
 
     def series(term: Expr) -> str:
@@ -54,13 +55,19 @@ def require_finite_cycle(cycle: Cycle, point: Point) -> None:
             raise InputError(
                 f"a cycle's expected length is infinite: {life}, and the repair times' sum diverges"
             )
-    if not point.number(cycle.system.catastrophic) and series(cycle.working) == "certified":
+    if (
+        PERIOD not in (fatal := cycle.system.catastrophic).free
+        and not point.number(fatal)
+        and series(cycle.working) == "certified"
+    ):
         raise InputError(f"a cycle can hold infinitely many failures: {life}")
 
 
 def predict(cycle: Cycle, point: Point, process: Process) -> Prediction:
     cost = cycle("cost")
-    if not cycle.system.by_age:
+    if point.missing(cost) and "law" not in cycle.heads:
+        return Prediction(cost, math.nan, "", note=f"there is no formula for {point.missing(cost)[0]}")
+    if not cycle.system.by_age or cycle.is_a_flow:
         return evaluated(cost, point)
     if cycle.heads["law"].name in cycle.theory.definitions and cycle.system.by_count:
         known = evaluated(cost, point)
@@ -83,13 +90,13 @@ def predict(cycle: Cycle, point: Point, process: Process) -> Prediction:
 def _laws(cycle: Cycle, point: Point, process: Process) -> list[PeriodLaws] | None:
     """Up to N, or until the periods add next to nothing to the cycle, and less and less."""
     found: list[PeriodLaws] = []
-    length, last = 0.0, math.inf
+    length, last, reached = 0.0, math.inf, 1.0
     for period, laws in enumerate(islice(period_laws(process, 2 * _CELLS), _MOST_PERIODS), 1):
         found.append(laws)
         chance = max(laws.law, laws.weighted_law)
         if period == process.failures or not chance:
             return found
-        reached = (1 - process.catastrophic) ** period
+        reached *= 1 - process.catastrophic(period)
         added = reached * (laws.period_uptime + chance * process.age) + chance * point.number(
             cycle("repair_mean"), cycle.n, period
         )

@@ -7,7 +7,7 @@ import pytest
 from symrep.files.schema import validated
 from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
-from symrep.models.derivation.cycle import build_cycle
+from symrep.models.derivation.building import build_cycle
 from symrep.models.parts.spec import Model
 from symrep.numeric.evaluation.certified import Evaluator
 

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from symrep.formula.theory import Theory
-from symrep.models.derivation.cycle import build_cycle
+from symrep.models.derivation.building import build_cycle
 from symrep.models.parts.point import read_point
 from symrep.models.parts.spec import Model
 from symrep.models.simulation.ages import period_laws

@@ -403,6 +403,9 @@ class Approach:
                 return self.place(atom, known(self.work, atom, var))
             case t.Integral(body, _, lo, hi) if hi is var and var not in body.free | lo.free:
                 return standard.gamma_integral(self.work, atom, self.place)
+            case t.Integral(body, _, lo, hi) if var not in body.free | lo.free and self._is_beside(hi, lo):
+                vanishes = self.work.cite("integral-vanishes", inner, t.instance(atom, inner), lo, lo + 1)
+                return standard.placed(vanishes, var, self.place)
             case t.Integral(_, _, lo, hi) if var not in lo.free | hi.free:  # a parameter tends to a point
                 outer = self.algebra.tidied(t.substitute(atom, {var: 1 / inner}))
                 return self.place(*self._composed(outer, {inner: (1 / var, self._limit(1 / var))}))
@@ -456,6 +459,9 @@ class Approach:
                         return self._reciprocal(same)
                     return self.place(same, functions.formula(atom, end))
         return self._bounded(atom)
+
+    def _is_beside(self, end: Expr, point: Expr) -> bool:
+        return self.algebra.value(end - point - 1 / self.var) == 0
 
     def _linearised(self, call: Expr, arg: Expr, place: Expr) -> Expr:
         """An unknown function beside a place: its value, plus the step times what tends to its slope."""
