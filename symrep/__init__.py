@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from symrep.api.derivation import Derived, derive
     from symrep.api.differences import signs
     from symrep.api.expressions import expression
-    from symrep.api.numbers import evaluate, lambdify, optimize
+    from symrep.api.numbers import evaluate, lambdify, optimize, solve
     from symrep.api.reports import report
     from symrep.api.reviews import Review, review
     from symrep.api.simulation import Simulation, simulate
@@ -30,7 +30,7 @@ _HOMES = {
     "api.derivation": ["Derived", "derive"],
     "api.differences": ["signs"],
     "api.expressions": ["expression"],
-    "api.numbers": ["evaluate", "lambdify", "optimize"],
+    "api.numbers": ["evaluate", "lambdify", "optimize", "solve"],
     "api.reports": ["report"],
     "api.reviews": ["Review", "review"],
     "api.simulation": ["Simulation", "simulate"],
@@ -65,6 +65,7 @@ __all__ = [
     "review",
     "signs",
     "simulate",
+    "solve",
 ]
 
 

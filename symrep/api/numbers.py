@@ -8,7 +8,9 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from symrep.api.requests import Request, request
+from pydantic import BaseModel
+
+from symrep.api.requests import Request, equation_request, request
 from symrep.audit.optimum import find_optimum
 from symrep.audit.tables.assumptions import Broken
 from symrep.files.declarations import Declarations, Laws
@@ -77,6 +79,8 @@ class Best:
     #: The formula with every value put in, but those of the symbols optimised over.
     closed: Expr
     broken: tuple[Broken, ...] = ()
+    #: Points of the formula, where it cannot be evaluated as it stands.
+    _curve: tuple[tuple[float, float], ...] = ()
 
     @property
     def at(self) -> dict[str, Value]:
@@ -143,8 +147,8 @@ def evaluate(
 
 @exclusive
 def optimize(
-    formula: Any,
-    over: Any,
+    formula: Any = None,
+    over: Any = (),
     values: Settings = (),
     *,
     file: File | None = None,
@@ -155,16 +159,69 @@ def optimize(
     maximize: bool = False,
     timeout: float = 30.0,
     progress: grids.Progress | None = None,
+    availability: Any = None,
+    policy: str | None = None,
 ) -> Best:
     """The minimum over a symbol, or over a list of them. Each is "N", "T=0..400", N or (T, 0, 400).
 
     Whatever a `file` assumes of those symbols is a constraint. After `timeout` seconds of processor time, the
     result is the best that was found, and its `scope` says how far the search went.
+
+    With a `Model` for the formula, or with none and a `file` that has one, it is the model's cost under its
+    policy or another `policy`, among those with at least this `availability`.
     """
-    asked = request(formula, values, over, file, let, define, random)
+    asked = optimum_request(formula, values, over, file, let, define, random, availability, policy)
     if asked.axes:
         raise InputError(f"'{next(iter(asked.axes))}' has several values, and one optimum needs one")
     return next(optima(asked, digits, maximize, timeout, progress))
+
+
+def optimum_request(
+    formula: Any,
+    values: Settings,
+    over: Any,
+    file: File | None,
+    let: Declarations,
+    define: Declarations,
+    random: Laws,
+    availability: Any,
+    policy: str | None,
+) -> Request:
+    if formula is None or isinstance(formula, Mapping | BaseModel):
+        from symrep.api.policies import policy_request
+
+        if (formula is None) == (file is None):
+            raise InputError("give a formula, a Model, or a file that has a [model]")
+        model: Any = file or formula
+        return policy_request(model, values, over, let, define, availability, policy)
+    if availability is not None or policy is not None:
+        raise InputError(
+            "'availability' and 'policy' are for a model's own cost, so give no formula with them"
+        )
+    return request(formula, values, over, file, let, define, random)
+
+
+@exclusive
+def solve(
+    equation: Any,
+    unknown: Any,
+    values: Settings = (),
+    *,
+    file: File | None = None,
+    let: Declarations = (),
+    define: Declarations = (),
+    random: Laws = (),
+    digits: int = 15,
+    timeout: float = 30.0,
+) -> Best:
+    """The least root of an equation, as the `value`. The unknown is "T", "T=0..400", T or (T, 0, 400).
+
+    `is_global` says that no smaller root is allowed. With no root, the value has no digits and says why.
+    """
+    asked = equation_request(equation, unknown, values, file, let, define, random)
+    if asked.axes:
+        raise InputError(f"'{next(iter(asked.axes))}' has several values, and one root needs one")
+    return next(optima(asked, digits, False, timeout, None))
 
 
 def optima(
@@ -182,12 +239,14 @@ def optima(
         asked.require_terms_over(given)
         known = asked.formula, asked.theory, asked.assumptions, values, asked.over
         with asked.hinting():
-            found = find_optimum(*known, digits, maximize, timeout, progress if total == 1 else None)
-        closed = Evaluator(asked.formula, asked.theory, values).formula
+            found, curve = (asked.shortcut and asked.shortcut(asked, values, digits, maximize, timeout)) or (
+                find_optimum(*known, digits, maximize, timeout, progress if total == 1 else None),
+                (),
+            )
+        closed = asked.formula if curve else Evaluator(asked.formula, asked.theory, values).formula
         names = {symbol.name: label(value) for symbol, value in given.items()}
-        yield Best(
-            asked.formula, asked.theory, names, found, closed, replace(asked, fixed=values, axes={}).broken()
-        )
+        broken = replace(asked, fixed=values, axes={}).broken()
+        yield Best(asked.formula, asked.theory, names, found, closed, broken, curve)
         if progress and total > 1:
             progress(done, total)
 

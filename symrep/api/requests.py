@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +17,7 @@ from symrep.audit.tables.assumptions import Broken, broken_assumptions
 from symrep.files.declarations import Declarations, Laws, Reader, declared
 from symrep.files.loader import load
 from symrep.files.paths import File
+from symrep.files.tables import require_equation
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.limits import check_formula
@@ -49,6 +50,8 @@ class Request:
     over: tuple[Span, ...]
     file: File | None
     sequences: Sequences
+    #: For a model's cost: another way to the optimum at some values, with points of its curve.
+    shortcut: Callable[[Request, Values, int, bool, float], tuple[Any, Any] | None] | None = None
 
     def broken(self) -> tuple[Broken, ...]:
         """The assumptions that fail at the first point, or on moving one symbol to a value of its list or to
@@ -138,7 +141,32 @@ def request(
     define: Declarations,
     random: Laws = (),
 ) -> Request:
+    return request_in(*declared(let, define, file, random), formula, values, over, file)
+
+
+def equation_request(
+    equation: Any,
+    unknown: Any,
+    values: Any,
+    file: File | None,
+    let: Declarations,
+    define: Declarations,
+    random: Laws = (),
+) -> Request:
+    """The least root is the least value of the unknown under the equation as a constraint."""
     theory, assumptions = declared(let, define, file, random)
+    writer = _Writer(theory)
+    with located("equation"):
+        claim = writer.theory.statement(equation if isinstance(equation, str) else writer.text(equation))
+    with located("unknown"):
+        span = read_span(text := writer.span(unknown), writer.theory)
+    known = (*assumptions, *writer.assumptions, require_equation(claim, span.symbol, writer.theory))
+    return request_in(writer.theory, known, span.symbol.name, values, text, file)
+
+
+def request_in(
+    theory: Theory, assumptions: tuple[Prop, ...], formula: Any, values: Any, over: Any, file: File | None
+) -> Request:
     writer = _Writer(theory)
     with located("formula"):
         node = writer.theory.formula(formula) if isinstance(formula, str) else writer.from_sympy(formula)

@@ -129,7 +129,7 @@ def simulate(
         with located("compare"):
             others = [_compared(point.theory.formula(text), point) for text in source.model.compare]
         run = estimate(process, cycles, seed)
-        derived = predict(cycle, point, process)
+        derived = predict(cycle, point, process, cycle("cost"))
     width = NormalDist().inv_cdf((1 + confidence) / 2) * run.error
 
     def beside(x: Prediction) -> Comparison:

@@ -16,6 +16,9 @@ from symrep.numeric.evaluation.settings import Span, allowed, within
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.search import Optimum, search
 
+#: From a later start, the sums at the prover's first sample would outlast any time limit.
+_FURTHEST = 1024
+
 
 def find_optimum(
     formula: Expr,
@@ -44,7 +47,7 @@ def find_optimum(
         return (
             found  # the later values are to be compared with the last, which must then have been a candidate
         )
-    if not is_for_the_prover(Evaluator(formula, theory, values).formula):
+    if (window.hi or 0) > _FURTHEST or not is_for_the_prover(Evaluator(formula, theory, values).formula):
         return found
     from symrep.prover.decide import decide
 

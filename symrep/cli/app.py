@@ -20,6 +20,7 @@ _COMMANDS = (
     "difference",
     "eval",
     "optimize",
+    "solve",
     "derive",
     "simulate",
     "draft",

@@ -82,6 +82,7 @@ class TableSpec(_Keys):
     rows: list[list[str]] | None = None
     file: str | None = None
     printed: dict[str, str] = {}
+    solve: str | None = None
     minimize: str | None = None
     maximize: str | None = None
     over: Texts = []

@@ -13,7 +13,7 @@ from symrep.formula.errors import InputError, located
 from symrep.formula.pasted import plain
 from symrep.formula.phrases import counted
 from symrep.formula.theory import Theory
-from symrep.formula.tree import Expr, Prop, Sym
+from symrep.formula.tree import Compare, Expr, Prop, Sym
 from symrep.kernel.proof import Status
 from symrep.numeric.balls.printed import Printed
 from symrep.numeric.evaluation.certified import Evaluator
@@ -84,6 +84,12 @@ def infinity(text: str) -> str | None:
 def load_table(spec: TableSpec, theory: Theory, assumptions: Sequence[Prop], folder: Path) -> Table:
     """Read every formula and cell, so that bad input is refused before anything is computed."""
     goal = _goal(spec, theory)
+    if goal and spec.solve is not None:
+        with located("solve"):
+            assumptions = (
+                *assumptions,
+                require_equation(theory.statement(spec.solve), goal.over[0].symbol, theory),
+            )
     results = {span.symbol for span in goal.over} if goal else set()
     columns = []
     for number, entry in enumerate(spec.columns or [ColumnSpec(formula=text) for text in spec.printed], 1):
@@ -107,7 +113,21 @@ def load_table(spec: TableSpec, theory: Theory, assumptions: Sequence[Prop], fol
     return table
 
 
+def require_equation(claim: Prop, unknown: Sym, theory: Theory) -> Prop:
+    if not isinstance(claim, Compare) or claim.op != "=":
+        raise InputError(f"expected one equation, such as B({unknown}) = 1")
+    if unknown not in theory.expand(claim).free:
+        raise InputError(f"the equation does not depend on {unknown}")
+    return claim
+
+
 def _goal(spec: TableSpec, theory: Theory) -> Goal | None:
+    if spec.solve is not None:
+        if len(spec.over) != 1 or spec.minimize is not None or spec.maximize is not None:
+            raise InputError("'solve' needs one unknown in 'over', and no 'minimize' or 'maximize'")
+        with located("over"):
+            span = read_span(spec.over[0], theory)
+        return Goal(span.symbol, (span,))
     if spec.minimize is not None and spec.maximize is not None:
         raise InputError("a table has 'minimize' or 'maximize', not both")
     text = spec.maximize if spec.minimize is None else spec.minimize

@@ -80,7 +80,7 @@ def optima(found: Sequence[Best], path: str) -> None:
     """The formula about each optimum, with the optimum marked."""
     first = found[0]
     spans, name = first.optimum.searched, str(first.formula)
-    if len(spans) == 2 and len(found) == 1:
+    if len(spans) == 2 and len(found) == 1 and not first._curve:
         x, y = (float(value) for value in first.at.values())
         axes = {span.symbol: _around(span, best, 60) for span, best in zip(spans, (x, y), strict=True)}
         one, two = map(_places, axes.values())
@@ -91,15 +91,20 @@ def optima(found: Sequence[Best], path: str) -> None:
             plots.surface(one, two, rows, spans[0].symbol.name, spans[1].symbol.name, name, mark=mark), path
         )
         return
-    if len(spans) != 1:
+    if len(spans) != 1 and not first._curve:
         raise InputError("optima can be drawn over one symbol, or a single optimum over two")
     symbol, series = spans[0].symbol, []
     furthest = max(float(best.at[symbol.name]) for best in found)
     points = _around(spans[0], furthest, 200)
     for best in found:
-        heights = list(map(float, grids.on_grid(Evaluator(best.closed), {symbol: points}, 6)))
+        curve = best._curve or zip(
+            _places(points),
+            map(float, grids.on_grid(Evaluator(best.closed), {symbol: points}, 6)),
+            strict=True,
+        )
+        across, heights = map(list, zip(*curve, strict=True))
         given = ", ".join(f"{other} = {value}" for other, value in best.given.items())
         places = [float(at[symbol.name]) for at in (best.at, *best.ties)]
-        series.append(plots.Series(given, _places(points), heights))
+        series.append(plots.Series(given, across, heights))
         series.append(plots.Series("", places, [float(best.value)] * len(places), "points"))
     _save(plots.curves(series, symbol.name, name), path)

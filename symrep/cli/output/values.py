@@ -79,6 +79,30 @@ def optima(found: Sequence[Best], form: Format, path: str | None) -> None:
     _warn(x for best in found for x in best.broken)
 
 
+def roots(found: Sequence[Best], form: Format, path: str | None) -> None:
+    first = found[0]
+    if form is Format.json:
+        optima(found, form, path)
+        return
+    symbols = first.theory.scope.symbols
+    lines = [_Line(x.given.values(), [x.value], _how_far(x)) for x in found]
+    _write(
+        _TABLES[form]([*(symbols[name] for name in first.given), first.formula], lines, first.theory, "note"),
+        path,
+    )
+    _warn(x for best in found for x in best.broken)
+
+
+def is_a_root(best: Best) -> bool:
+    return best.value.kind in ("certified", "estimate") and best.optimum.reached
+
+
+def _how_far(best: Best) -> str:
+    if not is_a_root(best):
+        return "there is no root" if best.value.kind == "undefined" else "no root was found"
+    return "the least root" if best.optimum.certain else "a root; a smaller one is not excluded"
+
+
 def _scope(best: Best, form: Format) -> str:
     scope = "proved global" if best.is_global and form is not Format.csv else best.scope
     return "; ".join((scope, *["tied"] * bool(best.ties), *best.optimum.notes))

@@ -18,6 +18,7 @@ from symrep.models.derivation.means import Settings, unknown_totals
 from symrep.models.derivation.setting import Setting
 from symrep.models.parts.laws import hazard
 from symrep.models.parts.system import Minimal, Scaled
+from symrep.numeric.contents import calls
 
 _DIFFERENCE = (
     "Differentiate the quotient in [cost]. Its denominator grows at the rate {growth}, and its numerator at "
@@ -74,11 +75,12 @@ def age_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     general = _by_derivatives(cycle, settings)
     growing = Compare(">", growth, ZERO)
     given = model.unproved(growing) if cycle.is_a_flow else (growing,)
+    is_own = cycle.is_a_flow and not calls(model.plain(cost)) & {"lowergamma", "erf"}  # those are slow
 
     def step(id: str, words: Words, claim: Prop, *conditions: Prop) -> Step:
         """Posed for the model's own means, if it has them, and else for any."""
         for_any = general.problem(claim, *dict.fromkeys((growing, *conditions)))
-        problems = (model.problem(claim, *conditions), for_any) if cycle.is_a_flow else (for_any, None)
+        problems = (model.problem(claim, *conditions), for_any) if is_own else (for_any, None)
         return Step(id, provided(conditions, *words), problems[0], problems[1], rests_on=grounds)
 
     paying = model.unproved(Compare(">", constant, ZERO))
@@ -124,7 +126,7 @@ def age_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
     words = provided(conditions, "the function ", auxiliary, " increases:")
     problems = (
         (model.problem(claim, *conditions), flow.monotone())
-        if enough is not None
+        if enough is not None and is_own
         else (flow.monotone(), None)
     )
     monotone = Step(

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from symrep.formula import tree as t
+from symrep.formula.terms import plus
 from symrep.formula.theory import Definition, Domain, Function, Problem, Theory
 from symrep.formula.tree import ONE, OO, ZERO, Compare, Expr, Prop, Sym
 from symrep.kernel.logic import conjunction
 from symrep.models.derivation.account import Item, Step, Words, provided
-from symrep.models.derivation.cycle import POSITIVE, Cycle
+from symrep.models.derivation.cycle import NONNEGATIVE, POSITIVE, Cycle
 from symrep.models.derivation.setting import Setting
 
 _OPTIMUM = (
@@ -47,6 +48,7 @@ class AnyFlow:
         free = frozenset[Sym]().union(*(x.free for x in (claim, *given, *(x.body for x in own.values()))))
         positive = (T, self.best, self.end, self.name("constant"), self.name("length", "_inf"))
         symbols = {x.name: POSITIVE if x in positive else Domain() for x in (T, *sorted(free, key=str))}
+        symbols[T.name] = NONNEGATIVE if cycle.system.policy == "Z" else POSITIVE
         return Problem(Theory(symbols, functions, own).used_by(claim, *given), tuple(given), claim)
 
     @property
@@ -75,7 +77,7 @@ class AnyFlow:
         return t.Monotone(self.cycle(role), self.cycle.T, "increasing")
 
     def limit(self, role: str, place: Expr = OO) -> Expr:
-        return t.Limit(self.cycle(role), self.cycle.T, place)
+        return t.Limit(self.cycle(role), self.cycle.T, place, "+" * (place is ZERO))
 
     def monotone(self) -> Problem:
         return self.problem(self.rising("auxiliary"), self.rising("marginal"), bodies=self.by_rates)
@@ -85,8 +87,9 @@ def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
     """The cost's derivative is put to the prover as: B - 1 times something positive."""
     cycle, best, T = flow.cycle, flow.best, flow.cycle.T
     auxiliary, cost, premises = cycle("auxiliary"), cycle("cost"), (difference, monotone)
-    start, started = _start(flow)
-    yield from started
+    yield from _start(flow)
+    if cycle.system.policy == "age" and cycle.system.discount is ZERO:
+        yield _never_planning(flow)
     met = Compare("=", flow.at(auxiliary, best), ONE)
     from_best = flow.name("cost", "_star") + flow.since(best, cycle("growth") * (auxiliary - met.lhs))
     said: dict[str, Words] = {
@@ -97,7 +100,7 @@ def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
         claim = t.Implies(met, t.Minimum(cost, T, best, id == "unique"))
         problem = flow.problem(claim, flow.rising("auxiliary"), bodies={"cost": from_best})
         yield Step(id, words, problem, rests_on=premises, kind="Theorem", proof=_OPTIMUM * (id == "optimum"))
-    yield from _existence(flow, start, premises + started)
+    yield from _existence(flow, premises)
     from_one = flow.name("cost", "_1") + flow.since(ONE, cycle("growth") * (auxiliary - 1))
     below = Compare("<", auxiliary, ONE)
     claim = t.Implies(t.Quantified(below, T, "forall"), t.Monotone(cost, T, "decreasing"))
@@ -112,24 +115,35 @@ def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
     )
 
 
-def _start(flow: AnyFlow) -> tuple[tuple[Prop, ...], tuple[Step, ...]]:
-    """The condition that B starts below 1, or else the steps that show it."""
-    cycle, model = flow.cycle, flow.model
-    claim, words = Compare("=", flow.limit("auxiliary", ZERO), ZERO), ("The function starts at 0:",)
-    if cycle.is_a_flow and cycle.pause is ZERO:
+def _start(flow: AnyFlow) -> Iterator[Step]:
+    """Conjectures that B starts at 0, as it does where a replacement takes no time."""
+    cycle, model, words = flow.cycle, flow.model, ("The function starts at 0:",)
+    claim = Compare("=", flow.limit("auxiliary", ZERO), ZERO)
+    if cycle.system.policy == "Z":
+        at_once = Compare("=", flow.at(cycle("auxiliary"), ZERO), ZERO)
+        yield Step(
+            "start", words, model.problem(at_once, Compare(">", cycle("constant"), ZERO)), optional=True
+        )
+    elif cycle.is_a_flow and cycle.pause is ZERO:
         vanishing = [Compare("=", flow.limit(role, ZERO), ZERO) for role in ("length", "loss")]
         parts = conjunction((*vanishing, t.Defined(flow.limit("marginal", ZERO))))
-        if model.proves(parts):
-            origin = Step("origin", ("At the start,",), model.problem(parts))
-            known = (*vanishing, Compare("=", flow.limit("marginal", ZERO), flow.name("marginal", "_0")))
-            problem = flow.problem(claim, *known, bodies={"auxiliary": cycle.body("auxiliary")})
-            return (), (origin, Step("start", words, problem, rests_on=(origin,)))
-    if cycle.is_a_flow and model.proves(claim, *model.unproved(Compare(">", cycle("constant"), ZERO))):
-        return (), (Step("start", words, model.problem(claim, Compare(">", cycle("constant"), ZERO))),)
-    return (Compare("<", claim.lhs, ONE),), ()
+        yield (origin := Step("origin", ("At the start,",), model.problem(parts), optional=True))
+        known = (*vanishing, Compare("=", flow.limit("marginal", ZERO), flow.name("marginal", "_0")))
+        problem = flow.problem(claim, *known, bodies={"auxiliary": cycle.body("auxiliary")})
+        yield Step("start", words, problem, optional=True, rests_on=(origin,))
 
 
-def _existence(flow: AnyFlow, start: tuple[Prop, ...], premises: tuple[Step, ...]) -> Iterator[Step]:
+def _never_planning(flow: AnyFlow) -> Step:
+    cycle, model = flow.cycle, flow.model
+    life = t.Integral(cycle("survival"), cycle.T, ZERO, OO)
+    values = {"length": plus(life, cycle.pause), "loss": cycle.system.failure_cost}
+    claim = conjunction(Compare("=", flow.limit(role), value) for role, value in values.items())
+    is_general = bool(model.plain(life).applied)
+    given = (Compare("=", flow.limit("survival"), ZERO), t.Defined(life)) * is_general
+    return Step("limit", provided(given, "as the age grows,"), model.problem(claim, *given), optional=True)
+
+
+def _existence(flow: AnyFlow, premises: tuple[Step, ...]) -> Iterator[Step]:
     cycle, T = flow.cycle, flow.cycle.T
     auxiliary = cycle("auxiliary")
     begins, root = Compare("<", flow.limit("auxiliary", ZERO), ONE), Compare("=", auxiliary, ONE)
@@ -138,13 +152,13 @@ def _existence(flow: AnyFlow, start: tuple[Prop, ...], premises: tuple[Step, ...
         return Step(id, words, problem, rests_on=premises + more, kind="Theorem", proof=proof)
 
     if cycle.system.policy == "Z" and cycle.system.wear:
-        level = cycle.system.wear.threshold
+        level, begins = cycle.system.wear.threshold, Compare("<", flow.at(auxiliary, ZERO), ONE)
         inside = t.Quantified(t.And((Compare("<", T, flow.end), root)), T, "exists")
         problem = flow.problem(t.Implies(Compare(">", flow.at(auxiliary, flow.end), ONE), inside), begins)
         high = Compare(">", flow.at(auxiliary, level), ONE)
         yield step(
             "existence",
-            provided((*start, high), "there is such a level below ", level, ":"),
+            provided((begins, high), "there is such a level below ", level, ":"),
             problem,
             _EXISTENCE,
         )
@@ -160,7 +174,7 @@ def _existence(flow: AnyFlow, start: tuple[Prop, ...], premises: tuple[Step, ...
     words: Words = ("If the marginal cost grows without bound, so does ", auxiliary, ":")
     yield (unbounded := step("unbounded", words, flow.problem(claim, *known, bodies=flow.by_rates), proof))
     if "survival" not in cycle.heads:
-        words = provided((*start, ends), "there is a finite ", flow.best, ":")
+        words = provided((begins, ends), "there is a finite ", flow.best, ":")
         yield step("existence", words, flow.problem(t.Implies(ends, exists), begins), _EXISTENCE)
         return
     length, loss, last = (flow.name(role, "_inf") for role in ("length", "loss", "marginal"))
@@ -184,7 +198,7 @@ def _existence(flow: AnyFlow, start: tuple[Prop, ...], premises: tuple[Step, ...
             "auxiliary-limit", words, problem, "With finite limits, pass to the limit in [def-auxiliary]."
         )
     )
-    words = provided(start, "in either case there is a finite ", flow.best, ":")
-    yield step(
-        "existence", words, flow.problem(t.Implies(ends, exists), begins), _EXISTENCE, unbounded, bounded
-    )
+    either = t.Or((endless, claim.premise))
+    problem = flow.problem(t.Implies(either, exists), begins, t.Implies(either, ends))
+    words = provided([begins], "in either case there is a finite ", flow.best, ":")
+    yield step("existence", words, problem, _EXISTENCE, unbounded, bounded)

@@ -88,10 +88,11 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
             yield _local_minima(rule, paying)
     if paying:
         yield from _free_replacement(cycle, cases[0], alone=rule is None)
-    if not cycle.system.by_age:
+    has_limits = not cycle.system.by_age and cycle.heads.keys().isdisjoint(("reach", "between"))
+    if has_limits:
         yield from never_replacing(cycle, settings, (*standing, *paying) if rule else standing)
     if rule and found[0].rising:
-        if settings.positive and found[0].enough is not None:
+        if has_limits and settings.positive and found[0].enough is not None:
             yield from existence(cycle, model, (*standing, *paying), found[0].enough)
         else:
             yield any_existence(cycle)

@@ -32,7 +32,9 @@ def vanishing_discount(cycle: Cycle, plain: Cycle, full: Setting) -> Iterator[It
     )
     problems: tuple[Problem, Problem | None] = (general, None)
     if isinstance(rate, Sym):
-        claim = Compare("=", t.Limit(rate * cycle("cost"), rate, ZERO), plain.theory.expand(plain("cost")))
+        claim = Compare(
+            "=", t.Limit(rate * cycle("cost"), rate, ZERO, "+"), plain.theory.expand(plain("cost"))
+        )
         problems = (full.problem(claim), general)
     yield Step("discount-limit", words, problems[0], problems[1], kind="Lemma", proof=_PROOF)
 
@@ -44,8 +46,11 @@ def _for_any_means() -> Problem:
     means: list[Expr] = [t.Apply(name, (delta,)) for name in domains]
     limits: list[Expr] = [Sym(f"{name}_0") for name in domains]
     (running, fixed, active, pause), (a, b, c, d) = means, limits
-    cost = (running + fixed * (1 - delta * active)) / (1 - (1 - delta * pause) * (1 - delta * active))
+    cost = (running + fixed * (1 - delta * active)) / (delta * (active + pause * (1 - delta * active)))
     symbols = {"delta": POSITIVE} | {f"{name}_0": values for name, values in domains.items()}
     theory = Theory(symbols, {name: Function((delta,), values) for name, values in domains.items()})
-    known = tuple(Compare("=", t.Limit(x, delta, ZERO), y) for x, y in zip(means, limits, strict=True))
-    return Problem(theory, known, Compare("=", t.Limit(delta * cost, delta, ZERO), (a + b) / (c + d)))
+    known = tuple(Compare("=", t.Limit(x, delta, ZERO, "+"), y) for x, y in zip(means, limits, strict=True))
+    factor = t.Quantified(Compare("<", delta * active, t.ONE), delta, "forall")
+    return Problem(
+        theory, (*known, factor), Compare("=", t.Limit(delta * cost, delta, ZERO, "+"), (a + b) / (c + d))
+    )

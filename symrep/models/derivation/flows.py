@@ -17,7 +17,7 @@ from symrep.models.derivation.book import Book, Totals
 from symrep.models.derivation.counting import erlang_renewals, fading, poisson_mean
 from symrep.models.derivation.cycle import NONNEGATIVE, Check
 from symrep.models.derivation.periods import discounted_repair, poisson, stage_mean
-from symrep.models.parts.laws import Law, scale, tail
+from symrep.models.parts.laws import Law, limited_mean, scale, tail
 from symrep.models.parts.system import PERIOD, Minimal, Scaled, System, Wear, is_declared
 
 
@@ -93,6 +93,9 @@ def _at_a_hazard(book: Book, law: Law, fatal: Expr) -> Totals:
         alive = fading(plus(elapsed, times(ending, total)))
     alive = ONE if alive is ONE else book.define("survival", alive, T)
     working = T if alive is ONE else book.up_to(T, alive)
+    if fatal is ONE and rate is ZERO and law.family == "gamma" and (lived := limited_mean(law, T)):
+        book.checks.append(Check("survival", t.Compare("=", working, lived)))
+        working = lived
     if n in price.free | repair.free:
         prices, lengths = (
             _by_the_hazard(book, role, x, complement(ending))

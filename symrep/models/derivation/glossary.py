@@ -74,11 +74,12 @@ _UNDER_WEAR = {
 }
 _DISCOUNTED = {
     "cost": "Each cycle's cost counts with the discount over the cycles before it, so the total is",
-    "constant": "With that loss of reward, the replacements count as",
+    "constant": "The part of the outlay that does not grow with the cycle is",
     "length": "With its replacement, its discounted length counts as",
     "loss": "Counting all time without reward as a loss, the rest of the cycle loses",
 }
 _CHECKS = {
+    "survival": ("mean-life", "By parts,"),
     "between": ("mean-between", "That is the value of Euler's integral:"),
     "failure_count": ("failures", "That is the integral of the rate at which failures come:"),
     "failure_price": ("poisson-cost", "That is the mean over the Poisson number of earlier failures:"),

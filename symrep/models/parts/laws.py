@@ -115,7 +115,18 @@ def tail(law: Law, at: Expr, u: Sym) -> Expr:
     if law.phases:
         terms = (over(power(size, t.number(j)), t.number(factorial(j))) for j in range(law.phases))
         return times(plus(*terms), exp(-size))
-    return t.Call("uppergamma", (law.shape, size)) / t.Call("gamma", (law.shape,))
+    return 1 - t.Call("lowergamma", (law.shape, size)) / t.Call("gamma", (law.shape,))
+
+
+def limited_mean(law: Law, at: Expr) -> Expr | None:
+    """The integral of the chance of survival up to `at`, where it is an incomplete gamma function."""
+    match law.family, law.shape, over(at, scale(law)):
+        case "weibull", Expr() as shape, size:
+            return scale(law) / shape * t.Call("lowergamma", (1 / shape, size**shape))
+        case "gamma", Expr() as shape, size if not law.phases:
+            failed = t.Call("lowergamma", (shape + 1, size)) / t.Call("gamma", (shape,))
+            return at * tail(law, at, Sym("u")) + scale(law) * failed
+    return None
 
 
 def hazard(law: Law, at: Expr, u: Sym) -> Expr:

@@ -63,13 +63,13 @@ def require_finite_cycle(cycle: Cycle, point: Point) -> None:
         raise InputError(f"a cycle can hold infinitely many failures: {life}")
 
 
-def predict(cycle: Cycle, point: Point, process: Process) -> Prediction:
-    cost = cycle("cost")
+def predict(cycle: Cycle, point: Point, process: Process, cost: Expr, on_a_grid: bool = False) -> Prediction:
+    """The value of the cost, or of another formula in the cycle's means."""
     if point.missing(cost) and "law" not in cycle.heads:
         return Prediction(cost, math.nan, "", note=f"there is no formula for {point.missing(cost)[0]}")
     if not cycle.system.by_age or cycle.is_a_flow:
         return evaluated(cost, point)
-    if cycle.heads["law"].name in cycle.theory.definitions and cycle.system.by_count:
+    if cycle.heads["law"].name in cycle.theory.definitions and cycle.system.by_count and not on_a_grid:
         known = evaluated(cost, point)
         if known.text:
             return known
