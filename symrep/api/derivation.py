@@ -47,7 +47,10 @@ class Derived(ModelText):
             return to_tex(self._document(proofs))
         name = re.sub(r"[^A-Za-z0-9:.-]+", "-", prefix or Path(self._source.file).stem or "model")
         statuses = {result.id: result.status for result in self.results}
-        items, theory = list(manuscript(self._cycle, self._items, statuses)), self._cycle.theory
+        items = list(manuscript(self._cycle, self._items, statuses))
+        theory = self._cycle.theory.used_by(
+            *self._cycle.heads.values()
+        )  # so that no other name is in the way
         return render("model.tex.j2", items=items, prefix=name, theory=theory)
 
     def save(self, path: File, fragment: bool = False, proofs: bool = False, prefix: str = "") -> None:

@@ -178,14 +178,17 @@ class _Attempt:
         work = Work(self.search, obligation(meaning, "vacuous", {}), depth)
         if FALSE in needed or all(work.succeeds(Work.have, claim) for claim in needed):
             return
-        answers = [quick_truth(needed, meaning.theory, point) for point in self.hunt.space.points(100)]
+        points = list(self.hunt.space.points(100))
         if self.fallback is None and self._sometimes_defined is not False:
             found = next(self._proofs("conditional", depth), None)
             if found is not None:
                 self._sometimes_defined = can_hold(needed, meaning, self.search)
                 self.fallback = found if self._sometimes_defined else None
-        if self.fallback is not None and False in answers:
-            yield self.fallback
+        for point in points if self.fallback else ():
+            self.search.spend()
+            if quick_truth(needed, meaning.theory, point) is False and self.fallback:
+                yield self.fallback
+                return
 
     def _refutations(self, points: Iterator[Point]) -> Iterator[Certificate]:
         for point in islice(points, _MOST_CANDIDATES):

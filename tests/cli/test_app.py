@@ -11,6 +11,7 @@ COMMANDS = [
     "difference",
     "eval",
     "optimize",
+    "solve",
     "derive",
     "simulate",
     "draft",

@@ -58,7 +58,7 @@ def test_the_process_tells_zhang_and_wangs_printed_cost_from_its_own(cli):
     ("arguments", "message"),
     [
         (["derive", "lam", "-o", "out.docx"], "must end in .tex, .pdf or .html"),
-        (["derive", "lam", "--policy", "X"], "expected 'N', 'extended N', 'T' or '(T, N)'"),
+        (["derive", "lam", "--policy", "X"], "expected 'N', 'extended N', 'T', '(T, N)', 'age' or 'Z'"),
         (["derive", "lam", "--timeout", "0"], "time limit"),
         (["derive", "lam", "--assume", "zz > 0"], "'zz' is not declared"),
         (["simulate", "lam", "--set", "N"], "expected NAME=VALUE"),

@@ -45,7 +45,6 @@ CASES = {
         "exp(-x)/2; exp(-x); 0",
         {"majorant converges": "1; 1; 0", "above": "1; exp(-x); 0", "below": "-1; exp(-x); 0"},
     ),
-    "integral-vanishes": ("x", "1/sqrt(x); 0; 1", {"exists": "1/x; 0; 1", "beyond": "1/x; 0; 0"}),
     "tail-by-survival": (
         "x",
         "exp(-x); x*exp(-x); 1; 0",
@@ -187,6 +186,9 @@ PREMISES = [
     ("termwise-integral", "x; x^m; 1/2^m; m; 1; 0; 1/2", True),
     ("termwise-integral", "x; x^m; 1; m; 1; 0; 1", False),
     ("termwise-integral", "x; x^m; 1/2^m; m; 1; 0; 2", False),
+    ("integral-vanishes", "x; 1/sqrt(x); 0; 1", True),
+    ("integral-vanishes", "x; 1/x; 0; 1", False),
+    ("integral-vanishes", "x; 1/x; 0; 0", False),
     ("root", "x; x^2 - 2; 1; 2", True),
     ("root", "x; x^2 + 2; 1; 2", False),
     ("root", "x; 1/x; -1; 1", False),

@@ -106,7 +106,7 @@ def age_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         "Lemma", _STATIONARY
     )
     there = Compare("=", cost, cycle.cost_of(cycle("marginal")))
-    least = step("optimal-cost", ("at such a point ", there, ":"), t.Implies(met, there), *given)
+    least = step("optimal-cost", ("where ", met, ", the cost is ", there, ":"), t.Implies(met, there), *given)
     yield least.stated("Lemma", _LEAST)
     yield from [] if cycle.is_a_flow else [_second_order(cycle, settings.general)]
 

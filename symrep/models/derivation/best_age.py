@@ -16,7 +16,7 @@ from symrep.models.derivation.setting import Setting
 
 _OPTIMUM = (
     "By [monotone], {auxiliary} is below 1 before such a point and above 1 after it. By [difference], the "
-    "cost therefore falls strictly up to it, and rises strictly from there."
+    "cost therefore falls up to it, and rises strictly from there."
 )
 _NEVER = "If {auxiliary} stays below 1, the derivative is negative throughout."
 _EXISTENCE = "A function that is continuous, starts below 1 and ends above 1 takes the value 1."
@@ -46,7 +46,7 @@ class AnyFlow:
             cycle.heads[role].name: Definition((T,), t.substitute(x, constants)) for role, x in bodies.items()
         }
         free = frozenset[Sym]().union(*(x.free for x in (claim, *given, *(x.body for x in own.values()))))
-        positive = (T, self.best, self.end, self.name("constant"), self.name("length", "_inf"))
+        positive = (T, self.best, self.end, self.name("constant"), self.name("length", "_lim"))
         symbols = {x.name: POSITIVE if x in positive else Domain() for x in (T, *sorted(free, key=str))}
         symbols[T.name] = NONNEGATIVE if cycle.system.policy == "Z" else POSITIVE
         return Problem(Theory(symbols, functions, own).used_by(claim, *given), tuple(given), claim)
@@ -94,12 +94,19 @@ def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
     from_best = flow.name("cost", "_star") + flow.since(best, cycle("growth") * (auxiliary - met.lhs))
     said: dict[str, Words] = {
         "optimum": ("The cost is then least at any ", best, " with ", met, ":"),
-        "unique": ("It is least nowhere else:",),
+        "unique": ("The cost is least nowhere else:",),
     }
     for id, words in said.items():
         claim = t.Implies(met, t.Minimum(cost, T, best, id == "unique"))
         problem = flow.problem(claim, flow.rising("auxiliary"), bodies={"cost": from_best})
-        yield Step(id, words, problem, rests_on=premises, kind="Theorem", proof=_OPTIMUM * (id == "optimum"))
+        yield Step(
+            id,
+            words,
+            problem,
+            rests_on=premises,
+            kind="Theorem",
+            proof=_OPTIMUM if id == "optimum" else "Both the fall and the rise are strict.",
+        )
     yield from _existence(flow, premises)
     from_one = flow.name("cost", "_1") + flow.since(ONE, cycle("growth") * (auxiliary - 1))
     below = Compare("<", auxiliary, ONE)
@@ -177,7 +184,7 @@ def _existence(flow: AnyFlow, premises: tuple[Step, ...]) -> Iterator[Step]:
         words = provided((begins, ends), "there is a finite ", flow.best, ":")
         yield step("existence", words, flow.problem(t.Implies(ends, exists), begins), _EXISTENCE)
         return
-    length, loss, last = (flow.name(role, "_inf") for role in ("length", "loss", "marginal"))
+    length, loss, last = (flow.name(role, "_lim") for role in ("length", "loss", "marginal"))
     limits = [Compare("=", flow.limit(role), x) for role, x in (("length", length), ("loss", loss))]
     bound = (loss + cycle("constant")) / length
     claim = t.Implies(t.And((Compare("=", flow.limit("marginal"), last), Compare(">", last, bound))), ends)

@@ -62,16 +62,18 @@ def manuscript(
             yield from (writer.result([step]) for step in steps)
         elif kind == "running":
             yield Passage(_in_a_row([writer.sentence(x) for x in own if isinstance(x, Step | Equation)]))
+        elif kind == "Remark":
+            yield Passage(joined((_spoken(x.words) for x in own if isinstance(x, Remark)), " "))
         else:
             for item in own:
-                if isinstance(item, Section):
-                    yield item
-                elif isinstance(item, Remark | Fact):
-                    yield Passage(_spoken(item.words), item.name if isinstance(item, Fact) else "")
+                if isinstance(item, Section | Fact):
+                    yield item if isinstance(item, Section) else Passage(_spoken(item.words), item.name)
 
 
 def _kind(item: Item) -> str:
-    return (item.kind if isinstance(item, Step) else "") or "running" * isinstance(item, Step | Equation)
+    if isinstance(item, Step | Equation):
+        return getattr(item, "kind", "") or "running"
+    return type(item).__name__
 
 
 class _Writer:
@@ -98,11 +100,12 @@ class _Writer:
 
     def result(self, steps: Sequence[Step]) -> Passage:
         premises = dict.fromkeys(x.id for step in steps for x in step.rests_on if x.kind == "Lemma")
-        sentences = [self.sentence(step) for step in steps]
+        marks = [f"({chr(ord('a') + index)}) " * bool(steps[1:]) for index in range(len(steps))]
+        sentences: list[Prose] = [(mark, *self.sentence(x)) for mark, x in zip(marks, steps, strict=True)]
         if steps[0].kind == "Theorem" and premises:
             cited = listed(Reference(id, "Lemma") for id in premises)
             sentences.insert(0, ("Let the conditions of ", *cited, " hold"))
-        proofs = (self.filled(step.proof) for step in steps if step.proof)
+        proofs = ((mark, *self.filled(x.proof)) for mark, x in zip(marks, steps, strict=True))
         labels = tuple(step.id for step in steps)
         return Passage(_in_a_row(sentences), "", steps[0].kind, labels, joined(proofs, " "))
 
@@ -126,6 +129,7 @@ def _set(part: str | Node) -> str | Node | Display:
     if isinstance(part, str):
         return part
     is_tall = any(isinstance(x, t.Sum | t.Product | t.Integral) for x in t.walk(part))
+    is_tall |= any(isinstance(x, t.Div) and x.size > 9 for x in t.walk(part))
     return Display(part) if part.size > _INLINE or is_tall else part
 
 
