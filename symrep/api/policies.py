@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
+from math import inf
 from typing import Any
 
 from symrep.api.requests import Request, request_in
@@ -14,13 +16,18 @@ from symrep.files.model_source import read_source
 from symrep.files.paths import File
 from symrep.formula import tree as t
 from symrep.formula.errors import InputError, located
+from symrep.models.derivation.cycle import Cycle
 from symrep.models.parts.point import Point, require_values
 from symrep.models.parts.spec import Model
+from symrep.models.parts.system import PERIOD
 from symrep.models.simulation.best_policy import Curve, Policy, estimated_optimum
+from symrep.models.simulation.hazards import clock
 from symrep.numeric.evaluation.certified import Values, resolved
 from symrep.numeric.evaluation.settings import within
 from symrep.numeric.optima.constraints import Constraints
 from symrep.numeric.optima.search import Optimum
+
+_PERIODS = 200
 
 
 def policy_request(
@@ -79,11 +86,12 @@ def _shortcut(
     is_estimated = policy.is_estimated
     if is_estimated and maximize:
         raise InputError("this model's cost is only estimated, and can only be made least")
-    if maximize or not (is_estimated or cycle.is_a_flow):
-        return None
     stated = [x for x in asked.assumptions if x is not policy.constraint or not is_estimated]
     limits = Constraints(symbols, theory, stated, values)
     ranges = [within(x, whole, theory, values) for x, whole in zip(asked.over, limits.ranges, strict=True)]
+    _require_sense_throughout(cycle, point, ranges[-1].hi if cycle.system.by_count else None)
+    if maximize or not (is_estimated or cycle.is_a_flow):
+        return None
     if is_estimated and limits.gaps:
         raise InputError(
             "this model's cost is only estimated, so its only constraints are ranges and availability"
@@ -92,3 +100,22 @@ def _shortcut(
         return estimated_optimum(policy, point, ranges, seconds)
     found = None if limits.gaps else by_the_rule(cycle, theory, values, ranges[0], digits)
     return (found, ()) if found else None
+
+
+def _require_sense_throughout(cycle: Cycle, point: Point, last: Fraction | None) -> None:
+    """Refuse a negative hazard, and a mean or a chance that is out of bounds in one of the first periods."""
+    system = cycle.system
+    for law in (x for x in system.laws if x.curve):
+        clock(law, point, 50)
+    varying = [(x.where, x.mean, inf) for x in system.laws if PERIOD in x.mean.free and not x.curve]
+    varying += [("catastrophic", system.catastrophic, 1)] * (PERIOD in system.catastrophic.free)
+    for n in range(1, int(min(last or _PERIODS, _PERIODS)) + 1):
+        for where, formula, most in varying:
+            is_reached = n != last or where.startswith("working")
+            if is_reached and not 0 <= (value := point.number(formula, PERIOD, n)) <= most:
+                advice = f"; give a shorter range for {cycle.N}" * system.by_count
+                raise InputError(
+                    f"{formula} is {value:g} at n = {n}, which a cycle can reach{advice}", where=(where,)
+                )
+        if varying and point.number(system.catastrophic, PERIOD, n) == 1:
+            return

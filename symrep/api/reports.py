@@ -15,9 +15,9 @@ from symrep.files.paths import File, require_folder, resolve, unused_name, write
 from symrep.numeric.balls.exclusive import exclusive
 from symrep.reporting.index import index
 from symrep.reporting.phrasing import Phrasing
-from symrep.reporting.publishing import Published, publish
+from symrep.reporting.publishing import PROOFS, Published, publish
 from symrep.reporting.rendering import to_html
-from symrep.reporting.report import document
+from symrep.reporting.report import documents
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,17 @@ def report(
 ) -> list[Report]:
     """Check derivation files (by default the bundled papers), and write their reports to the folder `output`.
 
-    Each gets NAME.tex, NAME.html and, where pdflatex exists, NAME.pdf; several also get an index.html.
+    Each gets NAME.html, and a short report and its supplement: NAME.tex and NAME-proofs.tex with, where
+    pdflatex exists, their PDFs. Several also get an index.html.
     """
     derivations = [load(path) for path in resolve(files)]
     require_folder(output)
     taken = {"index"} if len(derivations) > 1 else set()
+    taken |= {x.name + PROOFS for x in derivations}
     papers = {
         unused_name(x.derivation.name, taken): Phrasing(x) for x in survey(derivations, timeout, progress)
     }
-    published = publish({name: document(words, name) for name, words in papers.items()}, output, pdf)
+    published = publish({name: documents(words, name) for name, words in papers.items()}, output, pdf)
     pairs = list(zip(papers.values(), published, strict=True))
     listing = Path(output, "index.html") if len(pairs) > 1 else None
     if listing:

@@ -7,9 +7,11 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
+from symrep.audit import cache
 from symrep.audit.results import Link, Result
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
 from symrep.files.derivation import Checked, Claim, TableEntry, formulas
+from symrep.files.prose import Values
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem, Theory
 from symrep.prover.verdict import Verdict
@@ -40,13 +42,15 @@ def check_entries(
 def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
     if isinstance(entry, TableEntry):
         return Job("symrep.audit.tables.verdict:check_table", (entry.table, seconds), seconds)
-    return _deciding(entry.problem, seconds, steps, effort)
+    return _deciding(entry.problem, seconds, steps, effort, entry.hints)
 
 
-def _deciding(problem: Problem, seconds: float, steps: bool, effort: float = inf) -> Job[Verdict]:
+def _deciding(
+    problem: Problem, seconds: float, steps: bool, effort: float = inf, hints: tuple[Values, ...] = ()
+) -> Job[Verdict]:
     has_weakest = any(isinstance(node, t.Monotone) for node in t.walk(problem.statement))
-    options = {"narrate": steps or has_weakest, "effort": effort}
-    return Job("symrep.prover.decide:decide", (problem, seconds), seconds, options)
+    options = {"narrate": steps or has_weakest, "effort": effort, "hints": hints}
+    return Job("symrep.audit.cache:decided", (problem, seconds, cache.FOLDER.get()), seconds, options)
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -64,10 +68,25 @@ def _links(entry: Checked) -> list[Problem]:
     if isinstance(entry, Claim):
         match entry.problem.statement:
             case t.Chain() as chain:
-                return [replace(entry.problem, statement=link) for link in chain.links]
+                return [_part_of(entry.problem, link) for link in chain.links]
             case t.Implies(premise, t.Chain() as chain):
-                return [replace(entry.problem, statement=t.Implies(premise, link)) for link in chain.links]
+                return [_part_of(entry.problem, t.Implies(premise, link)) for link in chain.links]
     return []
+
+
+def _part_of(whole: Problem, statement: t.Prop) -> Problem:
+    """A random variable's law is assumed to be a law, also in the links that do not name the variable."""
+    theory, own = whole.theory, whole.theory.used_by(statement, *whole.assumptions).random
+    moments = (
+        x
+        for x in t.walk(whole.statement)
+        if isinstance(x, t.Moment | t.Apply) and x.free <= whole.statement.free
+    )
+    absent = [x for x in moments if theory.used_by(x).random.keys() - own.keys()]
+    kept = tuple(
+        t.Compare("=", x, x) for x in absent if not any(x in t.walk(y) for y in absent if y is not x)
+    )
+    return replace(whole, statement=statement, assumptions=(*whole.assumptions, *kept))
 
 
 def _with_links(
@@ -78,8 +97,9 @@ def _with_links(
     A link that is refuted refutes the chain, which then has that link's evidence.
     """
     settled = ("proved", "vacuous")
-    open_links = [link for result in results if result.status not in settled for link in _links(result.entry)]
-    finished = iter(run_jobs([_deciding(link, seconds, steps) for link in open_links], progress))
+    entries = (x.entry for x in results if x.status not in settled and isinstance(x.entry, Claim))
+    jobs = [_deciding(link, seconds, steps, hints=x.hints) for x in entries for link in _links(x)]
+    finished = iter(run_jobs(jobs, progress))
 
     def link(result: Result, problem: Problem) -> Link:
         inherited = Verdict(result.status, trusts=result.verdict.trusts)

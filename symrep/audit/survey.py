@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from symrep.audit import quantities
+from symrep.audit import consequences, quantities
 from symrep.audit.checking import check_entries
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
-from symrep.files.derivation import Derivation, Example, Figure, Unchecked
+from symrep.files.derivation import Checked, Claim, Derivation, Example, Figure, Unchecked
 from symrep.files.prose import Mention, Number, Prose
+from symrep.formula.errors import InputError
 from symrep.formula.tree import First, Minimum
+from symrep.numeric.evaluation.certified import resolved
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,17 @@ class Survey:
     derivation: Derivation
     results: Mapping[str, Result]
     outcomes: Mapping[Any, Finished[Any]]
+
+    @cached_property
+    def doubtful(self) -> frozenset[str]:
+        return consequences.artefacts(self.derivation.findings)
+
+    @cached_property
+    def faults(self) -> dict[str, tuple[str, ...]]:
+        return consequences.faults(self.results, self.doubtful)
+
+    def standing(self, id: str) -> consequences.Standing:
+        return consequences.standing(id, self.results, self.doubtful)
 
     def number(self, number: Number) -> Computed:
         return self._computed(number)
@@ -41,15 +56,48 @@ class Survey:
 def survey(
     derivations: Sequence[Derivation], timeout: float, progress: Progress | None = None
 ) -> list[Survey]:
-    entries = [(str(x.path), entry) for x in derivations for entry in x.checked]
-    mentioned = {part.id for x in derivations for part in _prose(x) if isinstance(part, Mention)}
-    results = iter(check_entries(entries, timeout, lambda x: x.about.printed or x.id in mentioned, progress))
+    entries = [(str(x.path), _with_hints(entry, x)) for x in derivations for entry in x.checked]
+    wanted = {(str(x.path), id) for x in derivations for id in _to_repair(x)}
+    searched = {id(entry) for file, entry in entries if (file, entry.id) in wanted}
+    results = iter(check_entries(entries, timeout, lambda x: id(x) in searched, progress))
     jobs = [dict(_jobs(x, timeout)) for x in derivations]
     finished = iter(run_jobs([job for own in jobs for job in own.values()], progress))
     return [
         Survey(x, {entry.id: next(results) for entry in x.checked}, {key: next(finished) for key in own})
         for x, own in zip(derivations, jobs, strict=True)
     ]
+
+
+def _with_hints(entry: Checked, derivation: Derivation) -> Checked:
+    """The values of the file's first set, and of its model, are the likeliest to persuade."""
+    symbols, theory = derivation.theory.scope.symbols, derivation.theory
+    texts = {
+        **(derivation.model.values if derivation.model else {}),
+        **next(iter(derivation.values.values()), {}),
+    }
+    if not isinstance(entry, Claim) or not texts:
+        return entry
+    with suppress(InputError):
+        given = {
+            symbols[name]: theory.formula(text)
+            for name, text in texts.items()
+            if name in symbols and isinstance(text, str)
+        }
+        return replace(entry, hints=(tuple(resolved(theory, given).items()),))
+    return entry
+
+
+def _to_repair(derivation: Derivation) -> set[str]:
+    """The paper's entries that the file does not correct itself, and those that its prose asks for."""
+    settled = {x.about.corrects for x in derivation.checked} | {
+        x.id for x in derivation.checked if x.about.repeats
+    }
+    asked = {
+        x.id
+        for x in _prose(derivation)
+        if isinstance(x, Mention) and (x.what == "repair" or x.option == "explained")
+    }
+    return {x.id for x in derivation.checked if x.about.printed and x.id not in settled} | asked
 
 
 def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any]]]:
@@ -74,7 +122,8 @@ def _jobs(derivation: Derivation, seconds: float) -> Iterator[tuple[Any, Job[Any
 
 def _prose(derivation: Derivation) -> Prose:
     """All the prose of a file, end to end."""
-    texts = [derivation.note, *derivation.features.values(), *(x.text for x in derivation.findings)]
+    texts = [derivation.note, derivation.summary, derivation.source, *derivation.meanings.values()]
+    texts += [*derivation.features.values(), *(x.text for x in derivation.findings)]
     for entry in derivation.entries:
         texts += (entry.about.title, entry.about.note, entry.about.reading)
         texts += [entry.reason] if isinstance(entry, Unchecked) else []

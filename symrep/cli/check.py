@@ -14,15 +14,17 @@ def command(
     show_reading: options.ShowReading = False,
     steps: options.Steps = False,
     as_json: options.AsJson = False,
+    cache: options.Cache = True,
 ) -> None:
     """Decide every claim and table.
 
     Exits with 0 when each result is what its `expect` says, and with 1 when not.
     """
     from symrep.api.claims import check
+    from symrep.audit.cache import keeping
     from symrep.cli.output.results import show
 
-    with progress_bar() as progress:
+    with keeping(cache), progress_bar() as progress:
         results = check(
             *files or (),
             timeout=timeout,

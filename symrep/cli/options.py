@@ -63,3 +63,4 @@ Assume = Annotated[list[str] | None, typer.Option(metavar="STATEMENT", help="An 
 Define = Annotated[
     list[str] | None, typer.Option(metavar="DEFINITION", help="As 'G(N) = Sum(a^k, (k, 1, N))'.")
 ]
+Cache = Annotated[bool, typer.Option(help="Keep proofs between runs, and replay those that were kept.")]

@@ -15,17 +15,19 @@ def command(
     ] = "reports",
     timeout: options.Timeout = 10.0,
     pdf: Annotated[bool, typer.Option(help="Build the PDF, where pdflatex exists.")] = True,
+    cache: options.Cache = True,
 ) -> None:
     """Check papers and write their reports: LaTeX, HTML and PDF.
 
     Exits with 0 whatever a paper got wrong.
     """
     from symrep.api.reports import report
+    from symrep.audit.cache import keeping
 
-    with progress_bar() as progress:
+    with keeping(cache), progress_bar() as progress:
         reports = report(*files or (), output=output, timeout=timeout, pdf=pdf, progress=progress)
     for each in reports:
-        written = filter(None, (each.pdf, each.html, each.tex))
+        written = filter(None, (each.pdf, each.proofs, each.html, each.tex))
         typer.echo(printable(f"{each.tex.stem}: {totals(x.status for x in each.results)}"))
         typer.echo(printable("    " + "  ".join(map(str, written))))
     if reports and reports[0].index:

@@ -23,15 +23,17 @@ def command(
         float, typer.Option(metavar="S", help="Seconds of processor time for each link.")
     ] = 10.0,
     as_json: options.AsJson = False,
+    cache: options.Cache = True,
 ) -> None:
     """Find the wrong lines in a paper, as it stands.
 
     Shows each error and query, then how many displays have each status. Exits with 1 on an error.
     """
     from symrep.api.reviews import review
+    from symrep.audit.cache import keeping
     from symrep.cli.output.reviews import show
 
-    with progress_bar() as progress:
+    with keeping(cache), progress_bar() as progress:
         result = review(*papers, macros=macros or (), output=output, timeout=timeout, progress=progress)
     show(result, as_json)
     raise typer.Exit(bool(result.errors))

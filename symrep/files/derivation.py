@@ -31,6 +31,10 @@ class About:
     kind: Kind = "step"
     corrects: str = ""
     rests_on: tuple[str, ...] = ()
+    #: The entry whose fault it has too.
+    repeats: str = ""
+    #: Those of its assumptions that the paper does not make.
+    added: tuple[Prop, ...] = ()
 
     @property
     def printed(self) -> bool:
@@ -44,6 +48,8 @@ class Claim:
     problem: Problem
     expect: Status = "proved"
     about: About = About()
+    #: Values at which to look for a counterexample first.
+    hints: tuple[Values, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -141,6 +147,10 @@ class Derivation:
     model: Model | None = None
     #: The file's own declarations: `theory` without the names that the model adds.
     declared: Theory = field(default_factory=Theory)
+    #: The verdict on the paper, what the check was made from, and what each name stands for.
+    summary: Prose = ()
+    source: Prose = ()
+    meanings: Mapping[str, Prose] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

@@ -92,7 +92,19 @@ def _derivation(path: Path, text: str, data: Raw) -> d.Derivation:
         values=keys.values,
         model=model,
         declared=declared,
+        summary=reader.prose("summary", keys.summary),
+        source=reader.prose("source", keys.source),
+        meanings={
+            _known(name, theory): reader.prose(f"meaning of '{name}'", x) for name, x in keys.meanings.items()
+        },
     )
+
+
+def _known(head: str, theory: Theory) -> str:
+    known = [*theory.symbols, *theory.functions, *theory.named]
+    if (name := head.partition("(")[0].strip()) not in known:
+        raise InputError(f"'{name}' is not declared{suggestion(name, known)}", where=("meanings",))
+    return name
 
 
 @dataclass(frozen=True)
@@ -143,6 +155,7 @@ def _refuse_cycles(entries: tuple[d.Entry, ...]) -> None:
     for key, graph in (
         ("rests_on", {entry.id: entry.about.rests_on for entry in entries}),
         ("corrects", {entry.id: (entry.about.corrects,) for entry in entries if entry.about.corrects}),
+        ("repeats", {x.id: (x.about.repeats, *x.about.rests_on) for x in entries if x.id}),
     ):
         try:
             TopologicalSorter(graph).prepare()
@@ -189,10 +202,12 @@ class _Reader:
         title, note, reading = (self.prose(key, getattr(keys, key)) for key in ("title", "note", "reading"))
         if not isinstance(keys, schema.CheckedKeys):
             return d.About(keys.where, title, keys.section, note, reading)
-        if keys.corrects:
-            self.ids("corrects", [keys.corrects])
+        for key in ("corrects", "repeats"):
+            self.ids(key, list(filter(None, [getattr(keys, key)])))
         rests_on = self.ids("rests_on", keys.rests_on)
-        return d.About(keys.where, title, keys.section, note, reading, keys.kind, keys.corrects, rests_on)
+        return d.About(
+            keys.where, title, keys.section, note, reading, keys.kind, keys.corrects, rests_on, keys.repeats
+        )
 
     def assumed(self, own: tuple[Prop, ...], *nodes: Node) -> tuple[Prop, ...]:
         """The file's assumptions, an entry's `own`, and the model's if the entry speaks of the model."""
@@ -207,10 +222,13 @@ class _Reader:
     def claim(self, raw: Raw) -> d.Claim:
         keys, theory = validated(schema.ClaimKeys, raw), self.names.theory
         statement, own = theory.statement(keys.statement), _statements(theory, keys.assume)
+        with located("added"):
+            added = tuple(map(theory.statement, keys.added))
+        own += tuple(x for x in added if x not in own)
         for node in (statement, *own):
             theory.expand(node)  # refuses definitions that grow past the limits
         problem = Problem(self.theory_for(statement, *own), self.assumed(own, statement), statement)
-        return d.Claim(keys.id, problem, keys.expect, self.about(keys))
+        return d.Claim(keys.id, problem, keys.expect, replace(self.about(keys), added=added))
 
     def table(self, raw: Raw) -> d.TableEntry:
         from symrep.files.tables import load_table
@@ -234,7 +252,9 @@ class _Reader:
 
     def unchecked(self, raw: Raw) -> d.Unchecked:
         keys = validated(schema.UncheckedKeys, raw)
-        return d.Unchecked(keys.id, self.prose("reason", keys.reason), self.about(keys))
+        return d.Unchecked(
+            keys.id, self.prose("reason", keys.reason), replace(self.about(keys), kind=keys.kind)
+        )
 
     def example(self, raw: Raw) -> d.Example:
         keys = validated(schema.ExampleKeys, raw)

@@ -32,6 +32,9 @@ class FileKeys(_Keys):
     authors: str = ""
     citation: str = ""
     note: str = ""
+    summary: str = ""
+    source: str = ""
+    meanings: dict[str, str] = {}
     assume: Texts = []
     symbols: dict[str, str] = {}
     functions: dict[str, str] = {}
@@ -63,11 +66,13 @@ class CheckedKeys(EntryKeys):
     kind: Kind = "step"
     corrects: str = ""
     rests_on: Texts = []
+    repeats: str = ""
 
 
 class ClaimKeys(CheckedKeys):
     statement: str
     assume: Texts = []
+    added: Texts = []
 
 
 class ColumnSpec(_Keys):
@@ -97,6 +102,7 @@ class DefinitionKeys(EntryKeys):
 class UncheckedKeys(EntryKeys):
     id: str = ""
     reason: str
+    kind: Kind = "step"
 
 
 class ExampleKeys(EntryKeys):

@@ -20,7 +20,7 @@ from symrep.kernel.verify import obligation, verify
 from symrep.prover.conditions import can_hold, unsettled
 from symrep.prover.counterexamples import evidence
 from symrep.prover.counterexamples.closed_forms import at_roots, on_equations, on_limits, worked_out
-from symrep.prover.counterexamples.hunt import Hunt
+from symrep.prover.counterexamples.hunt import Hint, Hunt
 from symrep.prover.narration.narrate import narrated
 from symrep.prover.narration.weakest import weakest_condition
 from symrep.prover.sampling import Point, quick_truth
@@ -35,20 +35,34 @@ _HASTE = 2.5  # how much less when a quick answer is wanted
 
 
 def decide(
-    problem: Problem, seconds: float = 10.0, *, narrate: bool = True, quick: bool = False, effort: float = inf
+    problem: Problem,
+    seconds: float = 10.0,
+    *,
+    narrate: bool = True,
+    quick: bool = False,
+    effort: float = inf,
+    hints: Iterable[Hint] = (),
 ) -> Verdict:
     """Prove or refute `problem`, giving up after about `seconds` of processor time.
 
     Without `narrate` the verdict has no `derivation` and no `weakest` condition, which saves time.
     If `quick`, only the cheap methods are tried, for a fixed amount of work. `effort` limits the work of all.
+    A counterexample is first looked for at the values of the `hints`.
     """
     meaning = Meaning(problem)
     try:
         wellformed.check(problem.theory, meaning.statement, *meaning.assumptions)
     except Refused as refusal:
         return Verdict("undecided", reason=str(refusal))
-    attempt = _Attempt(meaning, Search(strategy, seconds, effort), quick)
+    attempt = _Attempt(meaning, Search(strategy, seconds, effort), quick, hints)
     return replace(_decided(attempt, seconds, narrate), over=meaning.over)
+
+
+def replayed(certificate: Certificate, seconds: float, narrate: bool) -> Verdict:
+    """The verdict that a certificate earns. Raises `Refused` if it earns none."""
+    meaning = Meaning(certificate.problem)
+    verdict = _Attempt(meaning, Search(strategy, seconds), False).verdict(certificate, narrate)
+    return replace(verdict, over=meaning.over)
 
 
 def _decided(attempt: _Attempt, seconds: float, narrate: bool) -> Verdict:
@@ -73,7 +87,8 @@ def _is_a_rule(claim: Prop) -> bool:
 
 
 class _Attempt:
-    def __init__(self, meaning: Meaning, search: Search, quick: bool) -> None:
+    def __init__(self, meaning: Meaning, search: Search, quick: bool, hints: Iterable[Hint] = ()) -> None:
+        self.hints = hints
         self.problem, self.meaning, self.search, self.quick = meaning.problem, meaning, search, quick
         search.implicit = frozenset(meaning.implicit)
         self.hunt = Hunt(self.meaning, self.search.spend)
@@ -192,6 +207,7 @@ class _Attempt:
 
     def _refutations(self, points: Iterator[Point]) -> Iterator[Certificate]:
         for point in islice(points, _MOST_CANDIDATES):
+            yield from self._contraries(islice(self.hunt.near(point, self.hints), 1))
             yield from self._contraries([self.hunt.shrunk(point), point])
 
     def _suspects(self, points: Iterable[Point], most: int, most_unknown: int) -> Iterator[Point]:

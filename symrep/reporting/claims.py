@@ -11,8 +11,8 @@ from symrep.files.derivation import Claim, DefinitionEntry, Entry
 from symrep.formula import tree as t
 from symrep.formula.phrases import joined, listed
 from symrep.formula.theory import Definition, Domain, Theory
-from symrep.reporting.document import Block, Display, Head, Heading, Math, Paragraph, Styled, Text
-from symrep.reporting.evidence import evidence, lead, repairs, verdict_text
+from symrep.reporting.document import Block, Display, Fold, Head, Heading, Math, Paragraph, Styled, Text
+from symrep.reporting.evidence import evidence, is_plausible, lead, repairs, verdict_text
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.summary import grounds
 
@@ -66,17 +66,17 @@ class Definitions:
         self.theory = theory
         self.placed = {name for x in entries if isinstance(x, DefinitionEntry) for name in x.names}
 
-    def display(self, name: str) -> Display:
+    def display(self, name: str, depth: int = 0) -> Display:
         definition = self.theory.named[name]
-        return Display(Math(t.Compare("=", t.Apply(name, definition.params), definition.body)))
+        return Display(Math(t.Compare("=", t.Apply(name, definition.params), definition.body)), depth)
 
-    def needed_by(self, *nodes: t.Node) -> Iterator[Block]:
+    def needed_by(self, *nodes: t.Node, depth: int = 0) -> Iterator[Block]:
         used = self.theory.used_by(*nodes).named
         new = [name for name, x in used.items() if name not in self.placed and not isinstance(x.body, t.Draw)]
         self.placed.update(new)
         if new:
-            yield Paragraph(("Here",), leads=True)
-            yield from map(self.display, new)
+            yield Paragraph(("Here",), depth, leads=True)
+            yield from (self.display(name, depth) for name in new)
 
 
 def derivations(words: Phrasing, definitions: Definitions) -> Iterator[Block]:
@@ -114,13 +114,15 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
         link = result.links[result.first_break - 1]
         yield Paragraph((f"The first step that breaks is step {result.first_break}.",))
         yield from evidence(link.verdict, link.statement)
+    elif result.status == "proved":
+        yield from (Fold("Proof"), *evidence(result.verdict, problem.statement), Fold())
     else:
         yield from evidence(result.verdict, problem.statement)
-    if result.repairs:
+    if offered := list(filter(is_plausible, result.repairs or ())):
         yield from repairs(
-            result.repairs, f"repair of step {result.repaired_link}" if result.repaired_link else "repair"
+            offered, f"repair of step {result.repaired_link}" if result.repaired_link else "repair"
         )
-    elif result.repairs is not None and claim.about.printed:
+    elif result.repairs == () and claim.about.printed:
         yield no_repair(result, "repairs it")
     yield from closing(words, result)
 
@@ -148,17 +150,10 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
     """How an entry is tied to others, and what its verdict rests on."""
     about, results = result.entry.about, words.survey.results
     if about.printed and (about.rests_on or about.kind == "theorem"):
-        standing = consequences.standing(result.id, results)
-        if standing.broken or standing.outcome == "stands after repair":
-            yield Paragraph(
-                lead(
-                    "Standing",
-                    "It ",
-                    *verdict_text(standing.outcome),
-                    ". ",
-                    *grounds(words, result.id, standing),
-                )
-            )
+        standing = words.survey.standing(result.id)
+        if standing.broken or standing.needs:
+            outcome = verdict_text(standing.outcome)
+            yield Paragraph(lead("Standing", "It is ", *outcome, ". ", *grounds(words, result.id, standing)))
     facts: list[Text] = []
     if about.corrects:
         facts.append(("A corrected form of ", *words.ref(about.corrects), ", not printed in the paper"))
@@ -166,6 +161,8 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
         facts.append(("Not a statement of the paper",))
     if corrected := consequences.corrections(result.id, results):
         facts.append(("Corrected in ", *words.refs(corrected)))
+    if about.repeats:
+        facts.append(("The same fault as ", *words.ref(about.repeats)))
     if about.rests_on:
         facts.append(("Rests on ", *words.refs(about.rests_on)))
     if trusts := result.verdict.trusts:

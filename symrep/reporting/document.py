@@ -117,7 +117,14 @@ class Picture:
     svg: bytes = field(repr=False)
 
 
-Block = Heading | Head | Paragraph | Display | Items | Grid | Picture
+@dataclass(frozen=True)
+class Fold:
+    """On a page of HTML, the blocks from one with a `title` up to one with none are folded away."""
+
+    title: str = ""
+
+
+Block = Heading | Head | Paragraph | Display | Items | Grid | Picture | Fold
 PAGE, GUTTER = 44.9, 1.0
 
 
@@ -130,6 +137,10 @@ class Document:
     theory: Theory = field(default_factory=Theory)
     kicker: str = ""
     byline: tuple[str, ...] = ()
+
+    @property
+    def anchors(self) -> set[str]:
+        return {block.label for block in self.blocks if isinstance(block, Head)}
 
     @property
     def attachments(self) -> Mapping[str, bytes]:

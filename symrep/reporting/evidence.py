@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 
 from symrep.audit.tables.cells import Cell
 from symrep.formula import tree as t
+from symrep.formula.linear import constant
 from symrep.formula.phrases import capitalised, joined, listed
 from symrep.formula.terms import unsigned
 from symrep.numeric.evaluation.settings import written
@@ -23,14 +25,15 @@ _CELLS = {
     "undecided": "undecided",
 }
 _DEEPEST = 6
+_LONGEST = 9  # characters of a fraction that is shown as it is
 _SHORT = 5  # nodes in a formula that can be named inside a sentence
 
 
 def verdict_text(status: str) -> Text:
     """A verdict, a standing or a cell's status, in its colour."""
-    if status in ("proved", "stands as printed", "match"):
+    if status in ("proved", "true", "match"):
         return (Styled("good", (status,)),)
-    return (Styled("bad" if status in ("refuted", "fails", "differs") else "open", (status,)),)
+    return (Styled("bad" if status in ("refuted", "false as printed", "differs") else "open", (status,)),)
 
 
 def tallied(statuses: Iterable[str], phrases: Mapping[str, str]) -> str:
@@ -64,7 +67,14 @@ def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
     """Values by name. Names that share a value share an equation."""
     sharing: dict[t.Expr, list[t.Expr]] = {}
     functions: list[Text] = []
+    rounded: list[Text] = []
     for name, value in values:
+        size = constant(value) or Fraction(1)
+        if size.denominator > 5 and not 1000 % size.denominator and size > 0:
+            value = t.Num(written(size))
+        elif len(str(value)) > _LONGEST and size.denominator > 1:
+            rounded.append((name, " ≈ ", *numeral(f"{Decimal(size.numerator) / size.denominator:.6g}")))
+            continue
         if isinstance(name, t.Apply) and name.free:
             every = listed(name.args, last=None)
             functions.append((t.Compare("=", name, value), " for every ", *every))
@@ -74,18 +84,21 @@ def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
         (t.Chain((*names, value), ("=",) * len(names)) if names[1:] else t.Compare("=", names[0], value),)
         for value, names in sharing.items()
     )
-    return joined((*equations, *functions))
+    return joined((*equations, *rounded, *functions))
+
+
+def witness(verdict: Verdict, statement: t.Prop, bearing: Container[str] | None = None) -> Text:
+    """With `bearing`, only the values of those names."""
+    sides = _sides(verdict, statement)
+    values = [x for x in verdict.counterexample if bearing is None or getattr(x[0], "name", "") in bearing]
+    if values and any(isinstance(x, t.Sym | t.Apply) for x in t.walk(statement)):
+        return lead("Counterexample", "Take ", *point(values), ". Then ", *sides, ".")
+    return lead("Refutation", *sentence(sides))
 
 
 def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
     if verdict.status == "refuted":
-        sides = _sides(verdict, statement)
-        if verdict.counterexample and any(isinstance(x, t.Sym | t.Apply) for x in t.walk(statement)):
-            yield Paragraph(
-                lead("Counterexample", "Take ", *point(verdict.counterexample), ". Then ", *sides, ".")
-            )
-        else:
-            yield Paragraph(lead("Refutation", *sentence(sides)))
+        yield Paragraph(witness(verdict, statement))
     elif verdict.status == "undecided":
         yield Paragraph(lead("Not decided", *sentence((verdict.reason,))))
     elif verdict.status == "vacuous":
@@ -117,6 +130,8 @@ def _sides(verdict: Verdict, statement: t.Prop) -> Text:
     def phrase(side: t.Expr, value: str) -> Text:
         if decimals and "/" in value and len(value) < 60:
             value = written(Fraction(value))
+        if re.fullmatch(r"-?\d+/\d+", value) and len(value) > _LONGEST:
+            value = f"~{Decimal(value.split('/')[0]) / Decimal(value.split('/')[1]):.10g}"
         exact = (value.replace("-", "−"),) if "/" in value else numeral(value)
         return (
             names.get(side, side),
@@ -124,11 +139,23 @@ def _sides(verdict: Verdict, statement: t.Prop) -> Text:
         )
 
     phrases = (phrase(side, value) for side, value in verdict.sides if not _literal(side, value))
-    return joined(phrases, last=" and ") or ("the statement is false",)
+    return joined(phrases, last=" and ") or (
+        ("there is no such ", statement.var)
+        if getattr(statement, "kind", "") == "exists" and isinstance(statement, t.Quantified)
+        else ("the statement is false",)
+    )
 
 
 def _literal(side: t.Expr, value: str) -> bool:
     return str(side) == value or isinstance(unsigned(side), t.Num)
+
+
+def is_plausible(repair: Repair) -> bool:
+    """Whether an author might have meant it: it does not fix a parameter, nor make the sides one formula."""
+    assumed = repair.statement.premise if isinstance(repair.statement, t.Implies) else repair.statement
+    is_fixing = isinstance(assumed, t.Compare) and assumed.op == "=" and isinstance(assumed.lhs, t.Sym)
+    is_trivial = isinstance(claim := repair.statement, t.Compare) and claim.lhs is claim.rhs
+    return not is_trivial and not (is_fixing and any(x.kind == "assumption" for x in repair.changes))
 
 
 def repairs(found: Iterable[Repair | TableRepair], name: str = "repair") -> Iterator[Block]:

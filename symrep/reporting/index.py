@@ -61,14 +61,16 @@ def _comparison(reports: Reports) -> Iterator[Block]:
 def _paper(words: Phrasing, files: Published) -> Iterator[Block]:
     derivation = words.survey.derivation
     yield Heading((Ref((derivation.title or derivation.name,), file=files.html.name),))
-    formats = {"HTML": files.html, "PDF": files.pdf, "LaTeX": files.tex}
+    formats = {"HTML": files.html, "PDF": files.pdf, "its proofs as PDF": files.proofs, "LaTeX": files.tex}
     links = joined((Ref((name,), file=path.name),) for name, path in formats.items() if path)
     byline = ((line.rstrip("."),) for line in (derivation.authors, derivation.citation) if line)
     yield Paragraph((*joined((*byline, ("The report as ", *links)), ". "), "."))
-    yield Paragraph((tally(words.survey.results),), small=True)
-    for name, texts in list(findings(words).items())[:1]:
+    yield Paragraph((tally(words.survey),), small=True)
+    if derivation.summary:
+        yield Paragraph(_carried(words.prose(derivation.summary), derivation.theory, files))
+    for name, found in list(findings(words).items())[:1]:
         yield Paragraph((Styled("strong", (CLASSES[name],)),))
-        yield Items(tuple(_carried(text, derivation.theory, files) for text in texts))
+        yield Items(tuple(_carried(x.text, derivation.theory, files) for x in found))
 
 
 def _carried(text: Text, theory: Theory, files: Published) -> Text:

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from symrep.audit.consequences import standing
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.survey import Survey
@@ -16,7 +15,7 @@ from symrep.files import derivation as d
 from symrep.files.prose import Mention, Number, Prose
 from symrep.formula.phrases import joined
 from symrep.reporting.document import Inline, Ref, Styled, Text
-from symrep.reporting.evidence import numeral, point
+from symrep.reporting.evidence import is_plausible, numeral, point
 
 _LETTERS = {
     d.Claim: "C",
@@ -108,7 +107,7 @@ class Phrasing:
             case "verdict":
                 return (result.status,)
             case "standing":
-                return (standing(mention.id, self.survey.results).outcome,)
+                return (f"is {self.survey.standing(mention.id).outcome}",)
             case "counterexample":
                 return point(result.verdict.counterexample)
             case "weakest":
@@ -120,7 +119,8 @@ class Phrasing:
 
 def best_repair(result: Result) -> Text:
     """The first repair found, as a phrase inside a sentence."""
-    edits = (edit for found in (result.repairs or (), *result.column_repairs.values()) for edit in found)
+    own = list(filter(is_plausible, result.repairs or ()))
+    edits = (edit for found in (own, *result.column_repairs.values()) for edit in found)
     return next((joined((change.parts for change in edit.changes), last=" and ") for edit in edits), ())
 
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from symrep.files.derivation import Figure, TableEntry
 from symrep.reporting import claims
 from symrep.reporting.document import Block, Document, Heading, Paragraph, Styled
-from symrep.reporting.examples import examples
 from symrep.reporting.figures import figure
 from symrep.reporting.ledger import ledger
 from symrep.reporting.phrasing import Phrasing
-from symrep.reporting.summary import opening
+from symrep.reporting.short import short
 from symrep.reporting.tabulation import table
 
+_KICKER = "A check of the mathematics in"
 _GUIDE = (
     "Each claim is about all values that the symbols and its assumptions allow. ",
     Styled("emphasis", ("Proved",)),
@@ -37,27 +39,38 @@ _KEY = (
 )
 
 
-def document(words: Phrasing, name: str) -> Document:
+class Documents(NamedTuple):
+    """The short report, its supplement, and the two together for the page of HTML."""
+
+    short: Document
+    proofs: Document
+    whole: Document
+
+
+def documents(words: Phrasing, name: str) -> Documents:
     derivation = words.survey.derivation
     definitions = claims.Definitions(derivation.theory, derivation.entries)
     tables = (table(words, label, x, definitions) for label, x in words.labelled if isinstance(x, TableEntry))
-    figures = (figure(words, label, x, name) for label, x in words.labelled if isinstance(x, Figure))
-    blocks = (
-        *opening(words),
-        *examples(words),
+    figures = [
+        (x, list(figure(words, label, x, name))) for label, x in words.labelled if isinstance(x, Figure)
+    ]
+    proofs = (
         *_part("Conventions", [claims.notation(words), [Paragraph(_GUIDE)]]),
         *_part("Derivations", [claims.derivations(words, definitions)]),
         *_part("Tables", tables, Paragraph(_KEY, leads=True)),
-        *_part("Figures", figures),
+        *_part("Figures", (blocks for _, blocks in figures)),
         *_part("Ledger", [ledger(words)] if derivation.entries else []),
     )
+    opening, cited = tuple(short(words)), {id for x in derivation.findings for id in x.see}
+    telling = (blocks for x, blocks in figures if x.id in cited)
     byline = tuple(filter(None, (derivation.authors, derivation.citation)))
-    return Document(
-        derivation.title or derivation.name,
-        blocks,
-        derivation.theory,
-        "A check of the mathematics in",
-        byline,
+    whole = Document(
+        derivation.title or derivation.name, (*opening, *proofs), derivation.theory, _KICKER, byline
+    )
+    return Documents(
+        replace(whole, blocks=(*opening, *_part("Figures", telling))),
+        replace(whole, blocks=proofs, kicker="Supplement to a check of the mathematics in"),
+        whole,
     )
 
 

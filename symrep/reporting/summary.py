@@ -1,81 +1,79 @@
-"""A report's opening: the findings, and what becomes of each theorem."""
+"""What a report says of the paper as a whole: the counts, the findings, and each theorem's standing."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from symrep.audit import consequences
 from symrep.audit.consequences import Standing
 from symrep.audit.results import Result
-from symrep.files.derivation import Claim, Finding
-from symrep.formula.phrases import counted, joined
-from symrep.reporting.document import Block, Column, Grid, Heading, Items, Paragraph, Ref, Styled, Text
+from symrep.audit.survey import Survey
+from symrep.files.derivation import Claim, Finding, Unchecked
+from symrep.formula.phrases import counted, joined, listed
+from symrep.reporting.document import Block, Column, Grid, Heading, Styled, Text
 from symrep.reporting.evidence import cell_counts, point, tallied, verdict_text
 from symrep.reporting.phrasing import Phrasing, best_repair
 
 #: The classes of findings in order of consequence, with their headings.
 CLASSES = {
-    "result": "Changes a result",
-    "slip": "Slips that leave the conclusion",
-    "modelling": "Modelling inconsistencies",
-    "copy": "Possibly an artefact of our copy",
+    "result": "Findings that change a result",
+    "slip": "Slips that leave the conclusions",
+    "modelling": "Remarks on the model",
     "other": "Other divergences",
+    "copy": "Possibly from the copy, and not counted",
     "unmet": "Not established in this run",
 }
-_STATUSES = ("proved", "conditional", "refuted", "vacuous", "undecided")
+_VERDICTS = {
+    "proved": "proved",
+    "conditional": "true where defined",
+    "refuted": "false as printed",
+    "doubtful": "false in the copy but perhaps not in print",
+    "vacuous": "about a case that cannot occur",
+    "undecided": "undecided",
+}
 
 
-def opening(words: Phrasing) -> Iterator[Block]:
-    derivation = words.survey.derivation
-    yield Paragraph((tally(words.survey.results),))
-    if derivation.note:
-        yield Paragraph(words.prose(derivation.note))
-    yield Heading(("Findings",), anchor="findings")
-    number = 1
-    for name, texts in findings(words).items():
-        if name != "other" or number > 1:
-            yield Paragraph((Styled("strong", (CLASSES[name],)),), leads=True)
-        yield Items(tuple(texts), number)
-        number += len(texts)
-    if number == 1:
-        yield Paragraph(("No claim or table of the paper was shown to be wrong.",))
-    open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
-    if open_:
-        yield Paragraph(("Neither proved nor refuted: ", *words.refs(open_), "."))
-    yield from _theorems(words)
+class Found(NamedTuple):
+    """A finding's words, and the entries that it is about."""
+
+    text: Text
+    ids: tuple[str, ...]
 
 
-def tally(results: Mapping[str, Result]) -> str:
-    """How many claims and cells were checked, and with what verdicts."""
-
-    def verdicts(group: list[Result]) -> str:
-        return tallied((result.status for result in group), {status: status for status in _STATUSES})
-
-    printed = [x for x in results.values() if x.entry.about.printed]
-    claims = [x for x in printed if isinstance(x.entry, Claim)]
+def tally(survey: Survey) -> str:
+    """What was checked of the paper's own. Corrections and asides do not count."""
+    printed = [x for x in survey.results.values() if x.entry.about.printed]
+    claims = [
+        "doubtful" if x.id in survey.doubtful else x.status for x in printed if isinstance(x.entry, Claim)
+    ]
     cells = [cell for x in printed if x.table for cell in x.table.cells]
-    ours = [x for x in results.values() if not x.entry.about.printed]
     sentences = []
     if claims:
-        sentences.append(f"Claims of the paper checked: {len(claims)} ({verdicts(claims)}).")
+        sentences.append(f"Statements of the paper checked: {len(claims)} ({tallied(claims, _VERDICTS)}).")
     if cells:
         sentences.append(f"Printed numbers recomputed: {len(cells)} ({cell_counts(cells)}).")
-    if ours:
-        sentences.append(f"Corrected forms and other statements added here: {len(ours)} ({verdicts(ours)}).")
+    if survey.faults:
+        again = (
+            any(survey.faults.values()) * "; the other false entries repeat one of these or follow from it"
+        )
+        sentences.append(f"Distinct faults: {len(survey.faults)}{again}.")
     return " ".join(sentences) or "No claim was checked and no number recomputed."
 
 
-def findings(words: Phrasing) -> dict[str, list[Text]]:
-    """The file's findings, and a sentence for each divergence that they leave out, by class."""
+def findings(words: Phrasing) -> dict[str, list[Found]]:
+    """The file's findings, and a sentence for each fault that they leave out, by class."""
     results, written = words.survey.results, words.survey.derivation.findings
-    classes: dict[str, list[Text]] = {name: [] for name in CLASSES}
+    classes: dict[str, list[Found]] = {name: [] for name in CLASSES}
     for finding in written:
         unmet = consequences.unmet(finding, results)
-        classes["unmet" if unmet else finding.class_].append(_finding(words, finding, unmet))
-    standings = consequences.theorems(results)
+        ids = () if unmet else (*dict(finding.evidence), *finding.see)
+        classes["unmet" if unmet else finding.class_].append(Found(_finding(words, finding, unmet), ids))
+    standings = consequences.theorems(results, words.survey.doubtful)
     for result in consequences.uncited(written, results):
-        classes[consequences.weight(result.id, standings) or "other"].append(_divergence(words, result))
-    return {name: texts for name, texts in classes.items() if texts}
+        name = consequences.weight(result.id, standings) or "other"
+        classes[name].append(Found(_divergence(words, result), (result.id,)))
+    return {name: found for name, found in classes.items() if found}
 
 
 def _finding(words: Phrasing, finding: Finding, unmet: tuple[str, ...]) -> Text:
@@ -117,40 +115,35 @@ def _divergence(words: Phrasing, result: Result) -> Text:
     return (*text, ". ", Styled("quiet", ("[", *refs, "]")))
 
 
-def _theorems(words: Phrasing) -> Iterator[Block]:
-    results = words.survey.results
-    standings = {
-        id: x for id, x in consequences.theorems(results).items() if results[id].entry.about.kind == "theorem"
-    }
-    if standings:
+def standings(words: Phrasing) -> Iterator[Block]:
+    rows: list[tuple[Text, ...]] = []
+    for _, entry in words.labelled:
+        if entry.about.kind == "theorem" and entry.about.printed:
+            if isinstance(entry, Unchecked):
+                rows.append((words.title(entry), verdict_text("not settled"), words.prose(entry.reason)))
+            else:
+                own = words.survey.standing(entry.id)
+                rows.append((words.title(entry), verdict_text(own.outcome), grounds(words, entry.id, own)))
+    if rows:
         yield Heading(("Lemmas and theorems",), anchor="theorems")
-        columns = (
-            Column((), 2.3),
-            Column(("Statement",), 16.4),
-            Column(("Standing",), 8.2),
-            Column(("Grounds",), 15),
+        yield Grid(
+            (Column(("Statement",), 19.4), Column(("Standing",), 9), Column(("Grounds",), 14.5)), tuple(rows)
         )
-        rows = tuple(
-            (words.ref(id), words.title(results[id].entry), verdict_text(x.outcome), grounds(words, id, x))
-            for id, x in standings.items()
-        )
-        yield Grid(columns, rows)
 
 
 def grounds(words: Phrasing, id: str, standing: Standing) -> Text:
     """Why a theorem stands as it does."""
     results = words.survey.results
     own = {"conditional": "Proved where it is defined", "vacuous": "Its assumptions contradict each other"}
-    parts: list[Text] = [(own.get(results[id].status, results[id].status.capitalize()),)]
-    if results[id].status == "refuted" and (fixed := consequences.corrections(id, results)):
-        parts.append(("it holds as corrected in ", *words.refs(fixed)))
+    parts: list[Text] = [
+        (own.get(results[id].status, results[id].status.capitalize()), " [", *words.ref(id), "]")
+    ]
+    fixed = consequences.corrections(id, results)
+    if standing.needs:
+        parts = [("Proved if also ", *listed(standing.needs), " [", *words.refs((id, *fixed)), "]")]
+    elif results[id].status == "refuted" and fixed:
+        parts.append(("a corrected form is proved [", *words.refs(fixed), "]"))
     if standing.broken:
-        fixed = tuple(x for other in standing.broken for x in consequences.corrections(other, results))
-        steps = joined(
-            ((Ref((words.place(results[x].entry) or x,), words.label(x)),) for x in standing.broken),
-            last=" and ",
-        )
-        some = "refuted steps" if standing.broken[1:] else "a refuted step"
-        mended = (" (corrected in ", *words.refs(fixed), ")") if fixed else ()
-        parts.append((f"the paper’s argument has {some}: ", *steps, *mended))
+        places = dict.fromkeys(words.place(results[x].entry) or x for x in standing.broken)
+        parts.append(("the paper’s argument has a false step: ", *listed(places, "; ", None)))
     return (*joined(parts, "; "), ".")

@@ -320,3 +320,29 @@ def test_a_table_of_roots(tmp_path, printed, status):
 def test_what_is_not_supported_is_refused_by_name(written, policy, working, more, complaint):
     with pytest.raises(InputError, match=complaint):
         symrep.simulate(written(policy, working, more), cycles=1000)
+
+
+@pytest.mark.parametrize(
+    ("model", "complaint"),
+    [
+        ({"policy": "age", "working": {"hazard": "t - 1"}}, "hazard is negative"),
+        ({"policy": "age", "working": {"cdf": "t^2"}}, "hazard is negative"),
+        ({"working": {"mean": 1}, "catastrophic": "n + 1"}, "is 2 at n = 1"),
+        (
+            {"working": {"mean": 1}, "repair": {"process": "arithmetic", "mean": 1, "step": -1}},
+            "is -1 at n = 3",
+        ),
+    ],
+)
+def test_a_model_that_makes_no_sense_has_no_optimum(model, complaint):
+    with pytest.raises(InputError, match=complaint):
+        symrep.optimize(Model(**model, failure_cost=4, replacement_cost=1))
+
+
+def test_the_rule_of_waiting_says_that_it_needs_a_positive_constant():
+    """At R = -1 the function B is 0 and the cost 1 - 1/T rises."""
+    model = Model(
+        policy="T", working=exponential(1, process="minimal-repair"), failure_cost=1, replacement_cost="R"
+    )
+    lines = str(symrep.derive(model, let="R: real")).splitlines()
+    assert next(x for x in lines if "the cost only falls" in x).strip().startswith("If K > 0")

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
+from pathlib import Path
 
+from symrep.audit.cache import decided
 from symrep.documents.judging.edits import Edit
 from symrep.documents.judging.problems import instances, problem
 from symrep.documents.judging.slips import Slip
@@ -13,7 +15,6 @@ from symrep.documents.judging.worlds import World
 from symrep.documents.reading.quantities import shown
 from symrep.formula import tree as t
 from symrep.formula.theory import Problem
-from symrep.prover.decide import decide
 from symrep.prover.verdict import Verdict
 
 _PROVING, _REFUTING = 6_000, 20_000
@@ -38,6 +39,8 @@ class Finding:
 @dataclass(frozen=True)
 class Kernel:
     seconds: float  # for each question
+    #: Where proofs are kept between runs.
+    folder: Path | None = None
 
     def holds(self, world: World, relation: str = "=", within: Fraction | None = None) -> Finding:
         """For a link that is true at the samples."""
@@ -66,7 +69,7 @@ class Kernel:
         return Finding("query", reason, world, repair=repair)
 
     def _decided(self, own: Problem, effort: float) -> Verdict:
-        return decide(own, self.seconds, narrate=False, effort=effort)
+        return decided(own, self.seconds, self.folder, narrate=False, effort=effort)
 
     def _refutation(self, own: Problem) -> Verdict:
         """Integrals are hard for the search, so there it is given a point first."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, islice
+from pathlib import Path
 
 import numpy as np
 
@@ -39,10 +40,10 @@ def at_sight(link: Link) -> Finding | None:
     return Finding(intent.role(link)) if link.relation == "=" and intent.is_new(link) else None
 
 
-def judged(link: Link, seconds: float) -> Finding:
+def judged(link: Link, seconds: float, folder: Path | None = None) -> Finding:
     if found := at_sight(link):
         return found
-    judge = _Judge(link, Kernel(seconds / _QUESTIONS))
+    judge = _Judge(link, Kernel(seconds / _QUESTIONS, folder))
     found = judge.inequality() if link.relation in ORDERS else judge.equation()
     if found.status == "error" and link.caveat:
         found = replace(found, status="query", reason=f"the sides differ, but {link.caveat}")

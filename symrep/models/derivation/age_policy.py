@@ -133,7 +133,7 @@ def age_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         "monotone", words, problems[0], problems[1], rests_on=grounds, kind="Lemma", proof=_MONOTONE
     )
     yield monotone
-    yield from theorem(flow, difference, monotone)
+    yield from theorem(flow, difference, monotone, given)
 
 
 def _by_derivatives(cycle: Cycle, settings: Settings) -> Setting:

@@ -83,8 +83,11 @@ class AnyFlow:
         return self.problem(self.rising("auxiliary"), self.rising("marginal"), bodies=self.by_rates)
 
 
-def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
-    """The cost's derivative is put to the prover as: B - 1 times something positive."""
+def theorem(flow: AnyFlow, difference: Step, monotone: Step, given: tuple[Prop, ...]) -> Iterator[Item]:
+    """The cost's derivative is put to the prover as: B - 1 times something positive.
+
+    That is so under the conditions `given`.
+    """
     cycle, best, T = flow.cycle, flow.best, flow.cycle.T
     auxiliary, cost, premises = cycle("auxiliary"), cycle("cost"), (difference, monotone)
     yield from _start(flow)
@@ -111,7 +114,12 @@ def theorem(flow: AnyFlow, difference: Step, monotone: Step) -> Iterator[Item]:
     from_one = flow.name("cost", "_1") + flow.since(ONE, cycle("growth") * (auxiliary - 1))
     below = Compare("<", auxiliary, ONE)
     claim = t.Implies(t.Quantified(below, T, "forall"), t.Monotone(cost, T, "decreasing"))
-    words = ("If ", below, " throughout, the cost only falls, and it is best to wait for as long as one can:")
+    words = provided(
+        given,
+        "if ",
+        below,
+        " throughout, the cost only falls, and it is best to wait for as long as one can:",
+    )
     yield Step(
         "no-optimum",
         words,
@@ -178,7 +186,11 @@ def _existence(flow: AnyFlow, premises: tuple[Step, ...]) -> Iterator[Step]:
         "The function gains at least a fixed multiple of what {marginal} gains, so it is unbounded if that "
         "is."
     )
-    words: Words = ("If the marginal cost grows without bound, so does ", auxiliary, ":")
+    words: Words = (
+        "Under the same conditions, if the marginal cost grows without bound, so does ",
+        auxiliary,
+        ":",
+    )
     yield (unbounded := step("unbounded", words, flow.problem(claim, *known, bodies=flow.by_rates), proof))
     if "survival" not in cycle.heads:
         words = provided((begins, ends), "there is a finite ", flow.best, ":")
@@ -189,7 +201,7 @@ def _existence(flow: AnyFlow, premises: tuple[Step, ...]) -> Iterator[Step]:
     bound = (loss + cycle("constant")) / length
     claim = t.Implies(t.And((Compare("=", flow.limit("marginal"), last), Compare(">", last, bound))), ends)
     words = (
-        "Let ",
+        "Also let ",
         length,
         " and ",
         loss,

@@ -88,7 +88,7 @@ def count_policy(cycle: Cycle, settings: Settings) -> Iterator[Item]:
             yield _local_minima(rule, paying)
     if paying:
         yield from _free_replacement(cycle, cases[0], alone=rule is None)
-    has_limits = not cycle.system.by_age and cycle.heads.keys().isdisjoint(("reach", "between"))
+    has_limits = not cycle.system.by_age and cycle.heads.keys().isdisjoint(("reach", "intact", "between"))
     if has_limits:
         yield from never_replacing(cycle, settings, (*standing, *paying) if rule else standing)
     if rule and found[0].rising:

@@ -22,8 +22,10 @@ _WORDS = {
     "working_mean": "The {n}-th working time{reached} has the {mean}",
     "repair_mean": "The {n}-th repair time{reached} has the {mean}",
     "law": "The chance that the first {n} working times add up to at most {T}{given} is",
-    "weighted_law": "The same chance, with each failure state's probability divided by its repair ratio "
-    "and then scaled to sum to 1, is",
+    "weighted_law": (
+        "The same chance, with each failure state's probability divided by its repair ratio and then scaled "
+        "to sum to 1, is"
+    ),
     "period_uptime": "The mean part of the {n}-th working time that lies before age {T}{given} is",
     "period_earnings": "The mean reward for that part is",
     "period_work": "With the chance of getting there, the {n}-th period's mean working time is",
@@ -44,7 +46,10 @@ _WORDS = {
     "first_mean": "The first working time, whose mean is taken to be finite, has the mean",
     "hazard": "The hazard at the age {T} is",
     "cumulative_hazard": "The cumulative hazard is",
-    "between": "The {mean} working time between the {n}-th failure and the one before it is",
+    "between": (
+        "The {mean} working time between the {n}-th failure and the one before it, which is taken to be "
+        "finite, is"
+    ),
     "working_transform": "The mean discount factor over the {n}-th working time is",
     "repair_transform": "The mean discount factor over the {n}-th repair is",
     "replacement_transform": "The mean discount factor over a replacement is",
@@ -52,18 +57,21 @@ _WORDS = {
     "survival": "The chance that no failure has ended the cycle by the age {T}{discounted} is",
     "failure_count": "The {mean} number of failures up to the age {T} is",
     "failure_price": (
-        "Where the cumulative hazard is {T}, a failure, if the cycle gets there, has the {mean} cost"
+        "Where the cumulative hazard is {T}, a failure, counted as 0 if the cycle does not get there, has "
+        "the {mean} cost"
     ),
     "repair_length": (
-        "Where the cumulative hazard is {T}, a repair, if the cycle gets there, takes the {mean} time"
+        "Where the cumulative hazard is {T}, a repair, counted as 0 if the cycle does not get there, takes "
+        "the {mean} time"
     ),
     "overshoot": "The chance that one damage exceeds {T} is",
-    "period_failure": "The {n}-th failure, if the cycle has one, adds the {mean} cost",
+    "period_failure": "The {n}-th failure, counted as 0 if the cycle has none, adds the {mean} cost",
     "failure_bill": "Its failures have the {mean} cost",
     "growth": "As {T} grows, the {mean} length grows at the rate",
     "marginal": "Each unit of that length adds to the loss the marginal cost",
 }
 _UNDER_WEAR = {
+    "intact": "The chance that the first {n} shocks cause no failure is",
     "reach": "The chance that no shock before the {n}-th causes a failure is",
     "working_mean": "The wait for the {n}-th shock{reached} has the mean",
     "law": "The chance that the {n}-th shock comes by the age {T} is",

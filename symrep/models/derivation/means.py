@@ -63,8 +63,10 @@ class Settings:
 def settings_for(cycle: Cycle, full: Setting) -> Settings:
     heads, system = cycle.heads, cycle.system
     vague = {cycle(role): values for role, values in _VAGUE.items() if role in heads}
-    if system.wear and "reach" in heads:
-        vague[cycle("reach")] = Domain.read("real > 0, <= 1")
+    if "intact" in heads:  # it is also taken at 0
+        counted = {**full.theory.symbols, "_shocks": Domain.read("integer >= 0")}
+        full = replace(full, theory=replace(full.theory, symbols=counted))
+        vague[t.Apply(heads["intact"].name, (t.Sym("_shocks", True),))] = Domain.read("real > 0, <= 1")
     is_closed = not any(isinstance(node, t.Integral) for node in t.walk(*map(full.theory.expand, vague)))
     if cycle.is_a_flow:
         model = full if is_closed else full.forgetting(vague)
@@ -140,7 +142,7 @@ def mean_times(cycle: Cycle, settings: Settings) -> Iterator[Item]:
         roles = ("survival", "failure_count", "failure_price", "repair_length", "overshoot")
         yield from confirmed(cycle, settings.full, *roles)
         return
-    yield from defined(cycle, "repairable", "reach", *_RATIOS, *_RATES)
+    yield from defined(cycle, "repairable", "reach", "intact", *_RATIOS, *_RATES)
     for index, bound in enumerate(settings.bounds):
         words = ("and" if index else "The assumptions on the states give",)
         yield Step("bounds", words, settings.full.problem(bound))

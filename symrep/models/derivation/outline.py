@@ -18,6 +18,7 @@ from symrep.models.derivation.discounting import vanishing_discount
 from symrep.models.derivation.finiteness import finiteness
 from symrep.models.derivation.means import cost, mean_times, settings_for
 from symrep.models.derivation.setting import Setting, bearing_on, names_in
+from symrep.models.parts.laws import hazard
 from symrep.models.parts.system import STATE, Minimal, parameters_in
 
 
@@ -83,6 +84,11 @@ def _full_setting(cycle: Cycle, assumptions: tuple[Prop, ...], seconds: float) -
             raise InputError(f"{requirement.complaint}, but the assumptions rule out {requirement.holds}")
         if requirement.holds in system.needs(theory):
             setting = setting.assuming(*setting.unproved(requirement.holds))
+    for law in (x for x in system.laws if x.curve):
+        rate = hazard(replace(law, scale=t.ONE), cycle.T, t.Sym("_u"))
+        alone = Setting(replace(theory, symbols={**theory.symbols, cycle.T.name: POSITIVE}), (), seconds)
+        if parameters_in(theory, rate) == {cycle.T.name} and alone.allows(t.Compare("<", rate, t.ZERO)):
+            raise InputError("its hazard is negative at some ages", where=(law.where,))
     if system.policy == "Z" and system.wear:
         setting = setting.assuming(t.Compare("<=", cycle.T, system.wear.threshold))
     return setting

@@ -76,7 +76,7 @@ class _Periods:
         self.reach = power(self.repairable, self.n - 1)
         self.repaired = power(self.repairable, self.n)
         if system.wear:
-            self.reach = self.intact(system.wear)
+            self.reach, self.repaired = self.intact(system.wear)
         elif system.discount is not ZERO or not is_constant:
             self.reach_by_product()
 
@@ -125,19 +125,18 @@ class _Periods:
         self.reach = ONE if whole is ONE else book.define("reach", whole, n)
         self.repaired = times(self.reach, self.to_failure, self.repairable)
 
-    def intact(self, wear: Wear) -> Expr:
-        """The chance that the first n - 1 damages add up to no more than the threshold."""
+    def intact(self, wear: Wear) -> tuple[Expr, Expr]:
+        """The chances that the first n - 1 damages, and the first n, add up to no more than the threshold."""
         book, n, law = self.book, self.n, wear.damage
         if law.phases and not self.system.by_age:
             j = book.variable("earlier")
-            last = tidy((n - 1) * law.phases - 1)
-            early = t.Sum(poisson(j, over(wear.threshold, scale(law))), j, ZERO, last)
-            return book.define("reach", complement(early), n)
-        if built_in := _built_in_law(Scaled("renewal", law, law)):
-            return book.define(
-                "reach", t.Call(f"cdf_{built_in[0]}", (n - 1, wear.threshold, *built_in[1])), n
-            )
-        return book.unknown("reach", _LIKELY, n)
+            early = t.Sum(poisson(j, over(wear.threshold, scale(law))), j, ZERO, tidy(n * law.phases - 1))
+            chance = book.define("intact", complement(early), n)
+        elif built_in := _built_in_law(Scaled("renewal", law, law)):
+            chance = book.define("intact", t.Call(f"cdf_{built_in[0]}", (n, wear.threshold, *built_in[1])), n)
+        else:
+            return (reach := book.unknown("reach", _LIKELY, n)), at_index(reach, n + 1)
+        return at_index(chance, n - 1), chance
 
     def working_mean(self) -> tuple[Expr, Expr]:
         """The n-th mean working time, given that the period is reached, and given it with weights."""
@@ -222,10 +221,10 @@ class _Periods:
 
     def failures(self) -> Expr:
         """The mean cost of the failure that ends period n."""
-        book, system, n = self.book, self.system, self.n
+        book, system = self.book, self.system
         if system.failure_cost is ZERO:
             return ZERO
-        chance = self.reach - at_index(self.reach, n + 1) if system.wear else self.reach
+        chance = self.reach - self.repaired if system.wear else self.reach
         cost = times(book.own(system.failure_cost), chance, self.to_failure, self.heads.get("law", ONE))
         self.total("failure_bill", cost := book.define("period_failure", cost, *book.period), book.N)
         return cost

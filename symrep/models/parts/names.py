@@ -58,6 +58,7 @@ QUANTITIES = {
     "availability": "A",
     "first_mean": "mu nu",
     "reach": "G Pi",
+    "intact": "G Pi",
     "working_transform": "phi chi",
     "repair_transform": "psi zeta",
     "replacement_transform": "rho",

@@ -123,6 +123,13 @@ class System:
         return self.catastrophic is not ZERO or self.wear is not None
 
     @property
+    def laws(self) -> tuple[Law, ...]:
+        stages = (self.working, self.repair)
+        own = ((x.gap, x.threshold, x.damage) if isinstance(x, Shocks) else (x.law,) for x in stages)
+        others = (self.replacement, self.wear and self.wear.damage)
+        return tuple(law for group in (*own, others) for law in group if law)
+
+    @property
     def has_states(self) -> bool:
         return bool(self.working_states or self.failure_states)
 

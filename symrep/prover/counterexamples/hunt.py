@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, pairwise, product
@@ -33,6 +33,8 @@ _FAR = (*range(3, 256), *(2**n for n in range(8, 18)), *(10**n for n in (6, 7, 9
 _FAR_TERMS = 300_000
 _SCALES = tuple(Fraction(10) ** n for n in (2, -2, 4, -4, 8, -8, 20, -20, 70, -70))
 _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000, 10**4, 10**6, 10**9)
+
+Hint = Iterable[tuple[Sym, t.Expr]]
 
 
 class Hunt:
@@ -64,6 +66,19 @@ class Hunt:
 
     def simple(self, tries: int, seed: int = 0) -> Iterator[Point]:
         yield from filter(self.refutes, self.space.points(tries, seed=seed))
+
+    def near(self, found: Point, hints: Iterable[Hint]) -> Iterator[Point]:
+        """A counterexample that was `found`, moved to the values of a hint, if it is one there too."""
+        for hint in hints:
+            own: Point = {
+                symbol: value
+                for symbol, value in hint
+                if symbol in found and not value.free and not value.applied
+            }
+            if own:
+                counts = [x for x in found if isinstance(x, Sym) and x.integer and x not in own]
+                moved = ({**found, **dict.fromkeys(counts, t.number(n)), **own} for n in (2, 3, 5))
+                yield from filter(self.refutes, ({**found, **own}, *moved))
 
     def sharp(self) -> Iterator[Point]:
         """Ties and far failures next to the simplest point, where they are cheap to look for."""

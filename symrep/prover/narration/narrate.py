@@ -166,6 +166,8 @@ class _Teller:
             yield from self.claim(inner, step.then[0], depth)
 
     def claim(self, goal: Goal, step: Step, depth: int, words: str = "We show that") -> Iterator[Line]:
+        if isinstance(shown := self.display(goal.conclusion), t.Compare) and shown.lhs is shown.rhs:
+            return
         lines = list(self.proof(goal, step, depth + 1))
         yield self.line(depth, words if lines else "Clearly", goal.conclusion)
         yield from lines
@@ -303,7 +305,7 @@ class _Teller:
             yield self.line(depth, "By algebra," if depth else "We have", t.Compare("=", difference, new))
         for earlier in support:
             yield from self.step(*earlier, depth)
-        if conclude and mask in _SIGN_WORDS and constant(new) is None:
+        if conclude and mask in _SIGN_WORDS and constant(new) is None and not depth:
             parts = "terms" if isinstance(new.arg if isinstance(new, t.Neg) else new, t.Add) else "factors"
             yield self.line(depth, f"By the signs of its {parts}, this is {_SIGN_WORDS[mask]}.")
 

@@ -1,0 +1,188 @@
+"""The short report: the verdict, each distinct fault once, the theorems' standings, and the numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from symrep.audit import consequences
+from symrep.audit.results import Result
+from symrep.files.derivation import Claim, TableEntry, Unchecked
+from symrep.formula import tree as t
+from symrep.formula.phrases import counted, joined, listed
+from symrep.reporting.changes import changed
+from symrep.reporting.claims import Definitions
+from symrep.reporting.document import Block, Column, Display, Grid, Heading, Items, Math, Paragraph, Text
+from symrep.reporting.evidence import cell_counts, is_plausible, lead, numeral, point, sentence, witness
+from symrep.reporting.examples import examples
+from symrep.reporting.phrasing import Phrasing
+from symrep.reporting.summary import CLASSES, findings, standings, tally
+
+_GUIDE = (
+    "Each formula was checked as it is set here, with some abbreviations of ours, so compare it with the "
+    "paper. Labels in square brackets lead to the proofs and counterexamples in the supplement."
+)
+_SOUND = "No claim or table of the paper was shown to be wrong."
+
+
+def short(words: Phrasing) -> Iterator[Block]:
+    derivation = words.survey.derivation
+    body = [*_findings(words), *standings(words), *_tables(words), *examples(words)]
+    yield Heading(("Verdict",), anchor="verdict")
+    yield Paragraph(words.prose(derivation.summary) or (_verdict(words),))
+    yield Paragraph((tally(words.survey),))
+    unchecked = [x for _, x in words.labelled if isinstance(x, Unchecked)]
+    named = [
+        (*words.prose(x.about.title or x.reason), f", at {x.about.where}" * bool(x.about.where))
+        for x in unchecked
+    ]
+    open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
+    named += [("Neither proved nor refuted: ", *words.refs(open_))] * bool(open_)
+    yield Paragraph(
+        lead("Not checked", *joined((*named, ("Whatever the supplement’s ledger does not list",)), ". "), ".")
+    )
+    yield Paragraph(lead("Made from", *words.prose(derivation.source), " " * bool(derivation.source), _GUIDE))
+    if explained := list(_meanings(words, [*body, Paragraph(words.prose(derivation.summary))])):
+        yield Paragraph(lead("Symbols", *joined(explained, "; "), "."))
+    if derivation.note:
+        yield Paragraph(words.prose(derivation.note))
+    yield from body
+
+
+def _verdict(words: Phrasing) -> str:
+    if not (number := len(words.survey.faults)):
+        return _SOUND
+    results = words.survey.results.values()
+    outcomes = [words.survey.standing(x.id).outcome for x in results if x.entry.about.kind == "theorem"]
+    false = (
+        f" Lemmas and theorems that are false as printed: {outcomes.count('false as printed')} of "
+        f"{len(outcomes)}."
+    )
+    return f"The check found {counted(number, 'distinct fault')}." + false * bool(outcomes)
+
+
+def _names_in(value: Any) -> Iterator[str]:
+    """Those of the symbols and functions in any blocks."""
+    if isinstance(value, t.Node):
+        yield from (*value.applied, *(x.name for x in value.free))
+    elif isinstance(value, Math):
+        yield from _names_in(value.node)
+    elif is_dataclass(value):
+        yield from (name for field in fields(value) for name in _names_in(getattr(value, field.name)))
+    elif isinstance(value, tuple | list):
+        yield from (name for part in value for name in _names_in(part))
+
+
+def _meanings(words: Phrasing, body: Iterable[Block]) -> Iterator[Text]:
+    derivation, used = words.survey.derivation, set(_names_in(list(body)))
+    theory = derivation.theory
+    for name, meaning in derivation.meanings.items():
+        if name in used:
+            known = theory.functions.get(name) or theory.named.get(name)
+            yield (
+                t.Apply(name, known.params) if known else theory.scope.symbols[name],
+                ", ",
+                *words.prose(meaning),
+            )
+
+
+def _findings(words: Phrasing) -> Iterator[Block]:
+    yield Heading(("Findings",), anchor="findings")
+    definitions, waiting, number = (
+        Definitions(words.survey.derivation.theory, ()),
+        dict(words.survey.faults),
+        0,
+    )
+    for name, found in findings(words).items():
+        if name != "other" or number:
+            yield Heading((CLASSES[name],), 2)
+        for text, ids in found:
+            yield Items((text,), number := number + 1)
+            for id in (x for x in ids if x in waiting):
+                yield from _fault(words, words.survey.results[id], waiting.pop(id), definitions)
+    if not number:
+        yield Paragraph((_SOUND,))
+
+
+def _fault(
+    words: Phrasing, result: Result, others: tuple[str, ...], definitions: Definitions
+) -> Iterator[Block]:
+    entry, results = result.entry, words.survey.results
+    if isinstance(entry, Claim):
+        yield from _wrong_claim(words, result, entry, definitions)
+    else:
+        yield Paragraph((*words.title(entry), ". ", *_wrong_cell(result, entry)), 1)
+    own = words.place(entry)
+    if places := [x for x in dict.fromkeys(words.place(results[id].entry) for id in others) if x != own]:
+        yield Paragraph(("The same fault reaches: ", *listed(places, "; ", None), "."), 1)
+
+
+def _wrong_claim(words: Phrasing, result: Result, claim: Claim, definitions: Definitions) -> Iterator[Block]:
+    results, problem = words.survey.results, claim.problem
+    link = result.links[result.first_break - 1] if result.first_break else None
+    printed, verdict = (link.statement, link.verdict) if link else (problem.statement, result.verdict)
+    own = problem.assumptions[len(words.survey.derivation.assumptions) :]
+    given: Text = (", with ", *listed(own)) if own else ()
+    yield Paragraph((*words.title(claim), *given, ". As we read it, this says"), 1, leads=True)
+    yield Display(Math(printed), 1)
+    needs = consequences.further_hypotheses(claim.id, results)
+    fixed = next((results[id].entry for id in consequences.corrections(claim.id, results) if not needs), None)
+    mended = [_like(fixed.problem.statement, printed)] if isinstance(fixed, Claim) else []
+    yield from definitions.needed_by(printed, *own, *needs, *mended, depth=1)
+    if claim.about.reading:
+        yield Paragraph(lead("Reading", *words.prose(claim.about.reading)), 1)
+    used = problem.theory.used_by(printed, *own)
+    yield Paragraph(witness(verdict, printed, {*used.symbols, *used.functions}), 1)
+    if needs:
+        yield Paragraph(lead("Correction", "It is true if also ", *listed(needs), "."), 1)
+    elif isinstance(fixed, Claim):
+        more = [x for x in fixed.problem.assumptions if x not in problem.assumptions]
+        title = words.prose(fixed.about.title) or ("This is proved",)
+        yield Paragraph(
+            lead("Correction", *title, *((", with ", *listed(more)) if more else ()), ":"), 1, leads=True
+        )
+        yield Display(Math(mended[0], changed(mended[0], printed)), 1)
+    elif repair := next(filter(is_plausible, result.repairs or ()), None):
+        yield Paragraph(lead("Possible correction", *sentence(repair.parts)), 1)
+
+
+def _like(statement: t.Prop, printed: t.Prop) -> t.Prop:
+    """Of a corrected chain, the link that has the printed left side."""
+    if (
+        isinstance(statement, t.Chain)
+        and isinstance(printed, t.Compare)
+        and statement.terms[0] is printed.lhs
+    ):
+        return statement.links[0]
+    return statement
+
+
+def _wrong_cell(result: Result, entry: TableEntry) -> Text:
+    cell = next(x for x in (result.table.cells if result.table else ()) if x.status == "differs")
+    column = entry.table.columns[cell.column]
+    at = (*entry.table.inputs[cell.row], *column.values)
+    place: Text = ("At ", *point(at), ", ") if at else ()
+    return (
+        *place,
+        column.formula,
+        " is ",
+        *numeral(cell.rounded),
+        ", and the paper has ",
+        *numeral(cell.printed),
+        ".",
+    )
+
+
+def _tables(words: Phrasing) -> Iterator[Block]:
+    rows = tuple(
+        (
+            (*words.title(x.entry), " [", *words.ref(x.id), "]"),
+            (f"{len(x.table.cells)}: {cell_counts(x.table.cells)}",),
+        )
+        for x in words.survey.results.values()
+        if x.table and x.entry.about.printed
+    )
+    if rows:
+        yield Heading(("Printed numbers",), anchor="numbers")
+        yield Grid((Column(("Table",), 25), Column(("Numbers recomputed",), 18.9)), rows)
