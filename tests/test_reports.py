@@ -1,5 +1,6 @@
 """The bundled audits: what they cover, what they find, and that reports/ is what they make."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,7 @@ CELLS = {
 QUOTED = {
     "govindaraju-rizwan-thangaraj": ["1.0508305", "531.210956", "403.9326375", "1.0735709776482611642"],
     "sutha-sridhar": ["0.9975053316", "1.026318269"],
-    "zhang-wang": ["41.0869", "40.7281561", "1.0865"],
+    "zhang-wang": ["41.0869", "41.7502", "40.7281561", "1.0865"],
 }
 
 
@@ -36,11 +37,16 @@ def test_the_audit_gives_the_expected_verdicts_and_the_committed_report(name, tm
     assert 20 * sum(x.status == "undecided" for x in results.values()) <= len(results)
     assert {id: len(results[id].table.cells) for id in CELLS.get(name, {})} == CELLS.get(name, {})
 
-    text = made.tex.read_text(encoding="utf-8")
-    assert "Not established in this run" not in text and "{[}not computed" not in text
-    assert [number for number in QUOTED.get(name, []) if number not in text] == []
-    committed = (REPORTS / f"{name}.tex").read_text(encoding="utf-8")
-    assert text.splitlines() == committed.splitlines(), "stale: run `symrep report -o reports`"
+    texts = {
+        file: (tmp_path / file).read_text(encoding="utf-8") for file in (f"{name}.tex", f"{name}-proofs.tex")
+    }
+    whole = "".join(texts.values())
+    assert "Not established in this run" not in whole and "{[}not computed" not in whole
+    assert "Other divergences" not in whole
+    assert [number for number in QUOTED.get(name, []) if number not in whole] == []
+    for file, text in texts.items():
+        committed = (REPORTS / file).read_text(encoding="utf-8")
+        assert text.splitlines() == committed.splitlines(), "stale: run `symrep report --timeout 60`"
 
 
 @pytest.mark.parametrize("name", bundled())
@@ -55,6 +61,8 @@ def test_the_audit_keeps_the_acceptance_claims(name):
 @pytest.mark.parametrize("name", bundled())
 def test_the_committed_report_compiles_with_nothing_off_the_page(tex, name):
     figures = {path.name: path.read_bytes() for path in REPORTS.glob(f"{name}-*.pdf")}
-    compiled = compile_pdf((REPORTS / f"{name}.tex").read_text(encoding="utf-8"), figures)
-    assert compiled.pdf and "Overfull" not in compiled.log
-    assert (REPORTS / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    for stem, most in ((name, 8), (f"{name}-proofs", 99)):
+        compiled = compile_pdf((REPORTS / f"{stem}.tex").read_text(encoding="utf-8"), figures)
+        assert compiled.pdf and "Overfull" not in compiled.log
+        assert int(re.search(r"\((\d+)\s+pages?", compiled.log)[1]) <= most
+        assert (REPORTS / f"{stem}.pdf").read_bytes().startswith(b"%PDF")

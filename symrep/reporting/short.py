@@ -33,10 +33,7 @@ def short(words: Phrasing) -> Iterator[Block]:
     yield Paragraph(words.prose(derivation.summary) or (_verdict(words),))
     yield Paragraph((tally(words.survey),))
     unchecked = [x for _, x in words.labelled if isinstance(x, Unchecked)]
-    named = [
-        (*words.prose(x.about.title or x.reason), f", at {x.about.where}" * bool(x.about.where))
-        for x in unchecked
-    ]
+    named = [(*words.prose(x.about.title or x.reason), _aside(x.about.where)) for x in unchecked]
     open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
     named += [("Neither proved nor refuted: ", *words.refs(open_))] * bool(open_)
     yield Paragraph(
@@ -48,6 +45,10 @@ def short(words: Phrasing) -> Iterator[Block]:
     if derivation.note:
         yield Paragraph(words.prose(derivation.note))
     yield from body
+
+
+def _aside(where: str) -> str:
+    return where and (f", {where}" if "(" in where else f" ({where})")
 
 
 def _verdict(words: Phrasing) -> str:
@@ -128,7 +129,7 @@ def _wrong_claim(words: Phrasing, result: Result, claim: Claim, definitions: Def
     yield Display(Math(printed), 1)
     needs = consequences.further_hypotheses(claim.id, results)
     fixed = next((results[id].entry for id in consequences.corrections(claim.id, results) if not needs), None)
-    mended = [_like(fixed.problem.statement, printed)] if isinstance(fixed, Claim) else []
+    mended = [_first_step(fixed.problem.statement)] if isinstance(fixed, Claim) else []
     yield from definitions.needed_by(printed, *own, *needs, *mended, depth=1)
     if claim.about.reading:
         yield Paragraph(lead("Reading", *words.prose(claim.about.reading)), 1)
@@ -143,19 +144,22 @@ def _wrong_claim(words: Phrasing, result: Result, claim: Claim, definitions: Def
             lead("Correction", *title, *((", with ", *listed(more)) if more else ()), ":"), 1, leads=True
         )
         yield Display(Math(mended[0], changed(mended[0], printed)), 1)
-    elif repair := next(filter(is_plausible, result.repairs or ()), None):
+    elif (repair := next(filter(is_plausible, result.repairs or ()), None)) and not _is_a_choice(
+        words, claim
+    ):
         yield Paragraph(lead("Possible correction", *sentence(repair.parts)), 1)
 
 
-def _like(statement: t.Prop, printed: t.Prop) -> t.Prop:
-    """Of a corrected chain, the link that has the printed left side."""
-    if (
-        isinstance(statement, t.Chain)
-        and isinstance(printed, t.Compare)
-        and statement.terms[0] is printed.lhs
-    ):
-        return statement.links[0]
-    return statement
+def _is_a_choice(words: Phrasing, claim: Claim) -> bool:
+    """Where a paper is inconsistent, only its author knows which side to change."""
+    return any(
+        x.class_ == "modelling" and claim.id in dict(x.evidence) for x in words.survey.derivation.findings
+    )
+
+
+def _first_step(statement: t.Prop) -> t.Prop:
+    """A corrected chain may go on to further forms, which belong to the supplement."""
+    return statement.links[0] if isinstance(statement, t.Chain) and statement.ops[0] == "=" else statement
 
 
 def _wrong_cell(result: Result, entry: TableEntry) -> Text:

@@ -1,6 +1,6 @@
 import pytest
 
-from symrep.audit.consequences import standing, theorems, uncited, unmet, weight
+from symrep.audit.consequences import faults, standing, theorems, uncited, unmet, weight
 from symrep.audit.results import Result
 from symrep.files.derivation import About, Claim, Finding
 from symrep.formula.theory import Theory
@@ -20,15 +20,13 @@ def results(**entries):
 @pytest.mark.parametrize(
     ("step", "theorem", "correction", "outcome"),
     [
-        ("proved", "proved", "proved", "stands as printed"),
-        ("undecided", "conditional", "proved", "stands as printed"),
-        ("refuted", "proved", "refuted", "stands after repair"),
-        ("proved", "refuted", "proved", "stands after repair"),
-        ("proved", "refuted", "refuted", "fails"),
-        ("proved", "refuted", "vacuous", "fails"),
-        ("proved", "refuted", "undecided", "is not settled"),
-        ("refuted", "undecided", "proved", "is not settled"),
-        ("proved", "vacuous", "proved", "is vacuous"),
+        ("proved", "proved", "proved", "true"),
+        ("undecided", "conditional", "proved", "true"),
+        ("refuted", "proved", "refuted", "true, with a slip in the proof"),
+        ("proved", "refuted", "proved", "false as printed"),
+        ("proved", "refuted", "undecided", "false as printed"),
+        ("refuted", "undecided", "proved", "not settled"),
+        ("proved", "vacuous", "proved", "vacuous"),
     ],
 )
 def test_standing_looks_through_lemmas(step, theorem, correction, outcome):
@@ -62,3 +60,22 @@ def test_only_an_established_finding_accounts_for_a_divergence():
     unshown = Finding("slip", (), (("b", "refuted"), ("c", "proved")), ())
     assert unmet(shown, run) == () and unmet(unshown, run) == ("c",)
     assert [result.id for result in uncited((shown, unshown), run)] == ["b"]
+
+
+def test_a_fault_is_counted_once_and_an_artefact_not_at_all():
+    run = results(
+        again=("refuted", {"repeats": "slip"}),
+        slip=("refuted", {}),
+        sequel=("refuted", {"rests_on": ("again",)}),
+        garbled=("refuted", {}),
+        ours=("refuted", {"kind": "aside"}),
+        lemma=("proved", {"rests_on": ("garbled", "ours")}),
+    )
+    assert faults(run, {"garbled"}) == {"slip": ("again", "sequel")}
+    assert standing("lemma", run, {"garbled"}).outcome == "true"
+
+
+def test_a_hypothesis_that_the_audit_added_is_named():
+    added = (Theory().statement("2 > 1"),)
+    own = standing("lemma", results(lemma=("proved", {"added": added})))
+    assert (own.outcome, own.needs) == ("true with a further hypothesis", added)

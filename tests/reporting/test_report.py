@@ -32,12 +32,12 @@ def part(html, anchor):
 
 def test_placeholders_are_filled_from_the_run(page):
     assert "The least cost is 8.5" in words(page)
-    assert "(3) is refuted, and Lemma 1 stands after repair." in words(page)
+    assert "(3) is refuted, and Lemma 1 is true, with a slip in the proof." in words(page)
     assert "9 of 10 cells agree; 8.530 should be 8.500. The optimum is 4, not 5 or 3." in words(page)
 
 
 def test_findings_come_in_order_of_consequence_and_need_their_evidence(page):
-    order = ["Changes a result", "cells agree", "Lemma 2 does not hold", "Slips", "(3) is refuted", "Other"]
+    order = ["change a result", "cells agree", "Lemma 2 does not hold", "Slips", "(3) is refuted", "Other"]
     order += [
         "(4) does not hold as printed, from step 2",
         "Not established",
@@ -49,7 +49,7 @@ def test_findings_come_in_order_of_consequence_and_need_their_evidence(page):
 
 
 def test_theorems_and_examples_are_tabulated(page):
-    assert re.search("Lemma 1 stands after repair.*Lemma 2 fails", words(part(page, "theorems")))
+    assert re.search("Lemma 1 true, with a slip.*Lemma 2 false as printed", words(part(page, "theorems")))
     assert re.search("E1 Section 3 5 3 4", words(part(page, "examples")))
 
 
@@ -90,8 +90,37 @@ def test_the_index_compares_models_and_overwrites_no_report(reports):
 def test_the_latex_compiles_as_written_with_nothing_off_the_page(tex, reports):
     figures = {path.name: path.read_bytes() for path in reports[0].tex.parent.glob("*.pdf")}
     for each in reports:
-        compiled = compile_pdf(each.tex.read_text(), figures)
-        assert compiled.pdf and "Overfull" not in compiled.log
+        for path in (each.tex, each.tex.with_stem(each.tex.stem + "-proofs")):
+            compiled = compile_pdf(path.read_text(), figures)
+            assert compiled.pdf and "Overfull" not in compiled.log
+
+
+def test_the_page_folds_its_proofs(page):
+    assert page.count("<details><summary>Proof") == page.count("</details>") > 0
+
+
+SLIP = """
+[symbols]
+a = "real > 0"
+[values.example]
+a = "1.08"
+[meanings]
+a = "the ratio"
+[[claim]]
+id = "square"
+statement = "(a + 1)^2 = a^2 + 3*a + 1"
+[[claim]]
+id = "fixed"
+corrects = "square"
+statement = "(a + 1)^2 = a^2 + 2*a + 1"
+"""
+
+
+def test_a_fault_has_the_examples_values_and_its_correction_marked(write, tmp_path):
+    (made,) = report(write("slip.toml", SLIP), output=tmp_path, pdf=False)
+    found = part(made.html.read_text(encoding="utf-8"), "findings")
+    assert "Take a=1.08" in words(found) and found.count('class="changed"') == 1
+    assert "the ratio" in made.tex.read_text()
 
 
 def test_expect_and_the_files_place_change_nothing(reports, write, tmp_path):

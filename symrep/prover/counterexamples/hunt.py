@@ -75,6 +75,8 @@ class Hunt:
                 for symbol, value in hint
                 if symbol in found and not value.free and not value.applied
             }
+            if any(isinstance(x, t.Apply) for x in found):  # a large count would need many of its terms
+                own = {x: value for x, value in own.items() if isinstance(x, Sym) and not x.integer}
             if own:
                 counts = [x for x in found if isinstance(x, Sym) and x.integer and x not in own]
                 moved = ({**found, **dict.fromkeys(counts, t.number(n)), **own} for n in (2, 3, 5))
