@@ -8,6 +8,16 @@ from dataclasses import dataclass
 import pytest
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests that are marked as long")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--all"):
+        config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker("long")])
+        items[:] = [x for x in items if not x.get_closest_marker("long")]
+
+
 @dataclass(frozen=True)
 class Run:
     code: int

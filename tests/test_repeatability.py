@@ -48,7 +48,7 @@ def test_a_derivation_is_the_same_on_a_slow_machine(monkeypatch):
     def steps():
         setting._status.cache_clear()
         source = read_source("rizwan-mathan", (), (), ())
-        items = outline(source.cycle(short=True), source.assumptions, 1e9)
+        items = outline(source.cycle(short=True), None, source.assumptions, 1e9)
         return [item.problem.statement for item in items if isinstance(item, Step)]
 
     usual = steps()

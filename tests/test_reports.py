@@ -28,7 +28,12 @@ QUOTED = {
 }
 
 
-@pytest.mark.parametrize("name", bundled())
+SHORT = ("rizwan-mathan", "sutha-sridhar")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.long] * (x not in SHORT)) for x in bundled()]
+)
 def test_the_audit_gives_the_expected_verdicts_and_the_committed_report(name, tmp_path):
     # The time limit is generous, so that a slow machine makes the same report.
     (made,) = report(name, output=tmp_path, pdf=False, timeout=60)

@@ -16,6 +16,7 @@ from symrep.formula.errors import InputError
 from symrep.formula.theory import Theory
 from symrep.kernel.proof import Status
 from symrep.models.derivation.account import Equation, Remark
+from symrep.models.derivation.manuscript import Display, Passage
 from symrep.prover.signed import Signed, change_in
 from symrep.reporting import document as d
 from symrep.reporting.differences import SIGNS, account
@@ -57,7 +58,13 @@ class Signs:
 
     def latex(self) -> str:
         """A fragment to `\\input`, which needs amsmath alone."""
-        return render("model.tex.j2", items=self._items, prefix="difference", theory=self._theory)
+        text: list[Any] = []
+        for item in self._items:
+            text += (
+                *item.words,
+                Display(item.formula, f"def-{item.label}") if isinstance(item, Equation) else " ",
+            )
+        return render("model.tex.j2", items=[Passage(tuple(text))], prefix="difference", theory=self._theory)
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints, with the keys that apply."""

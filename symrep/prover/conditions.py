@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from symrep.formula import tree as t
 from symrep.formula.display import stated
@@ -22,9 +22,12 @@ def can_hold(needed: Sequence[Prop], meaning: Meaning, search: Search) -> bool:
     """Whether the conditions are shown to hold at some point where no assumption is seen to fail."""
     theory = meaning.theory
     space = Space(theory, (*meaning.hypotheses, *needed), [meaning.statement])
-    points = [*space.points(_TRIES), *space.points(_TRIES // 10, generic=True)]
-    if any(quick_truth(needed, theory, point, surely=True) for point in points):
-        return True
+    points = []
+    for point in chain(space.points(_TRIES), space.points(_TRIES // 10, generic=True)):
+        search.spend()
+        if quick_truth(needed, theory, point, surely=True):
+            return True
+        points.append(point)
     work = search.work(theory, (), depth=1)
     return any(
         work.can_show(_at(conjunction(needed), point), effort=4 * ASIDE)

@@ -77,5 +77,6 @@ def test_a_file_without_a_model(cli, write):
     assert (run.code, "has no [model] section" in run.err) == (2, True)
 
 
+@pytest.mark.long
 def test_every_step_for_any_number_of_states_is_proved():
     assert {result.status for result in symrep.derive("lam").results} == {"proved"}

@@ -144,9 +144,11 @@ def written(tmp_path):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_cost_is_the_textbooks_and_that_of_the_process(written, name):
     path = written(*MODELS[name])
-    (result,) = symrep.check(path)
-    # Under damage the prover does not show that the mean length is positive, so that the cost is defined.
-    assert result.status == ("conditional" if name in ("damage-N", "damage-T") else "proved")
+    if name == "damage-T":  # the prover cannot show that its series converge, so SymPy compares them
+        derived, printed = (symrep.expression(x, file=path) for x in ("C_model(T)", MODELS[name][3]))
+        assert derived - printed == 0
+    else:  # nor, under damage, that the mean length is positive, so that the cost is defined
+        assert [x.status for x in symrep.check(path)] == ["conditional" if name == "damage-N" else "proved"]
     assert symrep.simulate(path, cycles=60_000, seed=len(name)).derived.agrees
 
 

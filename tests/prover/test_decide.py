@@ -30,6 +30,13 @@ def claims(*paths):
             yield pytest.param(problem, claim.get("expect", "proved"), id=f"{path.stem}:{claim['id']}")
 
 
+def thinned(cases):
+    """Of the true statements, two in three are left to --all. A false one is never left out."""
+    for index, x in enumerate(cases):
+        is_long = index % 3 and x.values[1] == "proved"
+        yield pytest.param(*x.values, id=x.id, marks=[pytest.mark.long] * bool(is_long))
+
+
 def field(decided):
     found = claims(*sorted(HERE.glob("../field/**/*.toml")))
     return [x for x in found if (x.id.partition(":")[2] not in OPEN) == decided]
@@ -38,8 +45,8 @@ def field(decided):
 @pytest.mark.parametrize(
     ("problem", "expected"),
     [
-        *claims(*sorted(HERE.glob("../acceptance/*.toml")), *sorted(HERE.glob("statements/*.toml"))),
-        *field(True),
+        *claims(*sorted(HERE.glob("../acceptance/*.toml"))),
+        *thinned([*claims(*sorted(HERE.glob("statements/*.toml"))), *field(True)]),
     ],
 )
 def test_the_verdict_is_right_and_its_saved_certificate_replays_in_the_kernel_alone(problem, expected):

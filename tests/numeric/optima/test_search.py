@@ -148,6 +148,7 @@ def test_a_minimum_too_shallow_to_see_in_the_values(best, shape, extra, at):
     assert places(found) == [(at,)] and found.proved
 
 
+@pytest.mark.long
 def test_discounted_age_replacement_with_a_falling_hazard(best):
     failures = "Integral(exp(-0.04*t)*0.9/50*(t/50)^(-0.1)*exp(-(t/50)^0.9), (t, 0, T))"
     cost = (
