@@ -9,7 +9,7 @@ from symrep.api.notebook import displayed
 from symrep.audit.checking import TIMEOUT
 from symrep.audit.results import Result
 from symrep.audit.survey import survey
-from symrep.audit.workers.pool import Progress
+from symrep.audit.workers.pool import Progress, get_ready
 from symrep.files.loader import load
 from symrep.files.paths import File, require_folder, resolve, unused_name, write_atomically
 from symrep.numeric.balls.exclusive import exclusive
@@ -41,6 +41,7 @@ def report(
     Each gets NAME.html, and a short report and its supplement: NAME.tex and NAME-proofs.tex with, where
     pdflatex exists, their PDFs. Several also get an index.html.
     """
+    get_ready("symrep.audit.tables.verdict", "symrep.audit.quantities")
     derivations = [load(path) for path in resolve(files)]
     require_folder(output)
     taken = {"index"} if len(derivations) > 1 else set()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from symrep.audit import cache
+from symrep.audit import store
 from symrep.audit.results import Link, Result
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
 from symrep.files.derivation import Checked, Claim, TableEntry, formulas
@@ -32,16 +32,31 @@ def check_entries(
 
     Without `steps` no time is spent on putting proofs into words. `effort` limits the work on a claim.
     """
-    finished = run_jobs([_job(entry, timeout, steps, effort) for _, entry in entries], progress)
+    finished = run_jobs([job_for(entry, timeout, steps, effort) for _, entry in entries], progress)
+    return followed_up(entries, finished, timeout, explain, progress, steps, suggest=effort == inf)
+
+
+def followed_up(
+    entries: Sequence[tuple[str, Checked]],
+    finished: Sequence[Finished[Any]],
+    timeout: float,
+    explain: bool | Callable[[Checked], bool],
+    progress: Progress | None,
+    steps: bool = True,
+    suggest: bool = True,
+) -> list[Result]:
+    """The results of the entries' jobs, with their links, missing hypotheses and repairs."""
     results = [_result(*pair, outcome) for pair, outcome in zip(entries, finished, strict=True)]
     results = _with_links(results, timeout, steps, progress)
-    results = _with_suggestions(results, timeout / 3, progress) if effort == inf else results
+    results = _with_suggestions(results, timeout / 3, progress) if suggest else results
     return _with_repairs(results, explain if callable(explain) else lambda _: explain, timeout, progress)
 
 
-def _job(entry: Checked, seconds: float, steps: bool, effort: float) -> Job[Any]:
+def job_for(entry: Checked, seconds: float, steps: bool = True, effort: float = inf) -> Job[Any]:
     if isinstance(entry, TableEntry):
-        return Job("symrep.audit.tables.verdict:check_table", (entry.table, seconds), seconds)
+        return Job(
+            "symrep.audit.tables.verdict:check_table", (entry.table, seconds, store.FOLDER.get()), seconds
+        )
     return _deciding(entry.problem, seconds, steps, effort, entry.hints)
 
 
@@ -50,7 +65,7 @@ def _deciding(
 ) -> Job[Verdict]:
     has_weakest = any(isinstance(node, t.Monotone) for node in t.walk(problem.statement))
     options = {"narrate": steps or has_weakest, "effort": effort, "hints": hints}
-    return Job("symrep.audit.cache:decided", (problem, seconds, cache.FOLDER.get()), seconds, options)
+    return Job("symrep.audit.cache:decided", (problem, seconds, store.FOLDER.get()), seconds, options)
 
 
 def _verdict(outcome: Finished[Verdict]) -> Verdict:
@@ -137,7 +152,7 @@ def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[
 
     def search(name: str, *args: Any) -> Job[Any]:
         # It stops between candidates, and what it has found by then would be lost if it were killed.
-        return Job(f"symrep.repair.searches:{name}", (*args, seconds), 1.5 * seconds)
+        return Job(f"symrep.audit.cache:{name}", (*args, store.FOLDER.get(), seconds), 1.5 * seconds)
 
     entry = result.entry
     if isinstance(entry, Claim):
@@ -147,12 +162,12 @@ def _searches(result: Result, theory: Theory, seconds: float) -> Iterator[tuple[
             # A slip that the next line carries on is mended in its own link, and a wrong line in the whole.
             carried = step < len(result.links) and result.links[step].verdict.status != "refuted"
             refuted.insert(0 if carried else 1, (_links(entry)[step - 1], result.links[step - 1].verdict))
-        yield None, search("of_a_claim", refuted)
+        yield None, search("repairs", refuted)
     elif result.table and entry.table.goal is None:
         cells = result.table.cells
         for column in sorted({cell.column for cell in cells if cell.status == "differs"}):
             printed = [(entry.table.point(x.row, column), x.printed) for x in cells if x.column == column]
-            yield column, search("of_a_column", theory, entry.table.columns[column].formula, printed)
+            yield column, search("column_repairs", theory, entry.table.columns[column].formula, printed)
 
 
 def _formulas(entry: Checked) -> tuple[t.Node, ...]:

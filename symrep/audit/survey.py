@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from symrep.audit import consequences, quantities
-from symrep.audit.checking import check_entries
+from symrep.audit.checking import followed_up, job_for
 from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
@@ -59,11 +59,13 @@ def survey(
     entries = [(str(x.path), _with_hints(entry, x)) for x in derivations for entry in x.checked]
     wanted = {(str(x.path), id) for x in derivations for id in _to_repair(x)}
     searched = {id(entry) for file, entry in entries if (file, entry.id) in wanted}
-    results = iter(check_entries(entries, timeout, lambda x: id(x) in searched, progress))
     jobs = [dict(_jobs(x, timeout)) for x in derivations]
-    finished = iter(run_jobs([job for own in jobs for job in own.values()], progress))
+    numbers = [job for own in jobs for job in own.values()]
+    finished = run_jobs([*numbers, *(job_for(entry, timeout) for _, entry in entries)], progress)
+    decided, computed = finished[len(numbers) :], iter(finished)
+    results = iter(followed_up(entries, decided, timeout, lambda x: id(x) in searched, progress))
     return [
-        Survey(x, {entry.id: next(results) for entry in x.checked}, {key: next(finished) for key in own})
+        Survey(x, {entry.id: next(results) for entry in x.checked}, {key: next(computed) for key in own})
         for x, own in zip(derivations, jobs, strict=True)
     ]
 

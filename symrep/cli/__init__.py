@@ -1,7 +1,10 @@
 """The `symrep` command."""
 
+import gc
+
 
 def main() -> None:
     from symrep.cli.app import run
 
+    gc.set_threshold(5000, 50, 100)  # as in the workers
     run()

@@ -21,7 +21,7 @@ def command(
     Exits with 0 when each result is what its `expect` says, and with 1 when not.
     """
     from symrep.api.claims import check
-    from symrep.audit.cache import keeping
+    from symrep.audit.store import keeping
     from symrep.cli.output.results import show
 
     with keeping(cache), progress_bar() as progress:

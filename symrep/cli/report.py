@@ -22,7 +22,7 @@ def command(
     Exits with 0 whatever a paper got wrong.
     """
     from symrep.api.reports import report
-    from symrep.audit.cache import keeping
+    from symrep.audit.store import keeping
 
     with keeping(cache), progress_bar() as progress:
         reports = report(*files or (), output=output, timeout=timeout, pdf=pdf, progress=progress)

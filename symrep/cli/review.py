@@ -30,7 +30,7 @@ def command(
     Shows each error and query, then how many displays have each status. Exits with 1 on an error.
     """
     from symrep.api.reviews import review
-    from symrep.audit.cache import keeping
+    from symrep.audit.store import keeping
     from symrep.cli.output.reviews import show
 
     with keeping(cache), progress_bar() as progress:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from symrep.audit import cache
+from symrep.audit import store
 from symrep.audit.workers.pool import Job, Progress, run_jobs
 from symrep.documents.findings import Display, overall, step
 from symrep.documents.judging.evidence import Finding
@@ -81,7 +81,7 @@ def survey(
     ]
     plain = [at_sight(link) for link in own]
     jobs = [
-        Job(judged, (link, timeout, cache.FOLDER.get()), timeout)
+        Job(judged, (link, timeout, store.FOLDER.get()), timeout)
         for link, known in zip(own, plain, strict=True)
         if not known
     ]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
+import pickle
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeGuard
 
@@ -92,6 +94,14 @@ class Theory:
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     #: Random variables, whose bodies are a `Draw`, and the definitions that depend on them.
     random: Mapping[str, Definition] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies that reach one process are one theory there, and so share what it has worked out."""
+        return _shared, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return canonical(self.symbols, self.functions, self.definitions, self.random)
 
     def declare(
         self,
@@ -247,6 +257,19 @@ class Theory:
                 size += done[name].body.size
                 if size > 4 * limits.EXPANDED_SIZE:
                     raise limits.too_large(limits.EXPANDED)
+
+
+@lru_cache(maxsize=16)
+def _shared(pickled: bytes) -> Theory:
+    return Theory(*pickle.loads(pickled))
+
+
+def canonical(*values: Any) -> bytes:
+    """A pickle in which equal parts are written alike, whether or not they are one object."""
+    pickler = pickle.Pickler(text := io.BytesIO(), 5)
+    pickler.fast = True
+    pickler.dump(values)
+    return text.getvalue()
 
 
 @dataclass(frozen=True)

@@ -95,6 +95,10 @@ class Node:
         parts = tuple(children)
         if var is None and parts == self.children:
             return self
+        if var is None and self.fields == self.children:
+            return type(self)(*parts)
+        if var is None and self.fields == (self.children,):
+            return type(self)(parts)
         new, fields = iter(parts), []
         for name, value in zip(self.__match_args__, self.fields, strict=True):
             if name == "var":
@@ -509,6 +513,7 @@ def _substitute_in_binder(node: Binder, values: Mapping[Any, Expr], limits: Iter
     return node.rebuild((substitute(body, inner), *limits), var)
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def instance(node: Binder, value: Operand) -> Any:
     """The body of a binder at one value of its variable."""
     return substitute(node.body, {node.var: expression(value)})

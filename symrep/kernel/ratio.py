@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
+from itertools import compress, count
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -26,6 +27,13 @@ def _times(left: Any, right: Any) -> Any:
     if len(left) * len(right) > _LARGEST_PRODUCT:
         raise TooLarge
     return left * right
+
+
+def _within(ring: Any, poly: Any) -> Any:
+    """`poly` in a larger ring. Most are constants, for which matching the variables is wasted."""
+    if poly.is_constant():
+        return ring.constant(poly.leading_coefficient() if poly else 0)
+    return poly.project_to_context(ring)
 
 
 class Ratio:
@@ -66,9 +74,9 @@ class Ratio:
         if self.num.context() is other.num.context():
             return parts
         if self.num.context().nvars() < (ring := other.num.context()).nvars():
-            return self.num.project_to_context(ring), self.den.project_to_context(ring), *parts[2:]
+            return _within(ring, self.num), _within(ring, self.den), *parts[2:]
         ring = self.num.context()
-        return *parts[:2], other.num.project_to_context(ring), other.den.project_to_context(ring)
+        return *parts[:2], _within(ring, other.num), _within(ring, other.den)
 
     def __add__(self, other: Ratio | Fraction | int) -> Ratio:
         a, b, c, d = self.beside(other)
@@ -133,7 +141,7 @@ class Ratio:
     @cached_property
     def variables(self) -> frozenset[int]:
         parts = (part for part in (self.num, self.den) if not part.is_constant())
-        return frozenset(i for part in parts for i, degree in enumerate(part.degrees()) if degree)
+        return frozenset(i for part in parts for i in compress(count(), part.degrees()))
 
     @cached_property
     def terms(self) -> tuple[tuple[Monomial, Fraction], ...]:

@@ -7,12 +7,13 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import islice
 from random import Random
+from typing import NamedTuple
 
 from flint import ctx, fmpq
 
 from symrep.formula import tree as t
 from symrep.formula.linear import constant, is_integer, linear
-from symrep.formula.theory import Domain, Problem, Theory
+from symrep.formula.theory import Domain, Function, Problem, Theory
 from symrep.formula.tree import Expr, N, Prop, Sym
 from symrep.kernel.evaluate import PRECISIONS, Evaluation, Undefined, Unknown, interpreted
 from symrep.kernel.facts import MASKS, sign_of
@@ -85,6 +86,47 @@ def at_point(node: N, point: Point) -> N:
     return t.substitute(interpreted(node, point), {x: y for x, y in point.items() if isinstance(x, Sym)})
 
 
+class _Part(NamedTuple):
+    """Of a point and its theory, all that one formula's value depends on."""
+
+    values: tuple[tuple[Expr, Expr], ...]
+    symbols: tuple[tuple[str, Domain], ...]
+    functions: tuple[tuple[str, Function], ...]
+
+    @property
+    def theory(self) -> Theory:
+        return Theory(dict(self.symbols), dict(self.functions))
+
+
+@lru_cache(maxsize=1 << 15)
+def _may_hold(claim: Prop, at: _Part) -> bool:
+    return quick_truth([claim], at.theory, dict(at.values)) is not False
+
+
+@lru_cache(maxsize=1 << 13)
+def _root(gap: Expr, unknown: Expr, part: _Part) -> Expr | None:
+    """The value of a symbol, or the multiple of a function, at which a gap that is linear in it is 0."""
+    point = dict(part.values)
+
+    def scaled(size: Fraction) -> Expr:
+        return t.number(size) * point[unknown] if isinstance(unknown, t.Apply) else t.number(size)
+
+    def at(size: Fraction) -> Fraction:
+        value = Evaluation(part.theory, {**point, unknown: scaled(size)}, SAMPLE_TERMS).value(gap)
+        if not isinstance(value, fmpq):
+            raise Unknown
+        return fraction(value)
+
+    try:
+        one, two = at(Fraction(1)), at(Fraction(2))
+        root = 1 - one / (two - one) if one != two else None
+        if root is None or (isinstance(unknown, Sym) and unknown.integer and root.denominator != 1):
+            return None
+        return scaled(root) if at(root) == 0 else None
+    except (Undefined, Unknown):
+        return None
+
+
 class Space:
     """The symbols and unknown functions of some formulas, under `constraints`."""
 
@@ -121,9 +163,7 @@ class Space:
         for head in self.heads:
             own = [x for x in self.constraints if not x.free and x.applied == {head.name}]
             formulas = self._formulas(head)
-            found[head] = [
-                x for x in formulas if quick_truth(own, self.theory, {head: x}) is not False
-            ] or formulas
+            found[head] = [x for x in formulas if self._may_hold(own, {head: x})] or formulas
         return found
 
     def points(self, tries: int, generic: bool = False, seed: int = 0) -> Iterator[Point]:
@@ -134,10 +174,23 @@ class Space:
         for attempt in range(tries):
             point = self.solved({x: self._drawn(x, attempt, generic, random) for x in self.choices}, random)
             if (key := tuple(point.values())) not in self._allowed:
-                self._allowed[key] = quick_truth(self.constraints, self.theory, point) is not False
+                self._allowed[key] = self._may_hold(self.constraints, point)
             if self._allowed[key] and key not in seen:
                 seen.add(key)
                 yield point
+
+    def _may_hold(self, claims: Iterable[Prop], point: Point) -> bool:
+        return all(_may_hold(claim, self._part(claim, point)) for claim in claims)
+
+    def _part(self, node: t.Node, point: Point) -> _Part:
+        """Goals have most of their hypotheses in common, and these are met at the same few values."""
+        heads = [x for x in self.heads if x.name in node.applied]
+        params = (x for head in heads for x in self.theory.functions[head.name].params)
+        return _Part(
+            tuple((x, point[x]) for x in (*(x for x in self.symbols if x in node.free), *heads)),
+            tuple((x.name, self.theory.symbols[x.name]) for x in params),
+            tuple((x.name, self.theory.functions[x.name]) for x in heads),
+        )
 
     def vanishing(self, bases: list[Point]) -> list[Point]:
         """The same points with each unknown function of a real 0 in turn, where that is allowed."""
@@ -181,30 +234,15 @@ class Space:
                 unknowns = [x for x in (*symbols, *heads) if x not in moved]
                 random.shuffle(unknowns)
                 for unknown in sorted(unknowns, key=lambda x: x is not claim.lhs):
-                    if (value := self._root(claim.lhs - claim.rhs, unknown, point)) is not None:
+                    gap, others = (
+                        claim.lhs - claim.rhs,
+                        point | {unknown: t.ONE} if isinstance(unknown, Sym) else point,
+                    )
+                    if (value := _root(gap, unknown, self._part(gap, others))) is not None:
                         point[unknown] = value
                         break
                 moved.update(unknowns)
         return point
-
-    def _root(self, gap: Expr, unknown: Expr, point: Point) -> Expr | None:
-        def scaled(size: Fraction) -> Expr:
-            return t.number(size) * point[unknown] if isinstance(unknown, t.Apply) else t.number(size)
-
-        def at(size: Fraction) -> Fraction:
-            value = Evaluation(self.theory, {**point, unknown: scaled(size)}, SAMPLE_TERMS).value(gap)
-            if not isinstance(value, fmpq):
-                raise Unknown
-            return fraction(value)
-
-        try:
-            one, two = at(Fraction(1)), at(Fraction(2))
-            root = 1 - one / (two - one) if one != two else None
-            if root is None or (isinstance(unknown, Sym) and unknown.integer and root.denominator != 1):
-                return None
-            return scaled(root) if at(root) == 0 else None
-        except (Undefined, Unknown):
-            return None
 
     def _drawn(self, unknown: Expr, attempt: int, generic: bool, random: Random) -> Expr:
         options = self.choices[unknown]

@@ -6,8 +6,9 @@ Brackets that cannot fit on one row are opened; a wide fraction is stacked, or w
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from symrep.reporting.measure import DISPLAY, MARK, Item, items, width
 
@@ -37,7 +38,8 @@ class _Piece:
     indent: float = 3.0
 
 
-def rows(latex: str, room: float, style: int = DISPLAY) -> list[Row]:
+@lru_cache(maxsize=1 << 12)
+def rows(latex: str, room: float, style: int = DISPLAY) -> Sequence[Row]:
     """`latex` as rows of at most `room` ems, as far as it can be broken."""
     parts = items(latex, style)
     return [Row(latex, 0, width(parts))] if width(parts) <= room else _broken(parts, room)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -108,13 +108,27 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Series:
+    """A curve; nan leaves a gap. Points that follow a line take its colour, as printed values beside it."""
+
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["line", "points", "both"] = "line"
+
+
+@dataclass(frozen=True)
 class Picture:
-    """`file` is the name under which `pdf` is saved beside the LaTeX source."""
+    """Curves on the axes `x` and `y`. `file` is the name of its PDF, beside the LaTeX source."""
 
     file: str
-    description: str
-    pdf: bytes = field(repr=False)
-    svg: bytes = field(repr=False)
+    series: tuple[Series, ...] = field(repr=False)
+    x: str
+    y: str
+
+    @property
+    def description(self) -> str:
+        return f"{', '.join(curve.label for curve in self.series)} against {self.x}"
 
 
 @dataclass(frozen=True)
@@ -143,6 +157,5 @@ class Document:
         return {block.label for block in self.blocks if isinstance(block, Head)}
 
     @property
-    def attachments(self) -> Mapping[str, bytes]:
-        """The files that the LaTeX source includes."""
-        return {block.file: block.pdf for block in self.blocks if isinstance(block, Picture)}
+    def pictures(self) -> list[Picture]:
+        return [block for block in self.blocks if isinstance(block, Picture)]

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from symrep.files.derivation import Figure, TableEntry
 from symrep.reporting.claims import remarks
-from symrep.reporting.document import Block, Head, Paragraph, Picture, Styled
+from symrep.reporting.document import Block, Head, Paragraph, Picture, Series, Styled
 from symrep.reporting.phrasing import Phrasing
-
-if TYPE_CHECKING:
-    from symrep.reporting.plots import Series
 
 
 def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Block]:
-    from symrep.reporting.plots import Series, curves, render
-
     yield Head(label, words.title(entry), (Styled("quiet", ("figure",)),))
     series, failures = list(_from_table(words, entry)), []
     for index, curve in enumerate(entry.curves):
@@ -29,14 +23,7 @@ def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Bl
         else:
             failures.append(Paragraph((f"The curve “{curve.label}” was not computed: {outcome.failure}.",)))
     if series:
-        drawing = curves(series, str(entry.x), entry.y)
-        description = f"{', '.join(x.label for x in series)} against {entry.x}"
-        yield Picture(
-            f"{stem.replace('.', '_')}-{label}.pdf",
-            description,
-            render(drawing, "pdf"),
-            render(drawing, "svg"),
-        )
+        yield Picture(f"{stem.replace('.', '_')}-{label}.pdf", tuple(series), str(entry.x), entry.y)
     if entry.table:
         yield Paragraph(
             (
@@ -51,8 +38,6 @@ def figure(words: Phrasing, label: str, entry: Figure, stem: str) -> Iterator[Bl
 
 
 def _from_table(words: Phrasing, entry: Figure) -> Iterator[Series]:
-    from symrep.reporting.plots import Series
-
     result = words.survey.results.get(entry.table)
     if result is None or result.table is None or not isinstance(result.entry, TableEntry):
         return

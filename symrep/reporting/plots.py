@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -13,21 +12,13 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from symrep.reporting.document import Series
+
 FORMATS = ("pdf", "svg", "png")
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 _MARKERS = "os^Dv<>"
 _MOST_LABELS = 14
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
-
-
-@dataclass(frozen=True)
-class Series:
-    """A curve; nan leaves a gap. Points that follow a line take its colour, as printed values beside it."""
-
-    label: str
-    x: Sequence[float]
-    y: Sequence[float]
-    style: Literal["line", "points", "both"] = "line"
 
 
 def _plain(text: str) -> str:

@@ -6,7 +6,7 @@ import re
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 from urllib.parse import quote
 
@@ -54,6 +54,12 @@ def render(template: str, **context: Any) -> str:
     return _environment(template.endswith(".tex.j2")).get_template(template).render(**context)
 
 
+def drawn(picture: Picture, format: str) -> bytes:
+    from symrep.reporting import plots
+
+    return plots.render(plots.curves(picture.series, picture.x, picture.y), format)
+
+
 def latex(math: Math | Node, theory: Theory) -> str:
     """A formula's LaTeX on one row."""
     if isinstance(math, Node):
@@ -67,12 +73,12 @@ def latex(math: Math | Node, theory: Theory) -> str:
 
 
 @pass_context
-def _display_rows(context: Context, math: Math | Node, room: float) -> list[Row]:
+def _display_rows(context: Context, math: Math | Node, room: float) -> Sequence[Row]:
     return rows(latex(math, context["theory"]), room, DISPLAY)
 
 
 @pass_context
-def _inline_rows(context: Context, math: Math | Node) -> list[Row]:
+def _inline_rows(context: Context, math: Math | Node) -> Sequence[Row]:
     """Fractions within fractions are set full size, since they could not be read otherwise."""
     source = latex(math, context["theory"])
     fractions = (x for x in walk(math if isinstance(math, Node) else math.node) if isinstance(x, Div))
@@ -101,6 +107,7 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
         yield block, min(lines, 42) * starts
 
 
+@lru_cache(maxsize=1 << 12)
 def _mathml(source: str, display: bool = False) -> Markup:
     from latex2mathml.converter import convert
 
@@ -140,6 +147,7 @@ def _environment(tex: bool) -> Environment:
         "inline_rows": _inline_rows,
         "with_room": _with_room,
         "mathml": _mathml,
+        "drawn": drawn,
         "base64": lambda data: b64encode(data).decode(),
         "url": quote,
     }

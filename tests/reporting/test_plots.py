@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from symrep.reporting.plots import Series, curves, render, surface
+from symrep.reporting.document import Series
+from symrep.reporting.plots import curves, render, surface
 
 
 def figure():

@@ -6,8 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from time import process_time
 
+from symrep.audit.cache import decided
 from symrep.audit.optimum import equations, is_for_the_prover
 from symrep.audit.tables.assumptions import Broken, broken_assumptions
 from symrep.audit.tables.cells import Cell, recomputed
@@ -20,7 +22,6 @@ from symrep.kernel.logic import conjunction
 from symrep.numeric.balls.printed import Printed
 from symrep.numeric.evaluation.certified import closed, resolved
 from symrep.numeric.evaluation.settings import written
-from symrep.prover.decide import decide
 from symrep.prover.verdict import Verdict
 
 #: A limit on the kernel's work, unlike one on its time, is the same on every machine.
@@ -36,17 +37,18 @@ class TableResult:
     scopes: tuple[str, ...] = ()
 
 
-def check_table(table: Table, seconds: float = 10.0) -> TableResult:
-    """Every printed cell that there is time for. The others are undecided."""
+def check_table(table: Table, seconds: float = 10.0, folder: Path | None = None) -> TableResult:
+    """Every printed cell that there is time for. The others are undecided. Proofs are kept in `folder`."""
     deadline = process_time() + 0.9 * seconds
     cells, scopes = recomputed(table, deadline)
     points = {(x.row, table.columns[x.column].values): (x.row, table.point(x.row, x.column)) for x in cells}
     in_time = (point for row, point in enumerate(points.values()) if row == 0 or process_time() < deadline)
     broken = broken_assumptions(table.theory, table.assumptions, in_time)
-    return TableResult(tuple(cells), broken, _verdict(table, cells, deadline - process_time()), scopes)
+    verdict = _verdict(table, cells, deadline - process_time(), folder)
+    return TableResult(tuple(cells), broken, verdict, scopes)
 
 
-def _verdict(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
+def _verdict(table: Table, cells: Sequence[Cell], seconds: float, folder: Path | None) -> Verdict:
     wrong = next((cell for cell in cells if cell.status == "differs"), None)
     unsure = [cell for cell in cells if cell.status == "undecided"]
     if wrong is None and unsure:
@@ -61,7 +63,7 @@ def _verdict(table: Table, cells: Sequence[Cell], seconds: float) -> Verdict:
     if problem is None or seconds < 0.5:
         return verdict
 
-    replayed = decide(problem, seconds, narrate=False, quick=True, effort=_EFFORT)
+    replayed = decided(problem, seconds, folder, narrate=False, quick=True, effort=_EFFORT)
     if {replayed.status, verdict.status} == {"proved", "refuted"}:
         return Verdict(
             "undecided", reason="the kernel and the evaluator disagree, which is a fault in symrep"

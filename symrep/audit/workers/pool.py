@@ -58,7 +58,7 @@ class Finished(Generic[T]):
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
         settings = {
             "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
             "PYTHONHASHSEED": "0",
@@ -67,7 +67,7 @@ class _Worker:
         }
         self.overdue = False
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from symrep.audit.workers.process import serve; serve()"],
+            [sys.executable, "-P", "-c", "from symrep.audit.workers.process import serve; serve()", *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -143,6 +143,11 @@ def cores() -> int:
     return min(usable, _MOST_WORKERS)
 
 
+def get_ready(*modules: str) -> None:
+    """Start the workers now, so that they import these while the caller reads its input."""
+    _idle.extend(_Worker(*modules) for _ in range(cores() - len(_idle)))
+
+
 def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[Finished[T]]:
     """Each job's outcome, in order. One that overruns or crashes leaves the others to finish.
 
@@ -167,7 +172,9 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
             futures = [
                 pool.submit(run, pickle.dumps((job.function, job.args, job.options)), job) for job in jobs
             ]
-            for done, _ in enumerate(as_completed(futures), 1):
+            outcomes = {}
+            for done, future in enumerate(as_completed(futures), 1):
+                outcomes[future] = _finished(*future.result())
                 if progress:
                     progress(done, len(jobs))
         except BaseException:
@@ -176,7 +183,7 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
             for worker in list(busy):
                 worker.process.kill()
             raise
-    return [_finished(*future.result()) for future in futures]
+    return [outcomes[future] for future in futures]
 
 
 def _finished(answer: bytes | None, failure: str, seconds: float) -> Finished[Any]:

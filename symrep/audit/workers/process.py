@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -23,7 +24,10 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _limit_resources()
     sys.setrecursionlimit(5000)  # pickling a long proof recurses several times for each step
+    gc.set_threshold(5000, 50, 100)  # at the usual thresholds, a sixth of a search goes on collecting
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+    for module in sys.argv[1:]:
+        resolve_name(module)
     with suppress(EOFError, BrokenPipeError):
         while True:
             answer = _answer(*pickle.load(sys.stdin.buffer))

@@ -20,6 +20,7 @@ from symrep.numeric.evaluation import grids
 from symrep.numeric.evaluation.certified import Evaluator
 from symrep.numeric.evaluation.settings import Range
 from symrep.reporting import plots
+from symrep.reporting.document import Series
 
 _MOST_CURVES = 8
 
@@ -59,7 +60,7 @@ def evaluation(result: Evaluation, path: str) -> None:
     names = product(*([f"{symbol} = {label(point)}" for point in others[symbol]] for symbol in others))
     places, dotted = _places(axes[x]), x.integer and len(axes[x]) <= 100
     series = [
-        plots.Series(", ".join(name), places, line.tolist(), "both" if dotted else "line")
+        Series(", ".join(name), places, line.tolist(), "both" if dotted else "line")
         for name, line in zip(names, lines, strict=True)
     ]
     _save(plots.curves(series, x.name, str(result.formula)), path)
@@ -105,6 +106,6 @@ def optima(found: Sequence[Best], path: str) -> None:
         across, heights = map(list, zip(*curve, strict=True))
         given = ", ".join(f"{other} = {value}" for other, value in best.given.items())
         places = [float(at[symbol.name]) for at in (best.at, *best.ties)]
-        series.append(plots.Series(given, across, heights))
-        series.append(plots.Series("", places, [float(best.value)] * len(places), "points"))
+        series.append(Series(given, across, heights))
+        series.append(Series("", places, [float(best.value)] * len(places), "points"))
     _save(plots.curves(series, symbol.name, name), path)

@@ -85,8 +85,10 @@ class Comparison:
             self.value, given = self.algebra.forms([self.gap, gap(claim)])
             if given == 0 or self.value == 0 or (len(given.num) < 2 and claim.op != "="):
                 continue
-            ratio = self.value / given
             core = max((x for x, n in given.factors[1] if n > 0), key=lambda x: len(x.num), default=given)
+            if len(core.num) >= 2 and not (self.value.above / core).den.is_one():
+                continue
+            ratio = self.value / given
             if len(core.num) < 2 or not (ratio.below / core).den.is_one():
                 work.search.spend(_cost_of_factoring(ratio))
                 factors = self.factoring.factors(ratio, avoid=[self.gap])
