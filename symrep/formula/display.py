@@ -145,6 +145,8 @@ def neat(node: Node) -> Node:
             return _joined([x for factor in factors for x in factors_of(factor)])
         case t.Call("exp", (arg,)) if arg is t.ZERO:
             return t.ONE
+        case t.Call("binomial", (_, t.ZERO)):
+            return t.ONE
         case t.Div(num, den) if den is t.ONE or num is t.ZERO:
             return num
         case t.Pow(base, exp):

@@ -10,12 +10,26 @@ from symrep.kernel.proof import Certificate, Status
 
 
 @dataclass(frozen=True)
+class Lemma:
+    """What `length` lines prove: a `claim` on the way, or else the whole statement."""
+
+    claim: Prop | None
+    length: int
+    #: The formulas of those lines, but for the names of indices. Two that agree in it are proved alike.
+    argument: tuple[Node, ...]
+    #: The claim in the same form, if its indices are at least 1.
+    general: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
 class Line:
     """A line of a derivation: words and short formulas, then perhaps a displayed formula."""
 
     parts: tuple[str | Node, ...]
     display: Node | None = None
     depth: int = 0
+    #: Those whose proofs start here, the longest first.
+    opens: tuple[Lemma, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from symrep.formula.phrases import joined, listed
 from symrep.formula.theory import Definition, Domain, Theory
 from symrep.reporting.document import Block, Display, Fold, Head, Heading, Math, Paragraph, Styled, Text
 from symrep.reporting.evidence import evidence, is_plausible, lead, repairs, verdict_text
+from symrep.reporting.lemmas import Lemmas
 from symrep.reporting.phrasing import Phrasing
 from symrep.reporting.summary import grounds
 
@@ -80,14 +81,14 @@ class Definitions:
 
 
 def derivations(words: Phrasing, definitions: Definitions) -> Iterator[Block]:
-    section = ""
+    section, lemmas = "", Lemmas()
     for label, entry in words.labelled:
         section = entry.about.section or section
         if isinstance(entry, Claim | DefinitionEntry) and section:
             yield Heading((section,), 2)
             section = ""
         if isinstance(entry, Claim):
-            yield from _claim(words, label, entry, definitions)
+            yield from _claim(words, label, entry, definitions, lemmas)
         elif isinstance(entry, DefinitionEntry):
             yield Head(label, words.title(entry), (Styled("quiet", ("definition",)),))
             yield from map(definitions.display, entry.names)
@@ -101,7 +102,9 @@ def remarks(words: Phrasing, entry: Entry) -> Iterator[Block]:
             yield Paragraph(lead(heading, *words.prose(prose)))
 
 
-def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) -> Iterator[Block]:
+def _claim(
+    words: Phrasing, label: str, claim: Claim, definitions: Definitions, lemmas: Lemmas
+) -> Iterator[Block]:
     result, problem = words.survey.results[claim.id], claim.problem
     yield Head(label, words.title(claim), verdict_text(result.status))
     if own := problem.assumptions[len(words.survey.derivation.assumptions) :]:
@@ -115,7 +118,8 @@ def _claim(words: Phrasing, label: str, claim: Claim, definitions: Definitions) 
         yield Paragraph((f"The first step that breaks is step {result.first_break}.",))
         yield from evidence(link.verdict, link.statement)
     elif result.status == "proved":
-        yield from (Fold("Proof"), *evidence(result.verdict, problem.statement), Fold())
+        verdict = lemmas.told(claim, result.verdict, words.ref(claim.id))
+        yield from (Fold("Proof"), *evidence(verdict, problem.statement), Fold())
     else:
         yield from evidence(result.verdict, problem.statement)
     if offered := list(filter(is_plausible, result.repairs or ())):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -14,7 +14,7 @@ from symrep.formula.linear import constant
 from symrep.formula.phrases import capitalised, joined, listed
 from symrep.formula.terms import unsigned
 from symrep.numeric.evaluation.settings import written
-from symrep.prover.verdict import Verdict
+from symrep.prover.verdict import Line, Verdict
 from symrep.repair.results import Repair, TableRepair
 from symrep.reporting.document import Block, Display, Inline, Math, Paragraph, Styled, Text
 
@@ -108,7 +108,7 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
         yield Paragraph((*lead("Condition"), "It holds where it is defined, which needs ", *conditions, "."))
     # Values that a reader can recompute need no argument. A limit's value does.
     evident = verdict.sides and not any(x is t.OO for side, _ in verdict.sides for x in t.walk(side))
-    for index, line in enumerate(() if evident else verdict.derivation):
+    for index, line in enumerate(() if evident else _run_on(verdict.derivation)):
         opening = lead("Proof") if index == 0 and verdict.status not in ("undecided", "refuted") else ()
         if opening or line.parts:
             yield Paragraph(
@@ -118,6 +118,25 @@ def evidence(verdict: Verdict, statement: t.Prop) -> Iterator[Block]:
             yield Display(Math(line.display), min(line.depth, _DEEPEST))
     if verdict.weakest is not None:
         yield Paragraph(lead("Weakest condition", "Each step holds exactly when ", verdict.weakest, "."))
+
+
+def _run_on(lines: Sequence[Line]) -> list[Line]:
+    """The sentences between two displays as one paragraph. A heading takes in a single line below it."""
+    found: list[Line] = []
+    for line, after in zip(lines, (*lines[1:], None), strict=False):
+        last = found[-1] if found and found[-1].display is None else None
+        is_only = after is None or after.depth < line.depth
+        if last and last.parts[-1] == ":" and is_only:
+            first = line.parts[0]
+            lowered = (
+                first[0].lower() + first[1:] if isinstance(first, str) and first[1:2].islower() else first
+            )
+            found[-1] = Line((*last.parts, " ", lowered, *line.parts[1:]), line.display, last.depth)
+        elif last and last.depth == line.depth and ":" not in (line.parts[-1], *last.parts):
+            found[-1] = Line((*last.parts, " ", *line.parts), line.display, last.depth)
+        else:
+            found.append(line)
+    return found
 
 
 def _sides(verdict: Verdict, statement: t.Prop) -> Text:

@@ -1,5 +1,6 @@
 """Verdicts on whole files of statements. Their `expect` values are model-labelled."""
 
+import re
 import tomllib
 from fractions import Fraction
 from pathlib import Path
@@ -54,6 +55,8 @@ def test_the_verdict_is_right_and_its_saved_certificate_replays_in_the_kernel_al
     assert verdict.status == expected, verdict.reason
     assert verify(loads(dumps(verdict.certificate))[0]).status == expected
     assert verdict.derivation or expected == "refuted"
+    told = " ".join(str(x) for line in verdict.derivation for x in (*line.parts, line.display))
+    assert not re.search(r"certificate|(,|that|So|have) 0 = 0|\b_[nx]\d|#", told)
 
 
 @pytest.mark.parametrize(("problem", "truth"), [*claims(HERE / "beyond_reach.toml"), *field(False)])

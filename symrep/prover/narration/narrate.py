@@ -1,100 +1,108 @@
-"""A proof in a mathematician's order and words: the tree that the kernel replayed, less the routine."""
+"""A proof in a mathematician's order and words: the tree that the kernel replayed, less the routine.
+
+Reasons come before what they show, so only a quantifier, a case or an induction indents its lines.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import groupby, islice
+from collections.abc import Iterator, Sequence
 
 from symrep.formula import tree as t
 from symrep.formula.display import Display, readable
-from symrep.formula.errors import InputError
-from symrep.formula.linear import constant, is_integer
+from symrep.formula.linear import is_integer
+from symrep.formula.phrases import joined, listed
 from symrep.formula.terms import negated
-from symrep.formula.tree import Expr, Node, Prop, alike
+from symrep.formula.tree import Expr, N, Node, Prop, alike
 from symrep.kernel import theorems
-from symrep.kernel.algebra import Algebra
 from symrep.kernel.defined import conditions
-from symrep.kernel.facts import MASKS, NEGATIVE, NIL, POSITIVE
-from symrep.kernel.logic import negation
+from symrep.kernel.logic import MIRRORED, conjuncts, negation
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Step
-from symrep.kernel.rules import RULES, Goal, apply
-from symrep.kernel.verify import SOLVER, obligation
-from symrep.prover.algebra.factored import longer_by, product_form, with_opaque_sums
-from symrep.prover.algebra.factoring import as_product
-from symrep.prover.search import contains, gap, outermost, sharpened
+from symrep.kernel.rules import RULES, Goal
+from symrep.kernel.verify import obligation
+from symrep.prover.narration import algebra, limits
+from symrep.prover.narration.chains import (
+    PRIMITIVES,
+    Link,
+    chain,
+    is_a_detour,
+    is_a_restatement,
+    link,
+    primitives,
+    rules_in,
+)
+from symrep.prover.narration.lines import (
+    INLINE,
+    citing,
+    formulas,
+    indented,
+    joined_up,
+    proving,
+    saying,
+    says,
+    under,
+)
+from symrep.prover.search import contains, gap, sharpened
 from symrep.prover.verdict import Line
 
-_MOST_LINES, _DEEPEST, _MOST_SUMS = 40, 4, 4
-_INLINE, _LARGEST_SHOWN = 22, 260
-_SIGN_WORDS = {
-    POSITIVE: "positive",
-    NEGATIVE: "negative",
-    NIL: "zero",
-    POSITIVE | NIL: "at least 0",
-    NEGATIVE | NIL: "at most 0",
-}
+_MOST_LINES, _MOST_DETAIL, _LARGEST_SHOWN = 40, 6, 260
+_TOO_LONG = Line(("A step follows whose formula is too long to print.",))
+_PLAIN = {"have", "rewrite", "obvious", "fix", "split", "cases", "evaluate", "substitute", "contradiction"}
+_QUOTING = _PLAIN - {"cases"} | {"use", "use at"}
+_SILENT = ("obvious", "fix", "continuity", "rewrite", "orders-of-growth")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
-_TOO_LONG = "What comes next is too long to print; it is in the certificate."
-_PRIMITIVES = ("antiderivative", "telescope")
-
-Link = tuple[Goal, Step, list[Goal]]  # a step, with the goal before it and the goals after it
+Words = Sequence[str | Node]
 
 
 def narrated(certificate: Certificate) -> tuple[Line, ...]:
+    """A long proof is told in less detail: its innermost lemmas are stated, and left to the reader."""
     meaning, point = Meaning(certificate.problem), dict(certificate.point)
-    teller = _Teller(meaning)
-    lines = _condensed(teller.opening(certificate, obligation(meaning, certificate.status, point)))
-    shown = tuple(islice(lines, _MOST_LINES))
-    return (*shown, Line(("The remaining steps are in the certificate.",))) if next(lines, None) else shown
-
-
-def _condensed(lines: Iterator[Line]) -> Iterator[Line]:
-    """A run of substitutions as one sentence, and a run of steps that cannot be printed as one line."""
-
-    def kind(line: Line) -> object:
-        if line.parts[:1] == ("Put ",):
-            return line.depth
-        return _TOO_LONG if line.parts == (_TOO_LONG,) else line
-
-    for key, run in groupby(lines, kind):
-        first, *rest = run
-        if isinstance(key, int):
-            listed = (part for line in rest for part in (", then ", line.parts[1]))
-            yield Line((*first.parts[:2], *listed, "."), None, first.depth)
-        else:
-            yield first
+    if certificate.status == "refuted":
+        return tuple(_Teller(meaning).contrary(point))
+    goal = obligation(meaning, certificate.status, point)
+    for detail in (_MOST_DETAIL, 3, 2, 1, 0):
+        lines = citing(_Teller(meaning).whole(goal, certificate, detail), {}, ())
+        if len(lines) <= _MOST_LINES:
+            break
+    return tuple(lines)
 
 
 class _Teller:
     def __init__(self, meaning: Meaning) -> None:
         self.meaning = meaning
-        self.display = Display(meaning.theory, meaning.problem.statement, *meaning.problem.assumptions)
         self.routine = {alike(x) for x in conditions(meaning.statement, meaning.theory)}
+        self.display = Display(meaning.theory, meaning.problem.statement, *meaning.problem.assumptions)
+        self.introduced: set[t.Sym] = set()
+        self.derived: set[Node] = set()  # hypotheses that were proved
+        self.ranged: set[t.Compare] = set()  # what theorems said of sums and integrals
 
-    def line(self, depth: int, before: str, formula: Node | None = None, after: str = "") -> Line:
-        """Words around a formula, which is displayed if it is long and nothing follows it."""
-        if formula is None:
-            return Line((before,), None, depth)
-        shown = readable(self.display(formula))
-        if shown.size > _LARGEST_SHOWN:
-            return Line((_TOO_LONG,), None, depth)
-        if shown.size > _INLINE and not after:
-            return Line((before,), shown, depth)
-        return Line((f"{before} ", shown, after or "."), None, depth)
+    def shown(self, node: N) -> N:
+        return t.transform(readable(self.display(node)), limits.to_infinity)
 
-    def opening(self, certificate: Certificate, goal: Goal) -> Iterator[Line]:
-        if certificate.status == "refuted":
-            yield from self.contrary(dict(certificate.point))
-            return
+    def line(self, words: str | Words, formula: Node) -> Line:
+        shown, parts = self.shown(formula), (words,) if isinstance(words, str) else words
+        return _TOO_LONG if shown.size > _LARGEST_SHOWN else saying(parts, shown)
+
+    def whole(self, goal: Goal, certificate: Certificate, detail: int) -> list[Line]:
+        lines = self.proof(goal, certificate.proof, detail)
         if certificate.status == "vacuous":
-            yield self.line(0, "The assumptions contradict each other.")
-        lines = self.proof(goal, certificate.proof, 0)
-        yield next(lines, None) or self.line(
-            0, "This follows at once from the declared signs and the assumptions."
-        )
-        yield from lines
+            return [Line(("The assumptions contradict each other.",)), *lines]
+        return proving(None, lines) if lines else [self.evident(goal)]
+
+    def evident(self, goal: Goal) -> Line:
+        """For a statement that needs no step."""
+        claim = self.meaning.problem.statement
+        if not goal.conclusion.free and not goal.conclusion.applied:
+            return Line(("This is a matter of arithmetic.",))
+        if any(isinstance(x, t.Moment) for x in t.walk(claim)):
+            return Line(("This is what the law of the random variable says.",))
+        if isinstance(own := self.meaning.statement, t.Compare) and own.op != "=":
+            parts = "factor" if isinstance(own.lhs, t.Mul | t.Div) and own.rhs is t.ZERO else "term"
+            reasons = algebra.since(goal, gap(own), self.display)
+            if reasons or own.rhs is t.ZERO:
+                return Line((*reasons, f"{' e' if reasons else 'E'}very {parts} has a known sign."))
+        return Line(("This is immediate from the definitions and the assumptions.",))
 
     def contrary(self, point: dict[Expr, Expr]) -> Iterator[Line]:
         """The values speak for themselves, unless the statement is that something exists."""
@@ -110,41 +118,15 @@ class _Teller:
             for head, formula in point.items():
                 tabulated = any(isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula))
                 if isinstance(head, t.Apply) and all(map(is_integer, head.args)) and not tabulated:
-                    yield self.line(0, "The whole sequence is", t.Compare("=", head, formula))
+                    yield self.line("The whole sequence is", t.Compare("=", head, formula))
 
-    def proof(self, goal: Goal, step: Step, depth: int) -> Iterator[Line]:
-        if depth > _DEEPEST:
-            return
-        chain = list(_chain(goal, step))
-        if small := [after[-1].hypotheses[-1] for _, link, after in chain if link.rule == "orders-of-growth"]:
-            terms = dict.fromkeys(
-                self.display(t.Limit(x.body, x.var, t.OO)).body for x in small if isinstance(x, t.Tends)
-            )
-            chain.insert(
-                next(i for i, link in enumerate(chain) if link[1].rule == "orders-of-growth"),
-                (goal, Step("small terms", tuple(terms)), [goal]),
-            )
-        rewrite = chain[-2] if len(chain) > 1 and chain[-2][1].rule == "rewrite" else None
-        start = max(
-            (i + 1 for i, (x, _, after) in enumerate(chain[:-2]) if after[-1].conclusion is not x.conclusion),
-            default=0,
-        )
-        if rewrite is not None and all(link[1].rule != "cases" for link in chain[start:]):
-            for link in chain[:start]:
-                yield from self.step(*link, depth)
-            yield from self.rewritten(rewrite, chain[start:-2], depth)
-            return
-        for place, link in enumerate(chain):
-            if link[1].rule == "cases":
-                yield from self.cases(*link, depth)
-                return
-            if link[1].rule == "have" and _is_a_part(link[2][0].conclusion, link[0].conclusion):
-                if not self.is_routine(link[2][0].conclusion) or link[0].conclusion is self.meaning.statement:
-                    yield from self.part(link, depth, alone=place == len(chain) - 2)
-            else:
-                yield from self.step(*link, depth)
-            if link[1].rule.startswith("eventually"):
-                return
+    def proof(self, goal: Goal, step: Step, detail: int) -> list[Line]:
+        links = list(chain(goal, step))
+        last = next((i + 1 for i, x in enumerate(links) if x.rule.startswith("eventually")), len(links))
+        lines: list[Line] = []
+        for own in links[:last]:
+            lines += self.step(own, links, lines, detail)
+        return joined_up(lines)
 
     def is_routine(self, claim: Prop) -> bool:
         """Definedness, and the side conditions of theorems."""
@@ -152,231 +134,278 @@ class _Teller:
             claim = claim.body if isinstance(claim, t.All) else claim.conclusion
         return alike(claim) in self.routine or (isinstance(claim, t.Compare) and claim.op == "!=")
 
-    def part(self, link: Link, depth: int, alone: bool) -> Iterator[Line]:
-        """One part of an "and", or the alternative of an "or" that holds."""
-        goal, step, (inner, _) = link
-        others = [x for x in goal.conclusion.children if isinstance(x, Prop) and not self.is_routine(x)]
-        if (
-            isinstance(goal.conclusion, t.And)
-            and len([x for x in others if not goal.facts.holds(x)]) == 1
-            and alone
-        ):
-            yield from self.proof(inner, step.then[0], depth)
-        else:
-            yield from self.claim(inner, step.then[0], depth)
-
-    def claim(self, goal: Goal, step: Step, depth: int, words: str = "We show that") -> Iterator[Line]:
-        if isinstance(shown := self.display(goal.conclusion), t.Compare) and shown.lhs is shown.rhs:
-            return
-        lines = list(self.proof(goal, step, depth + 1))
-        yield self.line(depth, words if lines else "Clearly", goal.conclusion)
-        yield from lines
-
-    def cases(self, goal: Goal, step: Step, after: list[Goal], depth: int) -> Iterator[Line]:
-        claim = step.args[0]
-        assert isinstance(claim, Prop)
-        for case, inner, proof in zip((claim, negation(claim)), after, step.then, strict=True):
-            case = sharpened(case, inner.facts) if isinstance(case, t.Compare) else case
-            if case is not claim and proof.rule == "cases":
-                yield from self.cases(inner, proof, apply(inner, proof.rule, proof.args), depth)
-                continue
-            lines = list(self.proof(inner, proof, depth + 1))
-            yield self.line(depth, "Case", case, "." if lines else ": this is immediate.")
-            yield from lines
-
-    def step(self, goal: Goal, step: Step, after: list[Goal], depth: int) -> Iterator[Line]:
+    def step(self, own: Link, links: list[Link], before: list[Line], detail: int) -> list[Line]:
+        goal, step, after = own.goal, own.step, own.after
         claim = goal.conclusion
+        if step.rule == "have" or (step.rule.startswith("use") and step.args[0] in self.derived):
+            self.derived.update(own.new)
         match step.rule, step.args:
             case "eventually-large" | "eventually-above", (var, Expr() as formula, *_, Expr() as level, _):
                 above = self.display(t.Compare(">", formula, level))
-                yield Line(("So ", above, " for all large ", self.display(var), "."), None, depth)
-            case "obvious" | "fix" | "continuity" | "rewrite" | "orders-of-growth", _:
-                return
-            case "small terms", terms:
-                listed = [part for term in terms for part in (", ", term)][1:]
-                yield Line(("By their orders of growth, these tend to 0: ", *listed, "."), None, depth)
+                return [Line(("So ", above, " for all large ", self.display(var), "."))]
+            case "rewrite", (Expr() as new,) if isinstance(claim, t.Compare) and links[-2] is own:
+                return self.rewritten(links, claim, new, before)
+            case name, _ if name in _SILENT:
+                return []
             case "evaluate", _:
-                yield self.line(depth, "Exact or interval arithmetic confirms this.")
+                return [Line(("Exact or interval arithmetic confirms this.",))]
             case "solver", _:
-                yield self.line(depth, "Z3 reports, and the kernel cannot check, that", claim)
-            case "have", _ if not self.is_routine(after[0].conclusion) and step.then[0].rule != "obvious":
-                if step.then[0].rule == "induction":
-                    yield from self.induction(after[0], step.then[0], depth)
-                else:
-                    yield from self.claim(after[0], step.then[0], depth)
+                return [self.line("Z3 reports, and the kernel cannot check, that", claim)]
+            case "have", _:
+                return self.aside(own, links, before, detail)
+            case "cases", _:
+                return self.cases(own, detail)
+            case "induction", _:
+                return self.induction(own, detail)
             case "substitute", (t.Compare(_, t.Sym() as symbol, value) as equation,):
-                yield self.line(depth, "Put", equation)
+                line = Line(("Put ", self.shown(equation), "."))
                 self.display.putting(symbol, value)
+                return [line]
             case "split", _ if isinstance(claim, t.Iff):
-                yield from self.equivalence(after, step, depth)
+                return self.equivalence(own, detail)
             case "split", _ if isinstance(claim, t.Not):
-                yield self.line(depth, "Suppose the contrary.")
+                return [Line(("Suppose the contrary.",))]
             case "contradiction", (Prop() as stated,):
-                yield from self.claim(after[1], step.then[1], depth)
-                yield self.line(depth, "This contradicts", stated)
+                lines = self.lemma(after[1], step.then[1], detail) or [self.plainly(after[1], stated)]
+                return [*lines, self.line("This contradicts", stated)]
             case "use", (t.Or(parts),):
-                for part, inner, proof in zip(parts, after, step.then, strict=True):
-                    lines = list(self.proof(inner, proof, depth + 1))
-                    yield from (self.line(depth, "Case", part, "."), *lines) if lines else ()
+                told = (self.proof(*pair, detail) for pair in zip(after, step.then, strict=True))
+                cases = (under(("Case ", self.shown(x)), y) for x, y in zip(parts, told, strict=True) if y)
+                return [line for case in cases for line in case]
             case "use", (t.Iff(),):
-                for inner, proof in zip(after, step.then, strict=True):
-                    yield from self.proof(inner, proof, depth)
-            case "use" | "use at", _:
-                new = [x for x in after[-1].hypotheses[len(goal.hypotheses) :] if isinstance(x, t.Compare)]
-                if new and not any(alike(x) is alike(claim) for x in new):
-                    own = set(t.walk(claim))
-                    nearest = max(reversed(new), key=lambda x: len(own.intersection(t.walk(x))))
-                    yield self.line(depth, "By hypothesis,", nearest)
+                return [x for pair in zip(after, step.then, strict=True) for x in self.proof(*pair, detail)]
+            case "use" | "use at", _ if facts := [x for x in own.new[::-1] if isinstance(x, t.Compare)]:
+                nearest = max(facts, key=lambda x: len(set(t.walk(claim)).intersection(t.walk(x))))
+                return [self.line("In particular," if nearest in self.derived else "By hypothesis,", nearest)]
             case name, _ if name not in RULES:
-                yield from self.theorem(goal, step, after, depth)
+                return self.theorem(own, links, detail)
+        return []
 
-    def theorem(self, goal: Goal, step: Step, after: list[Goal], depth: int) -> Iterator[Line]:
-        entry = theorems.table()[step.rule.split()[0]]
-        new = after[-1].hypotheses[len(goal.hypotheses) :]
-        if "because" not in entry or not new:
-            return
-        if step.rule.startswith("limit-of"):
-            for link in _primitives(after[0], step.then[0]):
-                yield from self.theorem(*link, depth)
+    def aside(self, own: Link, links: list[Link], before: list[Line], detail: int) -> list[Line]:
+        """A part of what is to be shown, or a lemma for it."""
+        inner, proof = own.after[0], own.step.then[0]
+        claim, whole = inner.conclusion, own.goal.conclusion
+        if self.is_routine(claim) and whole is not self.meaning.statement:
+            return []
+        if isinstance(whole, t.And | t.Or) and claim in whole.parts:
+            parts = [x for x in whole.parts if not self.is_routine(x)]
+            if claim is self.meaning.statement or (isinstance(whole, t.And) and parts in ([claim], [])):
+                return self.proof(inner, proof, detail)
+            chained = self.meaning.problem.statement
+            if isinstance(chained, t.Chain) and len(parts) == len(chained.ops) <= len(_ORDINALS):
+                lines = self.proof(inner, proof, detail) if claim in parts else []
+                return lines and under((f"For the {_ORDINALS[parts.index(claim)]} step",), lines)
+            return self.lemma(inner, proof, detail)
+        is_all = claim is self.meaning.statement or (isinstance(claim, t.Or) and contains(claim, t.Tends))
+        later = links[links.index(own) + 1 :]
+        serves_a_limit = limits.found(*later) and isinstance(claim, t.Compare)
+        if serves_a_limit and rules_in(proof) <= _PLAIN and not is_all:
+            return []
+        lines = (self.proof if is_all else self.lemma)(inner, proof, detail)
+        return [] if len(lines) == 1 and before and says(before[-1], self.shown(claim)) else lines
+
+    def lemma(self, goal: Goal, step: Step, detail: int) -> list[Line]:
+        """The lines that prove a goal on the way, and that say what it is. None if it is plain."""
+        said = [x for x in conjuncts(goal.conclusion) if not isinstance(x, t.Defined)]
+        claim = said[0] if len(said) == 1 else goal.conclusion
+        shown = self.shown(claim)
+        if step.rule == "obvious" or (isinstance(shown, t.Compare) and shown.lhs is shown.rhs):
+            return []
+        if detail <= 0:
+            return [self.line("One checks that", claim)]
+        if step.rule == "fix" and (inside := self.within(goal, step)):
+            heading, inner, proof = inside
+            lines = [] if proof.rule == "contradiction" else self.lemma(inner, proof, detail - 1)
+            return lines and proving(shown, under(heading, lines))
+        if step.rule == "induction":
+            return proving(shown, self.proof(goal, step, detail))
+        self.introduced |= {x.var for x in t.walk(claim) if isinstance(x, t.All)}
+        lines = self.proof(goal, step, detail - 1)
+        if not lines or (rules_in(step) <= _PLAIN and not any(map(formulas, lines[-1:]))):
+            is_an_identity = lines and isinstance(claim, t.Compare) and claim.op == "="
+            return [self.line("By algebra,", claim)] if is_an_identity else []
+        if not isinstance(claim, t.Compare | t.Tends) or any(x.parts[0] in ("Case ", "Put ") for x in lines):
+            lines = [self.line("We show that", claim), *indented(lines)]
+        elif lines[-1].depth or not says(lines[-1], shown):
+            lines.append(self.line("So", claim))
+        is_counted = all(goal.facts.holds(t.Compare(">=", x, t.ONE)) for x in claim.free if x.integer)
+        return proving(shown, lines, general=is_counted)
+
+    def within(self, goal: Goal, step: Step) -> tuple[Words, Goal, Step] | None:
+        """For a claim about all of a range: the range in words, and the goal at one place in it."""
+        fixed = link(goal, step)
+        claim, proof = fixed.after[0].conclusion, step.then[0]
         if (
-            len(after) > 1
-            and "_tends" not in entry["says"]
-            and "_all" in entry["says"]
-            and step.rule not in _PRIMITIVES
+            not isinstance(claim, t.Implies)
+            or proof.rule != "split"
+            or not isinstance(goal.conclusion, t.All)
         ):
-            for inner, proof, later in _chain(after[0], step.then[0]):
-                if proof.rule == "have" and isinstance(later[0].conclusion, t.All):
-                    inner, proof = later[0], proof.then[0]
-                if isinstance(inner.conclusion, t.All) and not self.is_routine(inner.conclusion):
-                    yield from self.claim(inner, proof, depth) if proof.rule == "fix" else ()
-                    break
-        yield self.line(
-            depth,
-            f"{entry['because']},",
-            new[-1] if len(new) == 1 or "Limit" in entry["says"] else t.And(new),
-        )
+            return None
+        self.introduced.add(goal.conclusion.var)
+        match self.display(claim.premise):
+            case t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))) if low is high:
+                heading: Words = ("For ", t.Chain((lo, low, hi), ("<=", "<=")))
+            case premise:
+                heading = ("For ", premise)
+        return heading, link(fixed.after[0], proof).after[0], proof.then[0]
 
-    def induction(self, goal: Goal, step: Step, depth: int) -> Iterator[Line]:
-        base, onward = apply(goal, "induction")
-        assert isinstance(goal.conclusion, t.All) and isinstance(goal.conclusion.body, t.Implies)
-        var, guard = goal.conclusion.var, goal.conclusion.body.premise
-        yield self.line(depth, "By induction on", guard, ", we show that:")
-        yield Line((), readable(self.display(goal.conclusion.body.conclusion)), depth)
-        lines = list(self.proof(base, step.then[0], depth + 1))
-        assert isinstance(guard, t.Compare)
-        yield self.line(
-            depth,
-            "The first case is",
-            t.Compare("=", var, guard.rhs),
-            "." if lines else ", which is immediate.",
-        )
-        yield from lines
-        yield self.line(depth, "Assume it for", var, ", and consider the next case.")
-        yield from self.proof(onward, step.then[1], depth + 1)
+    def plainly(self, goal: Goal, contrary: Prop) -> Line:
+        """A comparison that needs no step, with a defined name written out."""
+        claim = goal.conclusion
+        if not isinstance(claim, t.Compare):
+            return self.line("Clearly", claim)
+        goal = Goal.of(goal.theory, (x for x in goal.hypotheses if x is not contrary), claim)
+        claim = sharpened(claim, goal.facts)
+        words = algebra.since(goal, claim.lhs, self.display) or ("By the assumptions,",)
+        short, long = self.shown(claim), self.display.lettered(claim.lhs)
+        if isinstance(short.lhs, t.Apply) and not short.lhs.args and long.size <= 2 * INLINE:
+            return saying(words, t.Chain((short.lhs, long, short.rhs), ("=", claim.op)))
+        return self.line(words, claim)
 
-    def equivalence(self, after: list[Goal], step: Step, depth: int) -> Iterator[Line]:
-        forward, backward = (list(_chain(*pair)) for pair in zip(after, step.then, strict=True))
-        right = after[0].conclusion
-        rewrites = [chain[-2][1] for chain in (forward, backward) if len(chain) > 1]
-        both = [x.rule for x in rewrites] == ["rewrite"] * 2
-        if both and isinstance(right, t.Compare) and gap(right) in set(t.walk(rewrites[1].args[0])):
-            yield from self.rewritten(backward[-2], backward[:-2], depth, conclude=False)
-            yield self.line(depth, "The other factors have a fixed sign, so the two comparisons agree.")
-            return
-        for words, inner, proof in zip(
-            ("From left to right.", "From right to left."), after, step.then, strict=True
-        ):
-            yield self.line(depth, words)
-            yield from self.proof(inner, proof, depth + 1)
-
-    def rewritten(self, link: Link, support: list[Link], depth: int, conclude: bool = True) -> Iterator[Line]:
-        """The identity first, then why its parts have their signs."""
-        goal, step, _ = link
-        claim, new = goal.conclusion, step.args[0]
-        assert isinstance(claim, t.Compare) and isinstance(new, Expr)
-        if new is t.ZERO:
-            yield from self.identity(goal, claim, depth)
-            return
-        difference, mask = gap(claim), MASKS[claim.op]
-        if claim.op[0] == "<" and (claim.rhs is not t.ZERO or isinstance(new, t.Neg)):
-            difference, new = gap(t.Compare(claim.op, claim.rhs, claim.lhs)), negated(new)
-            mask = mask & NIL | POSITIVE
-        if str(self.display(difference)) != str(self.display(new)):
-            yield self.line(depth, "By algebra," if depth else "We have", t.Compare("=", difference, new))
-        for earlier in support:
-            yield from self.step(*earlier, depth)
-        if conclude and mask in _SIGN_WORDS and constant(new) is None and not depth:
-            parts = "terms" if isinstance(new.arg if isinstance(new, t.Neg) else new, t.Add) else "factors"
-            yield self.line(depth, f"By the signs of its {parts}, this is {_SIGN_WORDS[mask]}.")
-
-    def identity(self, goal: Goal, claim: t.Compare, depth: int) -> Iterator[Line]:
-        sums = [x for x in outermost(claim, t.Sum, t.Product) if isinstance(x, t.Sum | t.Product)]
-        peeled = [
-            t.Compare("=", longer, (t.total if isinstance(longer, t.Sum) else t.product)((shortest, *terms)))
-            for shortest, longer, terms in islice(longer_by(sums), _MOST_SUMS)
-        ]
-        if peeled:
-            yield self.line(depth, "Split off the last terms:")
-            yield from (Line((), equation, depth) for equation in dict.fromkeys(map(self.display, peeled)))
-        algebra = Algebra(goal.facts)
-        algebra.form(gap(claim))
-        closed = {alike(node): node for _, node in algebra.atoms.geometric if node.free <= goal.free}
-        if closed and not _holds_with_sums_unknown(goal, claim):
-            yield self.line(
-                depth,
-                "Sum the geometric series (the case of ratio 1 follows by continuity):",
+    def cases(self, own: Link, detail: int) -> list[Line]:
+        split = own.step.args[0]
+        assert isinstance(split, Prop)
+        lines: list[Line] = []
+        if new := {x for x in split.free if x.name.startswith("_")} - self.introduced:
+            self.introduced |= new
+            names = listed(map(self.display, sorted(new, key=str)))
+            lines.append(self.line(("For any ", *names, ", we show that"), own.goal.conclusion))
+        told = list(self.branches(own, detail))
+        if not any(x for _, x in told):
+            ways: list[Words] = [("if ", case) for case, _ in told]
+            return (
+                [Line(("This is immediate ", *joined(ways, last=" and "), "."))]
+                if detail == _MOST_DETAIL
+                else []
             )
-            for node in islice(
-                {alike(x.rebuild((x.body, t.ONE, t.ONE))): x for x in closed.values()}.values(), _MOST_SUMS
-            ):
-                yield Line(
-                    (), self.display(t.Compare("=", node, as_product(algebra, algebra.value(node)))), depth
-                )
-        common = None
-        with suppress(InputError):
-            common = self.display(product_form(min(claim.lhs, claim.rhs, key=lambda x: x.size), goal.facts))
-        if common is None or common.size > _LARGEST_SHOWN // 3 or common in self.display(claim).children:
-            how = "Over a common denominator" if contains(claim, t.Div) else "Multiplied out"
-            yield self.line(depth, f"{how}, the difference of the two sides cancels to 0.")
+        for case, proof in told:
+            lines += under(("Case ", case), proof) if proof else [Line(("Case ", case, " is immediate."))]
+        return lines
+
+    def branches(self, own: Link, detail: int) -> Iterator[tuple[Prop, list[Line]]]:
+        split = own.step.args[0]
+        assert isinstance(split, Prop)
+        for case, inner, proof in zip((split, negation(split)), own.after, own.step.then, strict=True):
+            if case is not split and proof.rule == "cases":
+                yield from self.branches(link(inner, proof), detail)
+            else:
+                case = sharpened(case, inner.facts) if isinstance(case, t.Compare) else case
+                yield self.shown(case), self.proof(inner, proof, detail)
+
+    def theorem(self, own: Link, links: list[Link], detail: int) -> list[Line]:
+        entry, step, after = theorems.table()[own.rule.split()[0]], own.step, own.after
+        if "because" not in entry or not own.new or limits.is_routine(own, links) or _is_idle(own, links):
+            return []
+        fact = own.new[-1] if len(own.new) == 1 or "Limit" in entry["says"] else t.And(own.new)
+        if isinstance(fact, t.Compare) and contains(fact.lhs, t.Sum, t.Integral) and "steps" not in own.rule:
+            self.ranged.add(fact)
+        if name := limits.by_name(own, links):
+            return [self.line(f"{name},", fact)]
+        lines: list[Line] = []
+        words: Words = (f"{entry['because']},",)
+        if own.rule.startswith("limit-of"):
+            lines += (
+                x for inner in primitives(after[0], step.then[0]) for x in self.theorem(inner, [inner], 0)
+            )
+            terms = (self.display(t.Limit(x.body, x.var, t.OO)).body for x in limits.vanishing(own, links))
+            if small := list(dict.fromkeys(terms)):
+                words = ("Since ", *listed(small), " tend to 0," if small[1:] else " tends to 0,")
+        premise = entry["says"].partition("=> Sum")[0]
+        if len(after) > 1 and "_tends" not in premise and "_all" in premise and own.rule not in PRIMITIVES:
+            inner, proof = self.premise(after[0], step.then[0])
+            if "steps" in own.rule and {"use"} <= rules_in(proof) <= _QUOTING and _is_a_term(fact):
+                return [self.line("As the sequence is monotone,", fact)]
+            if "signs" in entry or not rules_in(proof) <= _PLAIN:
+                lines += self.lemma(inner, proof, detail) if proof.rule == "fix" else ()
+            if "steps" in own.rule and not lines:
+                words = ("Step by step,",)
+        if own.rule.startswith("sum-of") and "signs" in entry and lines and links[-2].rule == "rewrite":
+            return lines  # the line that closes the chain adds them up
+        return [*lines, self.line(words, fact)]
+
+    def premise(self, goal: Goal, step: Step) -> tuple[Goal, Step]:
+        """Of a theorem's conditions, the one that is about all of a range."""
+        for own in chain(goal, step):
+            inner, proof, later = own.goal, own.step, own.after
+            if proof.rule == "have" and isinstance(later[0].conclusion, t.All):
+                inner, proof = later[0], proof.then[0]
+            if isinstance(inner.conclusion, t.All) and not self.is_routine(inner.conclusion):
+                return inner, proof
+        return goal, Step("obvious")
+
+    def induction(self, own: Link, detail: int) -> list[Line]:
+        claim, (base, onward) = own.goal.conclusion, own.after
+        assert isinstance(claim, t.All) and isinstance(claim.body, t.Implies)
+        assert isinstance(guard := claim.body.premise, t.Compare)
+        self.introduced.add(claim.var)
+        opening = self.line(("By induction on ", self.shown(guard), ", we show that"), claim.body.conclusion)
+        start = self.shown(t.Compare("=", claim.var, guard.rhs))
+        first, then = (self.proof(*x, detail - 1) for x in zip((base, onward), own.step.then, strict=True))
+        if not first or rules_in(own.step.then[0]) <= _PLAIN:
+            first = [Line(("The first case, ", start, ", is immediate."))]
         else:
-            yield Line(("Both sides reduce to",), common, depth)
+            first = under(("The first case is ", start), first)
+        assumed = ("If it holds for ", self.display(claim.var), ", then in the next case")
+        return [opening, *first, *(under(assumed, then) if then else [Line((*assumed, " it is immediate."))])]
+
+    def equivalence(self, own: Link, detail: int) -> list[Line]:
+        forward, backward = (list(chain(*pair)) for pair in zip(own.after, own.step.then, strict=True))
+        right = own.after[0].conclusion
+        if all(len(x) > 1 and x[-2].rule == "rewrite" for x in (forward, backward)):
+            claim, (new,) = backward[-2].goal.conclusion, backward[-2].step.args
+            if isinstance(right, t.Compare) and isinstance(claim, t.Compare) and gap(right) in t.walk(new):
+                assert isinstance(new, Expr)
+                lines = [x for y in backward[:-2] for x in self.step(y, backward, [], detail)]
+                difference, new, _ = _oriented(claim, new)
+                closing = Line(("The other factors have a fixed sign, so the two comparisons agree.",))
+                return [*lines, self.line("We have", t.Compare("=", difference, new)), closing]
+        told = (self.proof(*pair, detail) for pair in zip(own.after, own.step.then, strict=True))
+        ways = zip(("From left to right", "From right to left"), told, strict=True)
+        return [
+            y for way, x in ways for y in (under((way,), x) if x else [Line((f"{way} it is immediate.",))])
+        ]
+
+    def rewritten(self, links: list[Link], claim: t.Compare, new: Expr, before: list[Line]) -> list[Line]:
+        """The identity that shows a sign. One that only rearranges what a theorem gave is left out."""
+        goal = links[-1].goal
+        if new is t.ZERO:
+            return [algebra.identity(goal, claim, self.display)]
+        parts = set(t.walk(new))
+        if any(x.lhs in parts for x in self.ranged):
+            given = (x for x in goal.hypotheses if isinstance(x, t.Compare) and x not in self.ranged)
+            used = [
+                self.shown(x) for x in given if gap(x) in parts and x.lhs.children and x.rhs is not t.ZERO
+            ]
+            is_open = before and before[-1].depth
+            if not is_open and not used:
+                return [] if before and says(before[-1], self.shown(claim)) else [self.line("So", claim)]
+            using = (" with ", *listed(used), ",") if used else ()
+            return [self.line(("Adding up," if is_open else "So,", *using), claim)]
+        difference, new, op = _oriented(claim, new)
+        left, right = self.shown(difference), self.shown(new)
+        words = algebra.since(goal, new, self.display, before) or ("Hence" if before else "We have",)
+        if str(left) == str(right) or (left.children and left in t.walk(right)):
+            return []
+        if left.size + right.size > _LARGEST_SHOWN:
+            return [self.line("Multiplying out, and by the signs of the terms,", claim)]
+        return [saying(words, t.Chain((left, right, t.ZERO), ("=", op)))]
 
 
-def _chain(goal: Goal, step: Step) -> Iterator[Link]:
-    """A step, and while each leaves the main goal last, those that follow it."""
-    while True:
-        match step.rule, step.args, goal.conclusion:
-            case "rewrite", (Expr() as new,), t.Compare(op):
-                after = [goal.showing(t.Compare(op, new, t.ZERO))]
-            case rule, args, _:
-                after = [] if rule in (SOLVER, "obvious", "evaluate") else apply(goal, rule, args)
-        yield goal, step, after
-        branches = step.rule in ("contradiction", "induction", "split") or (
-            step.rule == "use" and not isinstance(step.args[0], t.Implies)
-        )
-        if not after or (branches and len(after) > 1):
-            return
-        goal, step = after[-1], step.then[-1]
+def _oriented(claim: t.Compare, new: Expr) -> tuple[Expr, Expr, str]:
+    """The difference of the sides, its new form and its sign, with the larger side first."""
+    if claim.op[0] == "<" and (claim.rhs is not t.ZERO or isinstance(new, t.Neg)):
+        return gap(t.Compare(claim.op, claim.rhs, claim.lhs)), negated(new), MIRRORED[claim.op]
+    return gap(claim), new, claim.op
 
 
-def _primitives(goal: Goal, step: Step) -> Iterator[Link]:
-    """The steps within a proof that evaluate an integral or a telescoping sum."""
-
-    def has_one(part: Step) -> bool:
-        return part.rule in _PRIMITIVES or any(map(has_one, part.then))
-
-    if has_one(step):
-        link = next(_chain(goal, step))
-        yield from [link] * (step.rule in _PRIMITIVES)
-        for inner, part in zip(link[2], step.then, strict=True):
-            yield from _primitives(inner, part)
+def _is_a_term(fact: Prop) -> bool:
+    """Whether it compares two terms of an unknown sequence, perhaps scaled."""
+    return len(fact.applied) == 1 and fact.size < 14
 
 
-def _is_a_part(claim: Prop, whole: Prop) -> bool:
-    return isinstance(whole, t.And | t.Or) and claim in whole.parts
-
-
-def _holds_with_sums_unknown(goal: Goal, claim: t.Compare) -> bool:
-    with suppress(ZeroDivisionError):
-        return Algebra(goal.facts).form(with_opaque_sums(gap(claim))[0]) == 0
-    return False
+def _is_idle(own: Link, links: list[Link]) -> bool:
+    """The search may have cited a theorem, and then done without it. A sum that nothing else has hints so."""
+    steps = (x for x in links[links.index(own) + 1 :] if not is_a_restatement(x.step))
+    later = (x for y in steps for x in (y.goal.conclusion, *y.step.args))
+    sums = {alike(x) for x in t.walk(*own.new) if isinstance(x, t.Sum)}
+    return not limits.found(own) and bool(sums - set(map(alike, t.walk(*later)))) and is_a_detour(own)

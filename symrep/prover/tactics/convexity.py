@@ -60,7 +60,7 @@ def _jensen(
     term.step("fix", index)
     term.step("split")
     term.step("use at", claim, index)
-    term.step("use", t.instance(claim, index))  # type: ignore[arg-type]
+    term.step("use", t.instance(claim, index))
     work.have(signs, proof=term.finish(0))
     work.step(rule, index, weight * above.lhs, node.lo, node.hi, depth=0)
     return work.finish(0)

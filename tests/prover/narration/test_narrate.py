@@ -1,3 +1,6 @@
+import pytest
+
+from symrep.formula.theory import Theory
 from symrep.prover.decide import decide
 
 
@@ -10,9 +13,35 @@ def told(problem):
 
 
 def test_a_monotonicity_lemma_is_one_factorisation(theory):
-    first, last = told(theory.problem("nondecreasing(B(N), N)", ["a >= 1", "b <= 1"]))
+    (first,) = told(theory.problem("nondecreasing(B(N), N)", ["a >= 1", "b <= 1"]))
     assert "B(N + 1) - B(N) = " in first and "(a - b)" in first and "W(N + 1)" in first
-    assert last == "By the signs of its factors, this is at least 0."
+    assert first.startswith("Since a - b >= 0,") and first.endswith(">= 0")
+
+
+@pytest.mark.parametrize(
+    "statement, assume, name",
+    [
+        ("Sum(binomial(N, k)*a^k, (k, 0, N)) = (a + 1)^N", [], "By the binomial theorem,"),
+        ("Sum(b^k, (k, 1, oo)) = b/(1 - b)", ["b < 1"], "By the geometric series,"),
+        ("Sum(k*b^k, (k, 1, oo)) = b/(1 - b)^2", ["b < 1"], "By the geometric series and its derivatives,"),
+        ("Integral(x*exp(-a*x), (x, 0, oo)) = 1/a^2", [], "By the fundamental theorem of calculus,"),
+    ],
+)
+def test_a_textbook_fact_is_cited_and_not_proved(theory, statement, assume, name):
+    (line,) = told(theory.problem(statement, assume))
+    assert line.startswith(name)
+
+
+def test_an_argument_that_recurs_is_given_once(theory):
+    claim = "first(B(N) >= 1, N) => minimum(C(N), N) and (unique_minimum(C(N), N) <=> B(N) > 1)"
+    lines = told(theory.problem(claim, ["a >= 1", "b <= 1"]))
+    assert len([x for x in lines if "(a - b)" in x]) == 1 and any(x.startswith("As above,") for x in lines)
+
+
+def test_a_contradiction_shows_the_sign_that_matters():
+    theory = Theory().declare({"p": "real > 0", "q": "real > 0"}, define={"K": "p*(p - q) + q + 1"})
+    lines = told(theory.problem("p = 7", ["q <= p", "K < 0"]))
+    assert "Since p - q >= 0, K = p*(p - q) + q + 1 > 0." in lines
 
 
 def test_a_sign_rule_is_one_identity(theory):
@@ -22,7 +51,7 @@ def test_a_sign_rule_is_one_identity(theory):
 
 def test_an_induction_names_its_first_case_and_shows_no_generated_symbol(theory):
     text = "\n".join(told(theory.problem("(1 + x)^N >= 1 + N*x", ["x >= -1"])))
-    assert "By induction on n >= 1" in text and "The first case is n = 1" in text
+    assert "By induction on n >= 1" in text and "The first case, n = 1," in text
     assert "_" not in text
 
 
