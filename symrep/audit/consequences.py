@@ -39,13 +39,15 @@ def artefacts(findings: Iterable[Finding]) -> frozenset[str]:
 
 
 def supports(id: str, results: Results) -> tuple[str, ...]:
-    """The entries that `id` rests on, directly or not, in the order of the file."""
+    """The entries that `id` rests on, in the order of the file. A true theorem is used without its proof."""
     found: set[str] = set()
     todo = [id]
     while todo:
         new = set(results[todo.pop()].entry.about.rests_on) - found
         found |= new
-        todo += new
+        todo += (
+            x for x in new if results[x].entry.about.kind != "theorem" or results[x].status not in _HOLDS
+        )
     return tuple(other for other in results if other in found)
 
 
@@ -79,7 +81,11 @@ def further_hypotheses(id: str, results: Results) -> tuple[Prop, ...]:
             and isinstance(fixed, Claim)
             and fixed.problem.statement is own.problem.statement
         ):
-            return tuple(x for x in fixed.problem.assumptions if x not in own.problem.assumptions)
+            return tuple(
+                x
+                for x in fixed.problem.assumptions
+                if x in own.about.added or x not in own.problem.assumptions
+            )
     return ()
 
 

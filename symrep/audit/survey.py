@@ -71,7 +71,7 @@ def survey(
 
 
 def _with_hints(entry: Checked, derivation: Derivation) -> Checked:
-    """The values of the file's first set, and of its model, are the likeliest to persuade."""
+    """The values that the file gives first, and any of the claim's own, are the likeliest to persuade."""
     symbols, theory = derivation.theory.scope.symbols, derivation.theory
     texts = {
         **(derivation.model.values if derivation.model else {}),
@@ -85,6 +85,7 @@ def _with_hints(entry: Checked, derivation: Derivation) -> Checked:
             for name, text in texts.items()
             if name in symbols and isinstance(text, str)
         }
+        given |= dict(*entry.hints)
         return replace(entry, hints=(tuple(resolved(theory, given).items()),))
     return entry
 

@@ -228,7 +228,9 @@ class _Reader:
         for node in (statement, *own):
             theory.expand(node)  # refuses definitions that grow past the limits
         problem = Problem(self.theory_for(statement, *own), self.assumed(own, statement), statement)
-        return d.Claim(keys.id, problem, keys.expect, replace(self.about(keys), added=added))
+        with located("values"):
+            hints = (self.names.values(keys.values),) if keys.values else ()
+        return d.Claim(keys.id, problem, keys.expect, replace(self.about(keys), added=added), hints)
 
     def table(self, raw: Raw) -> d.TableEntry:
         from symrep.files.tables import load_table

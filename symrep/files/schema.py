@@ -73,6 +73,7 @@ class ClaimKeys(CheckedKeys):
     statement: str
     assume: Texts = []
     added: Texts = []
+    values: Values = []
 
 
 class ColumnSpec(_Keys):

@@ -15,7 +15,7 @@ from symrep.reporting.document import Block, Display, Fold, Head, Heading, Math,
 from symrep.reporting.evidence import evidence, is_plausible, lead, repairs, verdict_text
 from symrep.reporting.lemmas import Lemmas
 from symrep.reporting.phrasing import Phrasing
-from symrep.reporting.summary import grounds
+from symrep.reporting.summary import grounds, numbered
 
 _SHORT_CHAIN = 20  # nodes
 _KEYS = {"cdf": "distribution function", "sd": "standard deviation"}
@@ -76,7 +76,7 @@ class Definitions:
         new = [name for name, x in used.items() if name not in self.placed and not isinstance(x.body, t.Draw)]
         self.placed.update(new)
         if new:
-            yield Paragraph(("Here",), depth, leads=True)
+            yield Paragraph(("where",), depth, leads=True)
             yield from (self.display(name, depth) for name in new)
 
 
@@ -156,8 +156,11 @@ def closing(words: Phrasing, result: Result) -> Iterator[Block]:
     if about.printed and (about.rests_on or about.kind == "theorem"):
         standing = words.survey.standing(result.id)
         if standing.broken or standing.needs:
-            outcome = verdict_text(standing.outcome)
-            yield Paragraph(lead("Standing", "It is ", *outcome, ". ", *grounds(words, result.id, standing)))
+            outcome, why = (
+                verdict_text(standing.outcome),
+                grounds(words, result.id, standing, numbered(words)),
+            )
+            yield Paragraph(lead("Standing", "It is ", *outcome, ". ", *why))
     facts: list[Text] = []
     if about.corrects:
         facts.append(("A corrected form of ", *words.ref(about.corrects), ", not printed in the paper"))

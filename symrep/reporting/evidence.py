@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from symrep.audit.tables.cells import Cell
@@ -26,6 +26,7 @@ _CELLS = {
 }
 _DEEPEST = 6
 _LONGEST = 9  # characters of a fraction that is shown as it is
+_DIGITS = 6  # of a rounded value, where these tell the sides apart
 _SHORT = 5  # nodes in a formula that can be named inside a sentence
 
 
@@ -70,6 +71,7 @@ def point(values: Iterable[tuple[t.Expr, t.Expr]]) -> Text:
     rounded: list[Text] = []
     for name, value in values:
         size = constant(value) or Fraction(1)
+        value = t.number(size) if isinstance(value, t.Add) and constant(value) else value
         if size.denominator > 5 and not 1000 % size.denominator and size > 0:
             value = t.Num(written(size))
         elif len(str(value)) > _LONGEST and size.denominator > 1:
@@ -147,22 +149,45 @@ def _sides(verdict: Verdict, statement: t.Prop) -> Text:
     decimals = any(isinstance(x, t.Num) and "." in x.text for x in t.walk(statement))
 
     def phrase(side: t.Expr, value: str) -> Text:
-        if decimals and "/" in value and len(value) < 60:
+        is_short = re.fullmatch(r"-?\d+/\d\d+", value) and not 10**4 % Fraction(value).denominator
+        if is_short or (decimals and "/" in value and len(value) < 60):
             value = written(Fraction(value))
-        if re.fullmatch(r"-?\d+/\d+", value) and len(value) > _LONGEST:
-            value = f"~{Decimal(value.split('/')[0]) / Decimal(value.split('/')[1]):.10g}"
         exact = (value.replace("-", "−"),) if "/" in value else numeral(value)
         return (
             names.get(side, side),
             *((" is about ", *numeral(value[1:])) if "~" in value else (" is ", *exact)),
         )
 
-    phrases = (phrase(side, value) for side, value in verdict.sides if not _literal(side, value))
+    phrases = (phrase(side, value) for side, value in _rounded(verdict.sides) if not _literal(side, value))
     return joined(phrases, last=" and ") or (
         ("there is no such ", statement.var)
         if getattr(statement, "kind", "") == "exists" and isinstance(statement, t.Quantified)
         else ("the statement is false",)
     )
+
+
+def _rounded(sides: Sequence[tuple[t.Expr, str]]) -> Sequence[tuple[t.Expr, str]]:
+    """Long values to as few digits as tell them apart."""
+
+    def size(value: str) -> Decimal | None:
+        top, _, bottom = value.lstrip("~").partition("/")
+        is_a_number = re.fullmatch(r"-?[\d.]+(e[-+]?\d{1,4})?", top)
+        return Decimal(top) / Decimal(bottom or 1) if is_a_number else None
+
+    with localcontext(prec=100):
+        sizes = [size(value) for _, value in sides]
+    for digits in (_DIGITS, 10, 20, 40):
+        texts = [x and f"{x:.{digits}g}" for x in sizes]
+        if len({x and Decimal(x) for x in texts}) == len(set(sizes)):
+            is_long = [
+                bool(x) and len(y) > _DIGITS and ("~" in y or "/" in y)
+                for x, (_, y) in zip(sizes, sides, strict=True)
+            ]
+            return [
+                (x, f"~{short}" if long else y)
+                for (x, y), short, long in zip(sides, texts, is_long, strict=True)
+            ]
+    return sides
 
 
 def _literal(side: t.Expr, value: str) -> bool:

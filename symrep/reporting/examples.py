@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from symrep.files.derivation import Example
 from symrep.formula.tree import First, Minimum
@@ -17,19 +17,21 @@ def examples(words: Phrasing) -> Iterator[Block]:
     if not listed:
         return
     yield Heading(("Numerical examples",), anchor="examples")
-    optima = (
-        Column((heading,), 6.6, True)
-        for heading in ("printed", "by the printed formula", "by the right formula")
-    )
-    columns = (Column((), 2.3), Column(("Example",), 18.8), *optima)
+    count = 3 if any(x.corrected is not x.as_printed for _, x in listed) else 2
+    optima = (Column((x,), 6.6, True) for x in ("printed", "by the paper’s formula", "corrected")[:count])
+    columns = (Column((), 2.3), Column(("Example",), 41.6 - 7.6 * count), *optima)
     remarks: dict[str, str] = {}
-    rows = tuple(((label,), words.title(x), *_optima(words, x, remarks)) for label, x in listed)
-    yield Grid(columns, rows, (((), 2), (("The optimum",), 3)))
+    rows = tuple(
+        ((label,), words.title(x), *islice(_optima(words, x, remarks), count)) for label, x in listed
+    )
     for rules, group in groupby(listed, lambda pair: (pair[1].as_printed, pair[1].corrected)):
         first, *later = (label for label, _ in group)
-        right = ("; the right one takes ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
+        right = ("; corrected, it is ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
         span = f"{first}–{later[-1]}" if later else first
-        yield Paragraph((f"{span}: the printed rule takes ", *_rule(rules[0]), *right, "."), small=True)
+        yield Paragraph(
+            (f"{span}: by the paper’s formula the optimum is ", *_rule(rules[0]), *right, "."), small=True
+        )
+    yield Grid(columns, rows, (((), 2), (("The optimum",), count)))
     for remark, mark in remarks.items():
         yield Paragraph((mark, "\xa0", *sentence((remark,))), small=True)
     for label, x in listed:

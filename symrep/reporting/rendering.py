@@ -7,6 +7,7 @@ from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
+from math import ceil
 from typing import Any
 from urllib.parse import quote
 
@@ -23,6 +24,7 @@ from symrep.reporting.document import (
     GUTTER,
     PAGE,
     Block,
+    Column,
     Display,
     Document,
     Grid,
@@ -31,12 +33,16 @@ from symrep.reporting.document import (
     Math,
     Paragraph,
     Picture,
+    Ref,
+    Styled,
+    Text,
 )
 from symrep.reporting.escaping import escaped
 from symrep.reporting.measure import DISPLAY, MARK, TEXT
 
 #: Ems of an inline formula that are kept together.
 INLINE = 20.0
+_KEPT_WHOLE = 26  # lines of a table
 _FLOORS = {"lfloor": "⌊", "rfloor": "⌋"}
 _LINES: dict[type, int] = {Heading: 3, Grid: 4, Display: 3, Picture: 18}
 
@@ -100,11 +106,27 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
     for block in reversed(blocks):
         lines = _LINES.get(type(block), 2)
         if isinstance(block, Grid):  # a short one is kept whole
-            lines += len(block.rows) if len(block.rows) <= (25 if block.columns[-1].numeric else 10) else 5
+            height = sum(_height(row, block.columns) for row in block.rows)
+            lines += height if height <= _KEPT_WHOLE else 5
         needed.append(lines + needed[-1] * leads(block))
     for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):
         starts = (leads(block) or isinstance(block, Grid)) and not (before and leads(before))
         yield block, min(lines, 42) * starts
+
+
+def _height(row: Sequence[Text], columns: Sequence[Column]) -> int:
+    """About how many lines a row of a table takes."""
+
+    def length(text: Text) -> int:
+        return sum(
+            length(x.text) if isinstance(x, Styled | Ref) else len(x) if isinstance(x, str) else 6
+            for x in text
+        )
+
+    return max(
+        1 if x.numeric else ceil(length(cell) / (1.9 * x.width))
+        for cell, x in zip(row, columns, strict=False)
+    )
 
 
 @lru_cache(maxsize=1 << 12)

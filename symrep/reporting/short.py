@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -13,16 +14,29 @@ from symrep.formula import tree as t
 from symrep.formula.phrases import counted, joined, listed
 from symrep.reporting.changes import changed
 from symrep.reporting.claims import Definitions
-from symrep.reporting.document import Block, Column, Display, Grid, Heading, Items, Math, Paragraph, Text
+from symrep.reporting.document import (
+    Block,
+    Column,
+    Display,
+    Grid,
+    Heading,
+    Items,
+    Math,
+    Paragraph,
+    Styled,
+    Text,
+)
 from symrep.reporting.evidence import cell_counts, is_plausible, lead, numeral, point, sentence, witness
 from symrep.reporting.examples import examples
 from symrep.reporting.phrasing import Phrasing
-from symrep.reporting.summary import CLASSES, findings, standings, tally
+from symrep.reporting.summary import CLASSES, findings, numbered, standings, tally
 
 _GUIDE = (
     "Each formula was checked as it is set here, with some abbreviations of ours, so compare it with the "
-    "paper. Labels in square brackets lead to the proofs and counterexamples in the supplement."
+    "paper. In a correction the change is in colour. Labels in square brackets refer to a separate "
+    "supplement, which has every statement checked, with its proof or counterexample."
 )
+_RELATIVE = re.compile(r"(before|after|in|at)\b")
 _SOUND = "No claim or table of the paper was shown to be wrong."
 
 
@@ -32,14 +46,14 @@ def short(words: Phrasing) -> Iterator[Block]:
     yield Heading(("Verdict",), anchor="verdict")
     yield Paragraph(words.prose(derivation.summary) or (_verdict(words),))
     yield Paragraph((tally(words.survey),))
-    unchecked = [x for _, x in words.labelled if isinstance(x, Unchecked)]
-    named = [(*words.prose(x.about.title or x.reason), _aside(x.about.where)) for x in unchecked]
+    yield Paragraph(lead("Made from", *words.prose(derivation.source), " " * bool(derivation.source), _GUIDE))
+    unchecked = [x for _, x in words.labelled if isinstance(x, Unchecked) and x.about.kind != "theorem"]
+    named = [(*words.prose(x.about.title or x.reason), _located(x.about.where, ", ")) for x in unchecked]
     open_ = [x.id for x in words.survey.results.values() if x.status == "undecided"]
     named += [("Neither proved nor refuted: ", *words.refs(open_))] * bool(open_)
     yield Paragraph(
-        lead("Not checked", *joined((*named, ("Whatever the supplement’s ledger does not list",)), ". "), ".")
+        lead("Not checked", *joined((*named, ("Anything that the supplement does not list",)), ". "), ".")
     )
-    yield Paragraph(lead("Made from", *words.prose(derivation.source), " " * bool(derivation.source), _GUIDE))
     if explained := list(_meanings(words, [*body, Paragraph(words.prose(derivation.summary))])):
         yield Paragraph(lead("Symbols", *joined(explained, "; "), "."))
     if derivation.note:
@@ -47,8 +61,8 @@ def short(words: Phrasing) -> Iterator[Block]:
     yield from body
 
 
-def _aside(where: str) -> str:
-    return where and (f", {where}" if "(" in where else f" ({where})")
+def _located(where: str, before: str) -> str:
+    return where and before + (where if _RELATIVE.match(where) else f"in {where}")
 
 
 def _verdict(words: Phrasing) -> str:
@@ -90,42 +104,49 @@ def _meanings(words: Phrasing, body: Iterable[Block]) -> Iterator[Text]:
 
 def _findings(words: Phrasing) -> Iterator[Block]:
     yield Heading(("Findings",), anchor="findings")
-    definitions, waiting, number = (
-        Definitions(words.survey.derivation.theory, ()),
-        dict(words.survey.faults),
-        0,
-    )
+    derivation, numbers = words.survey.derivation, numbered(words)
+    definitions, waiting, number = Definitions(derivation.theory, ()), dict(words.survey.faults), 0
+    definitions.placed.update(derivation.theory.random.keys() & derivation.meanings.keys())
     for name, found in findings(words).items():
         if name != "other" or number:
             yield Heading((CLASSES[name],), 2)
         for text, ids in found:
             yield Items((text,), number := number + 1)
             for id in (x for x in ids if x in waiting):
-                yield from _fault(words, words.survey.results[id], waiting.pop(id), definitions)
+                yield from _fault(words, words.survey.results[id], numbers[id], waiting.pop(id), definitions)
     if not number:
         yield Paragraph((_SOUND,))
 
 
 def _fault(
-    words: Phrasing, result: Result, others: tuple[str, ...], definitions: Definitions
+    words: Phrasing, result: Result, number: int, others: tuple[str, ...], definitions: Definitions
 ) -> Iterator[Block]:
     entry, results = result.entry, words.survey.results
+    own, title = words.place(entry), words.prose(entry.about.title)
+    named = Styled("strong", (f"Fault {number}{_located(own, ', ')}.",))
+    heading = (named, " ", *((*title, ". ") if title else ()))
     if isinstance(entry, Claim):
-        yield from _wrong_claim(words, result, entry, definitions)
+        yield from _wrong_claim(words, result, entry, heading, definitions)
     else:
-        yield Paragraph((*words.title(entry), ". ", *_wrong_cell(result, entry)), 1)
-    own = words.place(entry)
-    if places := [x for x in dict.fromkeys(words.place(results[id].entry) for id in others) if x != own]:
-        yield Paragraph(("The same fault reaches: ", *listed(places, "; ", None), "."), 1)
+        yield Paragraph((*heading, *_wrong_cell(result, entry)), 1)
+    places = dict.fromkeys(words.place(results[id].entry) for id in others)
+    if apart := [
+        f"the passage {x}" if _RELATIVE.match(x) else x
+        for x in places
+        if x and not (own and x.startswith(own))
+    ]:
+        yield Paragraph(("Counted with this fault: ", *listed(apart, "; ", None), "."), 1, trails=True)
 
 
-def _wrong_claim(words: Phrasing, result: Result, claim: Claim, definitions: Definitions) -> Iterator[Block]:
+def _wrong_claim(
+    words: Phrasing, result: Result, claim: Claim, heading: Text, definitions: Definitions
+) -> Iterator[Block]:
     results, problem = words.survey.results, claim.problem
     link = result.links[result.first_break - 1] if result.first_break else None
     printed, verdict = (link.statement, link.verdict) if link else (problem.statement, result.verdict)
     own = problem.assumptions[len(words.survey.derivation.assumptions) :]
-    given: Text = (", with ", *listed(own)) if own else ()
-    yield Paragraph((*words.title(claim), *given, ". As we read it, this says"), 1, leads=True)
+    given: Text = (", assuming that ", *listed(own)) if own else ()
+    yield Paragraph((*heading, "We checked it in this form", *given, ":"), 1, leads=True)
     yield Display(Math(printed), 1)
     needs = consequences.further_hypotheses(claim.id, results)
     fixed = next((results[id].entry for id in consequences.corrections(claim.id, results) if not needs), None)
@@ -134,16 +155,21 @@ def _wrong_claim(words: Phrasing, result: Result, claim: Claim, definitions: Def
     if claim.about.reading:
         yield Paragraph(lead("Reading", *words.prose(claim.about.reading)), 1)
     used = problem.theory.used_by(printed, *own)
-    yield Paragraph(witness(verdict, printed, {*used.symbols, *used.functions}), 1)
+    values = witness(verdict, printed, {*used.symbols, *used.functions})
+    yield Paragraph(tuple(Math(x, theory=used) if isinstance(x, t.Node) else x for x in values), 1)
     if needs:
-        yield Paragraph(lead("Correction", "It is true if also ", *listed(needs), "."), 1)
+        yield Paragraph(lead("Correction", "It is true if ", *listed(needs), "."), 1)
     elif isinstance(fixed, Claim):
         more = [x for x in fixed.problem.assumptions if x not in problem.assumptions]
         title = words.prose(fixed.about.title) or ("This is proved",)
         yield Paragraph(
-            lead("Correction", *title, *((", with ", *listed(more)) if more else ()), ":"), 1, leads=True
+            lead("Correction", *title, *((", assuming that ", *listed(more)) if more else ()), ":"),
+            1,
+            leads=True,
         )
-        yield Display(Math(mended[0], changed(mended[0], printed)), 1)
+        yield Display(
+            Math(mended[0], changed(mended[0], _replaced_by(mended[0], printed, problem.statement))), 1
+        )
     elif (repair := next(filter(is_plausible, result.repairs or ()), None)) and not _is_a_choice(
         words, claim
     ):
@@ -155,6 +181,13 @@ def _is_a_choice(words: Phrasing, claim: Claim) -> bool:
     return any(
         x.class_ == "modelling" and claim.id in dict(x.evidence) for x in words.survey.derivation.findings
     )
+
+
+def _replaced_by(mended: t.Prop, link: t.Prop, whole: t.Prop) -> t.Prop:
+    """What a correction stands in for: the false step, or the chain from its start to that step's end."""
+    if isinstance(whole, t.Chain) and isinstance(link, t.Compare) and mended.children[0] is whole.terms[0]:
+        return t.Compare(link.op, whole.terms[0], link.rhs)
+    return link
 
 
 def _first_step(statement: t.Prop) -> t.Prop:

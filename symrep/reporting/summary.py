@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from symrep.audit import consequences
@@ -18,8 +18,8 @@ from symrep.reporting.phrasing import Phrasing, best_repair
 #: The classes of findings in order of consequence, with their headings.
 CLASSES = {
     "result": "Findings that change a result",
-    "slip": "Slips that leave the conclusions",
-    "modelling": "Remarks on the model",
+    "slip": "Slips that leave the conclusions unchanged",
+    "modelling": "Remarks",
     "other": "Other divergences",
     "copy": "Possibly from the copy, and not counted",
     "unmet": "Not established in this run",
@@ -27,8 +27,8 @@ CLASSES = {
 _VERDICTS = {
     "proved": "proved",
     "conditional": "true where defined",
-    "refuted": "false as printed",
-    "doubtful": "false in the copy but perhaps not in print",
+    "refuted": "false as read here",
+    "doubtful": "false but probably garbled in the copy",
     "vacuous": "about a case that cannot occur",
     "undecided": "undecided",
 }
@@ -52,12 +52,12 @@ def tally(survey: Survey) -> str:
     if claims:
         sentences.append(f"Statements of the paper checked: {len(claims)} ({tallied(claims, _VERDICTS)}).")
     if cells:
-        sentences.append(f"Printed numbers recomputed: {len(cells)} ({cell_counts(cells)}).")
-    if survey.faults:
-        again = (
-            any(survey.faults.values()) * "; the other false entries repeat one of these or follow from it"
+        sentences.append(
+            f"Printed numbers recomputed, with any repeats: {len(cells)} ({cell_counts(cells)})."
         )
-        sentences.append(f"Distinct faults: {len(survey.faults)}{again}.")
+    if survey.faults:
+        again = any(survey.faults.values()) * " What repeats a fault, or follows from it, is counted with it."
+        sentences.append(f"Distinct faults: {len(survey.faults)}.{again}")
     return " ".join(sentences) or "No claim was checked and no number recomputed."
 
 
@@ -115,35 +115,46 @@ def _divergence(words: Phrasing, result: Result) -> Text:
     return (*text, ". ", Styled("quiet", ("[", *refs, "]")))
 
 
+def numbered(words: Phrasing) -> dict[str, int]:
+    """The number of each refuted entry's fault. Faults are numbered in the order of the findings."""
+    faults = words.survey.faults
+    shown = (id for found in findings(words).values() for x in found for id in x.ids if id in faults)
+    return {
+        id: number for number, first in enumerate(dict.fromkeys(shown), 1) for id in (first, *faults[first])
+    }
+
+
 def standings(words: Phrasing) -> Iterator[Block]:
     rows: list[tuple[Text, ...]] = []
+    numbers = numbered(words)
     for _, entry in words.labelled:
         if entry.about.kind == "theorem" and entry.about.printed:
             if isinstance(entry, Unchecked):
                 rows.append((words.title(entry), verdict_text("not settled"), words.prose(entry.reason)))
             else:
                 own = words.survey.standing(entry.id)
-                rows.append((words.title(entry), verdict_text(own.outcome), grounds(words, entry.id, own)))
+                reading = (" ", *words.prose(entry.about.reading)) if entry.about.added else ()
+                why = (*grounds(words, entry.id, own, numbers), *reading)
+                rows.append((words.title(entry), verdict_text(own.outcome), why))
     if rows:
-        yield Heading(("Lemmas and theorems",), anchor="theorems")
+        yield Heading(("The main statements",), anchor="theorems")
         yield Grid(
-            (Column(("Statement",), 19.4), Column(("Standing",), 9), Column(("Grounds",), 14.5)), tuple(rows)
+            (Column(("Statement",), 17.6), Column(("Standing",), 8.3), Column(("Grounds",), 17)), tuple(rows)
         )
 
 
-def grounds(words: Phrasing, id: str, standing: Standing) -> Text:
+def grounds(words: Phrasing, id: str, standing: Standing, numbers: Mapping[str, int]) -> Text:
     """Why a theorem stands as it does."""
-    results = words.survey.results
+    results, is_doubtful = words.survey.results, id in words.survey.doubtful
     own = {"conditional": "Proved where it is defined", "vacuous": "Its assumptions contradict each other"}
-    parts: list[Text] = [
-        (own.get(results[id].status, results[id].status.capitalize()), " [", *words.ref(id), "]")
-    ]
+    status = "False in the copy, but perhaps not in print" if is_doubtful else own.get(results[id].status)
+    parts: list[Text] = [(status or results[id].status.capitalize(), " [", *words.ref(id), "]")]
     fixed = consequences.corrections(id, results)
     if standing.needs:
-        parts = [("Proved if also ", *listed(standing.needs), " [", *words.refs((id, *fixed)), "]")]
+        parts = [("Proved if ", *listed(standing.needs), " [", *words.refs((id, *fixed)), "]")]
     elif results[id].status == "refuted" and fixed:
-        parts.append(("a corrected form is proved [", *words.refs(fixed), "]"))
-    if standing.broken:
-        places = dict.fromkeys(words.place(results[x].entry) or x for x in standing.broken)
-        parts.append(("the paper’s argument has a false step: ", *listed(places, "; ", None)))
-    return (*joined(parts, "; "), ".")
+        parts.append(("A corrected form is proved [", *words.refs(fixed), "]"))
+    if (met := sorted({numbers[x] for x in standing.broken})) and not is_doubtful:
+        named = ("fault " if len(met) == 1 else "faults ", *listed(map(str, met)))
+        parts.append(("The paper’s argument passes through ", *named))
+    return (*joined(parts, ". "), ".")

@@ -99,7 +99,7 @@ def citing(lines: Sequence[Line], known: MutableMapping[object, Any], here: Any)
     """
     kept: list[Line] = []
     ends: list[tuple[int, int, int]] = []  # of an argument: its first line in `kept`, which it is, its end
-    place = 0
+    references, place = set(), 0
     while place < len(lines):
         line = lines[place]
         cited = next((x for x in line.opens if x.argument in known or x.general in known), None)
@@ -109,13 +109,16 @@ def citing(lines: Sequence[Line], known: MutableMapping[object, Any], here: Any)
             source = known[cited.general if cited.general in known else cited.argument]
             words = ("As ", *(("above",) if source is here else source))
             said = Line((*words, ".")) if cited.claim is None else saying((*words, ","), cited.claim)
+            references.add(len(kept))
             line = replace(said, depth=line.depth, opens=outer)
         kept.append(line)
         place += cited.length if cited else 1
         while ends and ends[-1][2] <= place:
             first, index, _ = ends.pop()
             opens = list(kept[first].opens)
+            only_cites = len(kept) - first <= 2 and any(x in references for x in range(first, len(kept)))
             opens[index] = replace(opens[index], length=len(kept) - first)
             kept[first] = replace(kept[first], opens=tuple(opens))
-            known.setdefault(opens[index].argument, here)
+            if not only_cites:
+                known.setdefault(opens[index].argument, here)
     return kept

@@ -111,9 +111,9 @@ class _Teller:
             claim = claim.conclusion
         if isinstance(claim, t.Quantified) and claim.kind == "exists":
             never = t.Quantified(negation(claim.body), claim.var, "forall", claim.limits)
-            yield Line(("At these values the kernel accepts a proof that ", never, "."))
+            yield Line(("For these values it is proved that ", never, "."))
         elif isinstance(claim, t.Defined) or (isinstance(claim, t.Not) and isinstance(claim.arg, t.Defined)):
-            yield Line(("At these values the kernel accepts a proof that ", negation(claim), "."))
+            yield Line(("For these values it is proved that ", negation(claim), "."))
         if any(isinstance(x, t.Monotone | t.Quantified) for x in t.walk(*self.meaning.problem.assumptions)):
             for head, formula in point.items():
                 tabulated = any(isinstance(x, t.Call) and x.name == "Max" for x in t.walk(formula))
