@@ -13,6 +13,7 @@ from symrep.formula.bounds import POSITIVE, Bounds, Range
 from symrep.formula.errors import InputError
 from symrep.formula.laws import Law
 from symrep.formula.linear import constant, is_integer, linear, tidy
+from symrep.formula.partial import as_defined, first_guard
 from symrep.formula.switches import coefficients, decided, in_cases, switches
 from symrep.formula.terms import minus, negated, over, plus, times
 from symrep.formula.tree import MINUS_OO, ONE, OO, ZERO, Draw, Expr, N, Node, Prop, Sym
@@ -158,8 +159,8 @@ class _Averager:
                     f"two terms of '{name}' may be the same one: their indices must differ by a number"
                 )
             law, bounds = Law(draw), self._with_signs(node)
-            x = t.fresh(law.entry["values"] == "whole", node, *t.walk(node))
-            mean = _Variable(law, x, bounds, self.required).mean(t.substitute(node, dict.fromkeys(same, x)))
+            x = t.fresh(law.entry["values"] == "whole", *t.walk(node), *self.bounds.symbols)
+            mean = _Variable(law, x, bounds).mean(t.substitute(node, dict.fromkeys(same, x)))
             self.required.update(dict.fromkeys(claim for claim in law.requirements if not _draws(claim)))
             inner = _Averager(bounds, dict.fromkeys(filter(_draws, law.requirements)))  # of a random index
             node = self.average(inner.guarded(mean), name)
@@ -199,7 +200,6 @@ class _Variable:
     law: Law
     x: Sym
     bounds: Bounds
-    required: dict[Prop, None]
     cases: int = 0
 
     @property
@@ -212,30 +212,42 @@ class _Variable:
     def mean(self, value: Expr) -> Expr:
         keys = self.law.keys
         if listed := self.law.listed:
-            return plus(*(times(chance, self.at(value, place)) for place, chance in listed))
+            return plus(*(self.weighted(chance, self.at(value, place)) for place, chance in listed))
         if "count" in keys and not self.x.integer:
-            i = t.fresh(True, *t.walk(value, self.law.draw))
+            i = t.fresh(True, *t.walk(value, self.law.draw), *self.bounds.symbols)
             place, chance = (t.instance(keys[key], i) for key in ("values", "probabilities"))
-            return t.Sum(times(chance, self.at(value, place)), i, ONE, keys["count"])
-        return tidy(self.between(in_cases(value, self.x), *self.ends))
+            return t.Sum(self.weighted(chance, self.at(value, place)), i, ONE, keys["count"])
+        return self.by_cases(in_cases(value, self.x))
+
+    def weighted(self, chance: Expr, value: Expr) -> Expr:
+        return as_defined(times(chance, value), value, self.x, self.bounds)
+
+    def by_cases(self, value: Expr) -> Expr:
+        """A condition without the variable may guard a part that is undefined, so it is settled first."""
+        if (guard := first_guard(value, self.x, self.bounds)) is not None:
+            self.count()
+            true, false = (self.by_cases(decided(value, guard, answer)) for answer in (True, False))
+            return t.Piecewise(guard, true, (false,))
+        return as_defined(tidy(self.between(value, *self.ends)), value, self.x, self.bounds)
+
+    def count(self) -> None:
+        self.cases += 1
+        if self.cases > _MOST_CASES:
+            raise InputError(
+                f"this expectation over '{self.law.draw.name}' has more than {_MOST_CASES} cases"
+            )
 
     def at(self, value: Expr, place: Expr) -> Expr:
         return t.substitute(value, {self.x: place})
 
     def between(self, value: Expr, lo: Expr, hi: Expr) -> Expr:
         """The mean of what is `value` for lo < x <= hi, and 0 elsewhere."""
-        self.cases += 1
-        if self.cases > _MOST_CASES:
-            raise InputError(
-                f"this expectation over '{self.law.draw.name}' has more than {_MOST_CASES} cases"
-            )
+        self.count()
         if lo is hi or value is ZERO:
             return ZERO
         if (found := next(switches(value, self.x), None)) is None:
             return self.smoothly(value, lo, hi)
         switch, rest, slope = found
-        for divisor in (x.den for x in t.walk(switch) if isinstance(x, t.Div) and not _draws(x.den)):
-            self.required[t.Compare("!=", divisor, ZERO)] = None  # the bounds may do away with the switch
 
         def cut(rising: bool) -> Expr:
             root = _root(rest, slope)

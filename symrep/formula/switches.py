@@ -44,6 +44,8 @@ def in_cases(node: Any, x: Sym) -> Any:
     """`node` with each Min, Max and Abs that holds `x` as a Piecewise, and only < and <= compared with it."""
 
     def spelt(part: Node) -> Node:
+        if isinstance(part, t.Chain):
+            return t.And(tuple(in_cases(link, x) for link in part.links))
         match part if x in part.free else None:
             case t.Call("Min" | "Max" as name, (value, *others)):
                 for other in others:
@@ -52,8 +54,6 @@ def in_cases(node: Any, x: Sym) -> Any:
                 return value
             case t.Call("Abs", (arg,)):
                 return t.Piecewise(t.Compare("<=", arg, ZERO), -arg, (arg,))
-            case t.Chain() as chain:
-                return t.And(tuple(in_cases(link, x) for link in chain.links))
             case t.Compare(">" | ">=" as op, lhs, rhs):
                 return t.Compare(op.replace(">", "<"), rhs, lhs)
             case t.Compare("=" | "!=" as op, lhs, rhs):

@@ -95,10 +95,11 @@ class Node:
         parts = tuple(children)
         if var is None and parts == self.children:
             return self
-        if var is None and self.fields == self.children:
-            return type(self)(*parts)
-        if var is None and self.fields == (self.children,):
-            return type(self)(parts)
+        if var is None and len(parts) == len(self.children):
+            if self.fields == self.children:
+                return type(self)(*parts)
+            if self.fields == (self.children,):
+                return type(self)(parts)
         new, fields = iter(parts), []
         for name, value in zip(self.__match_args__, self.fields, strict=True):
             if name == "var":

@@ -2,48 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
 
 from symrep.formula import tree as t
 from symrep.formula.laws import Law
 from symrep.formula.theory import Problem, Theory
-from symrep.formula.tree import INFINITE, ONE, OO, ZERO, Compare, Expr, Prop, Sym
+from symrep.formula.tree import INFINITE, MINUS_OO, ONE, OO, ZERO, Compare, Expr, Prop, Sym
 from symrep.kernel.defined import conditions, has_kinks
 from symrep.kernel.facts import NEGATIVE, Facts
-from symrep.kernel.logic import as_written, between, for_all, provided
+from symrep.kernel.logic import between, for_all, provided
 from symrep.kernel.singular import integrable_at_zero, is_open_at_zero
 
+#: The bounds on a variable, declared and assumed, that face in one of some ways: "<", ">" and "!".
+Bounds = Callable[[Sym, str], Iterable[Compare]]
 
-def implicit(problem: Problem) -> Iterator[Prop]:
+
+def implicit(problem: Problem, bounds: Bounds) -> Iterator[Prop]:
     theory, claims = problem.theory, (problem.statement, *problem.assumptions)
-    bounds = [x for claim in problem.assumptions for x in as_written(claim) if isinstance(x, Compare)]
-    for claim in claims if theory.random else ():
-        yield from _of_laws(theory.with_laws(claim), theory, bounds)
+    for place, claim in enumerate(claims if theory.random else ()):
+        yield from _of_laws(theory.with_laws(claim), theory, bounds, not place)
     yield from _of_integrals(theory, *map(theory.expand, claims))
 
 
-def _of_laws(node: t.Node, theory: Theory, bounds: list[Compare]) -> Iterator[Prop]:
+def _of_laws(node: t.Node, theory: Theory, bounds: Bounds, is_stated: bool) -> Iterator[Prop]:
     """For each variable, wherever the binders around it take its law."""
     for place, child in enumerate(node.children):
-        for claim in _of_laws(child, theory, bounds):
+        for claim in _of_laws(child, theory, bounds, is_stated):
             if isinstance(node, t.Binder) and not place and node.var in claim.free:
-                claim = _throughout(node, claim, theory, bounds)
-            yield claim
+                yield from _throughout(node, claim, theory, bounds, is_stated)
+            else:
+                yield claim
     if isinstance(node, t.Draw):
-        term = t.fresh(True, *t.walk(node))  # any term, where the index is random
-        own = t.substitute(
-            node, {x: term for x in node.index if any(isinstance(y, t.Draw) for y in t.walk(x))}
-        )
+        terms: dict[Expr, Sym] = {}  # any term, where an index is random
+        for index in (x for x in node.index if any(isinstance(y, t.Draw) for y in t.walk(x))):
+            terms[index] = t.fresh(True, *t.walk(node), *terms.values())
+        own = t.substitute(node, terms)
         for claim in _of_a_law(Law(own), theory):
-            claim = provided(own.inside, claim) if term in claim.free else claim
-            yield t.All(claim, term) if term in claim.free else claim
+            if not claim.free.isdisjoint(terms.values()):
+                claim = reduce(t.All, terms.values(), provided(own.inside, claim))
+            yield claim
 
 
-def _throughout(node: t.Binder, claim: Prop, theory: Theory, bounds: list[Compare]) -> Prop:
+def _throughout(
+    node: t.Binder, claim: Prop, theory: Theory, bounds: Bounds, is_stated: bool
+) -> Iterator[Prop]:
     var = node.var
     match node:
         case t.Diff(_, _, at):
-            return t.substitute(claim, {var: at})
+            yield t.substitute(claim, {var: at})
         case (
             t.Sum(_, _, lo, hi)
             | t.Product(_, _, lo, hi)
@@ -51,9 +58,20 @@ def _throughout(node: t.Binder, claim: Prop, theory: Theory, bounds: list[Compar
             | t.Quantified(limits=(lo, hi))
         ):
             own = t.fresh(var.integer, claim, lo, hi)
-            return for_all(own, between(own, lo, hi), t.substitute(claim, {var: own}))
-    declared = theory.symbols[var.name].conditions(var) if var.name in theory.symbols else ()
-    return for_all(var, (*declared, *(x for x in bounds if var in x.free)), claim)
+            is_forward = hi is OO or lo is MINUS_OO or not isinstance(node, t.Integral)
+            if not is_forward and INFINITE.keys().isdisjoint((lo, hi)):
+                is_forward = _declared(theory, node).holds(theory.expand(Compare("<=", lo, hi)))
+            for ends in ((lo, hi), (hi, lo))[: 2 - is_forward]:
+                yield for_all(own, between(own, *ends), t.substitute(claim, {var: own}))
+        case t.Quantified(everywhere=True):
+            yield t.All(claim, var)
+        case t.Monotone() if is_stated:
+            yield for_all(var, tuple(bounds(var, "<>!")), claim)
+        case t.Limit(_, _, t.Const("oo")):
+            yield for_all(var, tuple(bounds(var, ">")), claim)
+        case _:
+            declared = theory.symbols[var.name].conditions(var) if var.name in theory.symbols else ()
+            yield for_all(var, declared, claim)
 
 
 def _declared(theory: Theory, node: t.Node) -> Facts:

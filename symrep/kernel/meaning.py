@@ -44,7 +44,12 @@ class Meaning:
 
     @cached_property
     def implicit(self) -> tuple[Prop, ...]:
-        return tuple(dict.fromkeys(plain(claim, self.theory) for claim in implicit(self.problem)))
+        spelling = _Spelling(self.theory, self.problem.assumptions, self.problem.statement)
+
+        def bounds(var: Sym, ways: str) -> list[Compare]:
+            return [x for x in spelling.bounds(var) if _facing(x, var)[0] in ways]
+
+        return tuple(dict.fromkeys(plain(claim, self.theory) for claim in implicit(self.problem, bounds)))
 
     @cached_property
     def statement(self) -> Prop:

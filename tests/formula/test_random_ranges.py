@@ -1,0 +1,90 @@
+"""Where an expectation is defined, and where a law is assumed. Each answer was worked out on paper."""
+
+import pytest
+
+import symrep
+from symrep.formula.errors import InputError
+
+X = "X: exponential, mean = 1"
+
+
+def status(statement, let=(), random=X, **options):
+    return symrep.prove(statement, let=let, random=random, timeout=3, **options).status
+
+
+@pytest.mark.parametrize(
+    ("statement", "let", "assumed"),
+    [
+        ("k != 0", "k: integer", "P(X <= Sum(1/k, (k, 1, 3))) > 0"),
+        ("a != 0", "a: real", "P(X <= Piecewise((1/a, a > 0), (1, True))) > 0"),
+        ("a > 0", "a: real >= 0", "P(a = 0 or X <= 1/a) > 0"),
+        ("a > 0", "a: real >= 0", "E(Piecewise((Min(X, 1/a), a > 0), (1, True))^2) >= 0"),
+    ],
+)
+def test_an_assumption_that_is_defined_at_0_does_not_exclude_0(statement, let, assumed):
+    assert status(statement, let, assume=assumed) == "refuted"
+
+
+def test_the_index_of_a_sum_stays_inside_it():
+    assert status("defined(P(X <= Sum(1/k, (k, 1, 2))))") == "proved"
+    assert status("P(X <= Sum(1/k, (k, 1, N))) > 0", "N: integer >= 1") == "proved"
+
+
+@pytest.mark.parametrize(
+    ("statement", "more"),
+    [
+        ("P(X > -exp(sqrt(-1))) = 1", []),
+        ("E(Max(X, -exp(log(a)))) = 1", []),
+        ("P(X > -exp(a^(-1))) = 1", []),
+        ("P(X > -exp(1/a)) = 1", []),
+        ("P(X > 1/a - 1/a) = 1", []),
+        ("E(X*(X/(1/a))) = 2*a", []),
+        ("P(X > -exp(1/Y)) = 1", ["Y: constant, mean = 0"]),
+        ("E(1/(1/Y)) = 0", ["Y: finite, values = [0], probabilities = [1]"]),
+    ],
+)
+def test_a_part_that_may_be_undefined_is_not_lost(statement, more):
+    assert status(statement, "a: real", [X, *more]) in ("conditional", "undecided")
+
+
+def test_a_generated_index_is_not_that_of_a_sum_around_it():
+    laws = ["R(n): exponential, mean = 1", "K(j): binomial, trials = 2, probability = 1/2"]
+    with pytest.raises(InputError, match="may be the same one"):
+        status("E(Sum((K(1)*R(K(1)) + n)*R(n+1), (n, 1, 1))) = 2", "n, j: integer", laws)
+
+
+@pytest.mark.parametrize("assumed", ["a > 1", "not a <= 1", "g > 0"])
+def test_a_law_is_assumed_over_the_range_of_a_monotonicity_claim_however_that_is_written(assumed):
+    options = {"assume": assumed, "define": "g = a - 1"}
+    assert status("increasing(P(X <= 1), a)", "a: real > 0", "X: hazard = a - 1", **options) == "proved"
+
+
+def test_a_law_is_assumed_no_further():
+    claim = "increasing(P(X <= 1), a) and forall(a >= b, a)"
+    assert status(claim, ["a: real > 0", "b: real"], "X: hazard = a - b", assume="not a <= 5") != "proved"
+
+
+@pytest.mark.parametrize(
+    ("statement", "let", "random", "assume"),
+    [
+        ("Integral(P(X(s) > 1), (s, 1, 0)) >= -1", "s, b: real", "X(s): hazard = b + 0*s", []),
+        (
+            "nonincreasing(Max(1, P(X > 1)), a)",
+            ["a: integer >= 0, <= 1", "b: real"],
+            "X: hazard = 1 + b*a",
+            "a = 0",
+        ),
+        (
+            "P(R(I, J) > 1) <= 1",
+            ["n, k: integer >= 1, <= 2", "b: real"],
+            [
+                "R(n, k): hazard = 1 + b*(n - k)^2",
+                "I: finite, values = [1], probabilities = [1]",
+                "J: finite, values = [2], probabilities = [1]",
+            ],
+            [],
+        ),
+    ],
+)
+def test_a_counterexample_must_be_a_law_wherever_the_claim_uses_it(statement, let, random, assume):
+    assert status(statement, let, random, assume=assume) in ("proved", "undecided")
