@@ -39,9 +39,7 @@ def decided(problem: Problem, seconds: float, folder: Path | None, **options: An
             verdict = replayed(replace(kept.certificate, problem=problem), seconds, narrate)
     if verdict is None:
         verdict = decide(problem, seconds, narrate=narrate, **options)
-    # With more time, a claim that is true where it is defined may be shown to be defined everywhere.
-    is_final = verdict.status != "conditional" or process_time() - started < seconds
-    if verdict.certificate is not None and is_final:
+    if verdict.certificate is not None and process_time() - started < seconds:  # more time might add to it
         slot.write((setting, _bare(verdict)))
     return verdict
 

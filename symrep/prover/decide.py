@@ -230,4 +230,15 @@ class _Attempt:
             with suppress(Stuck), self.search.inside(DOUBTING), self.search.briefly(effort):
                 proof = self._proof("refuted", 0, point) or self._proof("refuted", 1, point)
             if proof is not None:
+                yield from self._at_hints(point) if answer is None else ()
+                yield Certificate(self.problem, "refuted", proof, tuple(point.items()))
+
+    def _at_hints(self, found: Point) -> Iterator[Certificate]:
+        """A counterexample that takes a proof, moved to the values of a hint."""
+        for point in islice(self.hunt.moved(found, self.hints), 1):
+            proof, theory = None, self.meaning.theory
+            if point != found and quick_truth(self.hunt.space.constraints, theory, point) is not False:
+                with suppress(Stuck, OutOfEffort), self.search.inside(DOUBTING), self.search.briefly(_SHORT):
+                    proof = self._proof("refuted", 0, point)
+            if proof is not None:
                 yield Certificate(self.problem, "refuted", proof, tuple(point.items()))

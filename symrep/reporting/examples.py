@@ -18,7 +18,7 @@ def examples(words: Phrasing) -> Iterator[Block]:
         return
     yield Heading(("Numerical examples",), anchor="examples")
     count = 3 if any(x.corrected is not x.as_printed for _, x in listed) else 2
-    optima = (Column((x,), 6.6, True) for x in ("printed", "by the paper’s formula", "corrected")[:count])
+    optima = (Column((x,), 6.6, True) for x in ("printed", "recomputed", "corrected")[:count])
     columns = (Column((), 2.3), Column(("Example",), 41.6 - 7.6 * count), *optima)
     remarks: dict[str, str] = {}
     rows = tuple(
@@ -29,9 +29,12 @@ def examples(words: Phrasing) -> Iterator[Block]:
         right = ("; corrected, it is ", *_rule(rules[1])) if rules[1] is not rules[0] else ()
         span = f"{first}–{later[-1]}" if later else first
         yield Paragraph(
-            (f"{span}: by the paper’s formula the optimum is ", *_rule(rules[0]), *right, "."), small=True
+            (f"{span}: recomputed from the paper’s formula, the optimum is ", *_rule(rules[0]), *right, "."),
+            small=True,
         )
     yield Grid(columns, rows, (((), 2), (("The optimum",), count)))
+    if any(isinstance(x, Styled) and x.style == "bad" for row in rows for cell in row[2:] for x in cell):
+        yield Paragraph(("A value in colour differs from that in the last column.",), small=True, trails=True)
     for remark, mark in remarks.items():
         yield Paragraph((mark, "\xa0", *sentence((remark,))), small=True)
     for label, x in listed:

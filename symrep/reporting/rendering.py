@@ -106,7 +106,7 @@ def _with_room(blocks: Sequence[Block]) -> Iterator[tuple[Block, int]]:
     for block in reversed(blocks):
         lines = _LINES.get(type(block), 2)
         if isinstance(block, Grid):  # a short one is kept whole
-            height = sum(_height(row, block.columns) for row in block.rows)
+            height = sum(_height(row, block.columns) for row in block.rows) + 4 * bool(block.spans)
             lines += height if height <= _KEPT_WHOLE else 5
         needed.append(lines + needed[-1] * leads(block))
     for before, block, lines in zip((None, *blocks), blocks, reversed(needed), strict=False):

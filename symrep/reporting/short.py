@@ -33,8 +33,9 @@ from symrep.reporting.summary import CLASSES, findings, numbered, standings, tal
 
 _GUIDE = (
     "Each formula was checked as it is set here, with some abbreviations of ours, so compare it with the "
-    "paper. In a correction the change is in colour. Labels in square brackets refer to a separate "
-    "supplement, which has every statement checked, with its proof or counterexample."
+    "paper. Where a correction changes part of a formula, that part is in colour. Labels in square brackets "
+    "refer to any figures (F) and examples (E) below, and otherwise to a separate supplement, which has "
+    "every statement checked, with its proof or counterexample."
 )
 _RELATIVE = re.compile(r"(before|after|in|at)\b")
 _SOUND = "No claim or table of the paper was shown to be wrong."
@@ -119,12 +120,13 @@ def _findings(words: Phrasing) -> Iterator[Block]:
 
 
 def _fault(
-    words: Phrasing, result: Result, number: int, others: tuple[str, ...], definitions: Definitions
+    words: Phrasing, result: Result, number: str, others: tuple[str, ...], definitions: Definitions
 ) -> Iterator[Block]:
     entry, results = result.entry, words.survey.results
     own, title = words.place(entry), words.prose(entry.about.title)
     named = Styled("strong", (f"Fault {number}{_located(own, ', ')}.",))
-    heading = (named, " ", *((*title, ". ") if title else ()))
+    claimed = ("What the paper claims: ", *title, ". ") if entry.about.kind == "theorem" else (*title, ". ")
+    heading = (named, " ", *(claimed if title else ()))
     if isinstance(entry, Claim):
         yield from _wrong_claim(words, result, entry, heading, definitions)
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from symrep.audit import consequences
@@ -21,15 +22,15 @@ CLASSES = {
     "slip": "Slips that leave the conclusions unchanged",
     "modelling": "Remarks",
     "other": "Other divergences",
-    "copy": "Possibly from the copy, and not counted",
+    "copy": "Possibly from the copy, and not counted as faults",
     "unmet": "Not established in this run",
 }
 _VERDICTS = {
     "proved": "proved",
     "conditional": "true where defined",
     "refuted": "false as read here",
-    "doubtful": "false but probably garbled in the copy",
-    "vacuous": "about a case that cannot occur",
+    "doubtful": "false but possibly garbled in the copy",
+    "vacuous": "about cases that never arise",
     "undecided": "undecided",
 }
 
@@ -115,13 +116,16 @@ def _divergence(words: Phrasing, result: Result) -> Text:
     return (*text, ". ", Styled("quiet", ("[", *refs, "]")))
 
 
-def numbered(words: Phrasing) -> dict[str, int]:
-    """The number of each refuted entry's fault. Faults are numbered in the order of the findings."""
-    faults = words.survey.faults
-    shown = (id for found in findings(words).values() for x in found for id in x.ids if id in faults)
-    return {
-        id: number for number, first in enumerate(dict.fromkeys(shown), 1) for id in (first, *faults[first])
-    }
+def numbered(words: Phrasing) -> dict[str, str]:
+    """The label of each refuted entry's fault: its finding's number, with a letter if that has several."""
+    faults = dict(words.survey.faults)
+    labels: dict[str, str] = {}
+    for number, finding in enumerate((x for found in findings(words).values() for x in found), 1):
+        own = {id: faults.pop(id) for id in finding.ids if id in faults}
+        for place, (first, others) in enumerate(own.items()):
+            letter = ascii_lowercase[place % 26] * (place // 26 + 1) * (len(own) > 1)
+            labels |= dict.fromkeys((first, *others), f"{number}{letter}")
+    return labels
 
 
 def standings(words: Phrasing) -> Iterator[Block]:
@@ -143,7 +147,7 @@ def standings(words: Phrasing) -> Iterator[Block]:
         )
 
 
-def grounds(words: Phrasing, id: str, standing: Standing, numbers: Mapping[str, int]) -> Text:
+def grounds(words: Phrasing, id: str, standing: Standing, numbers: Mapping[str, str]) -> Text:
     """Why a theorem stands as it does."""
     results, is_doubtful = words.survey.results, id in words.survey.doubtful
     own = {"conditional": "Proved where it is defined", "vacuous": "Its assumptions contradict each other"}
@@ -154,7 +158,9 @@ def grounds(words: Phrasing, id: str, standing: Standing, numbers: Mapping[str, 
         parts = [("Proved if ", *listed(standing.needs), " [", *words.refs((id, *fixed)), "]")]
     elif results[id].status == "refuted" and fixed:
         parts.append(("A corrected form is proved [", *words.refs(fixed), "]"))
-    if (met := sorted({numbers[x] for x in standing.broken})) and not is_doubtful:
-        named = ("fault " if len(met) == 1 else "faults ", *listed(map(str, met)))
+    if (
+        met := list(dict.fromkeys(y for x, y in numbers.items() if x in standing.broken))
+    ) and not is_doubtful:
+        named = ("fault " if len(met) == 1 else "faults ", *listed(met))
         parts.append(("The paper’s argument passes through ", *named))
     return (*joined(parts, ". "), ".")

@@ -18,7 +18,7 @@ def words(result):
 def test_a_result_shows_its_statement_with_its_proof_or_counterexample():
     proved = symrep.prove("G(N) >= N", let=LET, assume="a >= 1", define="G(N) = Sum(a^k, (k, 1, N))")
     text, formulas = words(proved)
-    assert re.match(r"claim: proved \(trusts kernel\) Assuming : Here Proof", text) and formulas > 3
+    assert re.match(r"claim: proved \(trusts kernel\) Assuming : where Proof", text) and formulas > 3
     assert "&#x02211;" in proved._repr_html_()
     assert isinstance(proved, symrep.Result) and pickle.loads(pickle.dumps(proved)).status == "proved"
     assert re.match(r"claim: refuted .* Counterexample", words(symrep.prove("a^N >= a", let=LET))[0])

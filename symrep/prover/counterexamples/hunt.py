@@ -69,6 +69,9 @@ class Hunt:
 
     def near(self, found: Point, hints: Iterable[Hint]) -> Iterator[Point]:
         """A counterexample that was `found`, moved to the values of a hint, if it is one there too."""
+        return filter(self.refutes, self.moved(found, hints))
+
+    def moved(self, found: Point, hints: Iterable[Hint]) -> Iterator[Point]:
         for hint in hints:
             own: Point = {
                 symbol: value
@@ -80,7 +83,7 @@ class Hunt:
             if own:
                 counts = [x for x in found if isinstance(x, Sym) and x.integer and x not in own]
                 moved = ({**found, **dict.fromkeys(counts, t.number(n)), **own} for n in (2, 3, 5))
-                yield from filter(self.refutes, ({**found, **own}, *moved))
+                yield from ({**found, **own}, *moved)
 
     def sharp(self) -> Iterator[Point]:
         """Ties and far failures next to the simplest point, where they are cheap to look for."""

@@ -14,7 +14,7 @@ from symrep.formula.tree import Expr, Node
 from symrep.kernel.algebra import Algebra
 from symrep.kernel.rules import Goal
 from symrep.prover.algebra.factored import longer_by, product_form, with_opaque_sums
-from symrep.prover.narration.lines import says
+from symrep.prover.narration.lines import is_printable, pattern, says
 from symrep.prover.search import OPS, contains, gap, outermost
 from symrep.prover.verdict import Line
 
@@ -27,7 +27,12 @@ def identity(goal: Goal, claim: t.Compare, display: Display) -> Line:
     common = None
     with suppress(InputError):
         common = display(product_form(min(claim.lhs, claim.rhs, key=lambda x: x.size), goal.facts))
-    if common is None or common.size > _LARGEST_COMMON or common in display(claim).children:
+    if (
+        common is None
+        or common.size > _LARGEST_COMMON
+        or not is_printable(common)
+        or pattern(common) in map(pattern, display(claim).children)
+    ):
         how = "over a common denominator" if contains(claim, t.Div) else "when multiplied out"
         return Line(capitalised((*moves, f"the two sides agree {how}.")))
     words = capitalised((*moves, "both sides reduce to"))
@@ -37,6 +42,8 @@ def identity(goal: Goal, claim: t.Compare, display: Display) -> Line:
 def _moves(goal: Goal, claim: t.Compare) -> tuple[str, ...]:
     sums = [x for x in outermost(claim, t.Sum, t.Product) if isinstance(x, t.Sum | t.Product)]
     moves = ["splitting off the last terms"] * any(True for _ in longer_by(sums))
+    if any(isinstance(x, t.Call) and x.name in ("Min", "Max", "Abs") for x in t.walk(claim)):
+        moves.append("resolving each minimum, maximum or absolute value by the known signs")
     if contains(claim, t.Sum) and not _holds_with_sums_unknown(goal, claim):
         algebra = Algebra(goal.facts)
         algebra.form(gap(claim))
@@ -51,7 +58,9 @@ def _holds_with_sums_unknown(goal: Goal, claim: t.Compare) -> bool:
     return False
 
 
-def since(goal: Goal, formula: Expr, display: Display, told: Sequence[Line] = ()) -> tuple[str | Node, ...]:
+def since(
+    goal: Goal, formula: Expr, display: Display, told: Sequence[Line] = (), word: str = "Since "
+) -> tuple[str | Node, ...]:
     """The signs that matter in `formula`: those of its short differences, which its look does not show."""
     sums = (
         x for x in t.walk(formula) if isinstance(x, t.Add) and x is not formula and x.size <= _LARGEST_REASON
@@ -61,4 +70,4 @@ def since(goal: Goal, formula: Expr, display: Display, told: Sequence[Line] = ()
     reasons = (display(t.Compare(op, x, t.ZERO)) for x, op in signs.items() if op != "!=")
     shown = [x for x in dict.fromkeys(reasons) if x.free and not any(says(y, x) for y in told)]
     shown = shown[:_MOST_REASONS]
-    return ("Since ", *listed(shown), ",") if shown else ()
+    return (word, *listed(shown), ",") if shown else ()

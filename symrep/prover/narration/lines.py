@@ -12,7 +12,8 @@ from symrep.formula.linear import linear
 from symrep.formula.tree import Node, Prop, alike
 from symrep.prover.verdict import Lemma, Line
 
-INLINE = 22  # nodes
+INLINE, _LARGEST = 22, 260  # nodes
+_MOST_DIGITS = 12
 _LISTED = {"Put ": ", then ", "By squeezing,": " and "}
 _WORTH_CITING = 30  # nodes in all the formulas of an argument
 
@@ -22,6 +23,12 @@ def saying(words: Sequence[str | Node], formula: Node) -> Line:
     if formula.size > INLINE:
         return Line(tuple(words), formula)
     return Line((*words, " ", formula, "."))
+
+
+def is_printable(formula: Node) -> bool:
+    return formula.size <= _LARGEST and not any(
+        isinstance(x, t.Num) and len(x.text) > _MOST_DIGITS for x in t.walk(formula)
+    )
 
 
 def formulas(line: Line) -> list[Node]:
@@ -92,6 +99,11 @@ def _sorted(node: Any) -> Any:
     return t.transform(alike(node), ordered)
 
 
+def _key(lemma: Lemma) -> object:
+    """A whole proof is never replaced by a reference to a part of another."""
+    return ("whole", lemma.argument) if lemma.claim is None else lemma.argument
+
+
 def citing(lines: Sequence[Line], known: MutableMapping[object, Any], here: Any) -> list[Line]:
     """`lines`, with a reference for each argument that is `known`, word for word but for its indices.
 
@@ -102,13 +114,16 @@ def citing(lines: Sequence[Line], known: MutableMapping[object, Any], here: Any)
     references, place = set(), 0
     while place < len(lines):
         line = lines[place]
-        cited = next((x for x in line.opens if x.argument in known or x.general in known), None)
+        cited = next((x for x in line.opens if _key(x) in known or x.general in known), None)
         outer = line.opens[: line.opens.index(cited)] if cited else line.opens
         ends += ((len(kept), index, place + x.length) for index, x in enumerate(outer))
         if cited:
-            source = known[cited.general if cited.general in known else cited.argument]
+            source = known[cited.general if cited.general in known else _key(cited)]
             words = ("As ", *(("above",) if source is here else source))
-            said = Line((*words, ".")) if cited.claim is None else saying((*words, ","), cited.claim)
+            if cited.claim is None:
+                said = Line(("The proof is the same as ", *words[1:], "."))
+            else:
+                said = saying((*words, ","), cited.claim)
             references.add(len(kept))
             line = replace(said, depth=line.depth, opens=outer)
         kept.append(line)
@@ -121,4 +136,5 @@ def citing(lines: Sequence[Line], known: MutableMapping[object, Any], here: Any)
             kept[first] = replace(kept[first], opens=tuple(opens))
             if not only_cites:
                 known.setdefault(opens[index].argument, here)
+                known.setdefault(_key(opens[index]), here)
     return kept

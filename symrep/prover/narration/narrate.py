@@ -15,7 +15,7 @@ from symrep.formula.terms import negated
 from symrep.formula.tree import Expr, N, Node, Prop, alike
 from symrep.kernel import theorems
 from symrep.kernel.defined import conditions
-from symrep.kernel.logic import MIRRORED, conjuncts, negation
+from symrep.kernel.logic import MIRRORED, conjunction, conjuncts, negation
 from symrep.kernel.meaning import Meaning
 from symrep.kernel.proof import Certificate, Step
 from symrep.kernel.rules import RULES, Goal
@@ -36,6 +36,7 @@ from symrep.prover.narration.lines import (
     citing,
     formulas,
     indented,
+    is_printable,
     joined_up,
     proving,
     saying,
@@ -45,8 +46,11 @@ from symrep.prover.narration.lines import (
 from symrep.prover.search import contains, gap, sharpened
 from symrep.prover.verdict import Line
 
-_MOST_LINES, _MOST_DETAIL, _LARGEST_SHOWN = 40, 6, 260
+_MOST_LINES, _MOST_DETAIL = 40, 6
 _TOO_LONG = Line(("A step follows whose formula is too long to print.",))
+_WRITTEN_OUT = Line(
+    ("Write each expectation or probability as a sum or integral over the laws, which are independent.",)
+)
 _PLAIN = {"have", "rewrite", "obvious", "fix", "split", "cases", "evaluate", "substitute", "contradiction"}
 _QUOTING = _PLAIN - {"cases"} | {"use", "use at"}
 _SILENT = ("obvious", "fix", "continuity", "rewrite", "orders-of-growth")
@@ -73,30 +77,32 @@ class _Teller:
         self.meaning = meaning
         self.routine = {alike(x) for x in conditions(meaning.statement, meaning.theory)}
         self.display = Display(meaning.theory, meaning.problem.statement, *meaning.problem.assumptions)
-        self.introduced: set[t.Sym] = set()
+        self.is_random = contains(meaning.problem.statement, t.Moment)
         self.derived: set[Node] = set()  # hypotheses that were proved
         self.ranged: set[t.Compare] = set()  # what theorems said of sums and integrals
 
     def shown(self, node: N) -> N:
+        """A law's guard on its own keys is a case without an alternative, and is left out."""
+        if self.is_random:
+            node = t.transform(node, lambda x: x.value if isinstance(x, t.Piecewise) and not x.rest else x)
         return t.transform(readable(self.display(node)), limits.to_infinity)
 
     def line(self, words: str | Words, formula: Node) -> Line:
         shown, parts = self.shown(formula), (words,) if isinstance(words, str) else words
-        return _TOO_LONG if shown.size > _LARGEST_SHOWN else saying(parts, shown)
+        return saying(parts, shown) if is_printable(shown) else _TOO_LONG
 
     def whole(self, goal: Goal, certificate: Certificate, detail: int) -> list[Line]:
         lines = self.proof(goal, certificate.proof, detail)
         if certificate.status == "vacuous":
             return [Line(("The assumptions contradict each other.",)), *lines]
-        return proving(None, lines) if lines else [self.evident(goal)]
+        return [_WRITTEN_OUT] * self.is_random + proving(None, lines) if lines else [self.evident(goal)]
 
     def evident(self, goal: Goal) -> Line:
         """For a statement that needs no step."""
-        claim = self.meaning.problem.statement
         if not goal.conclusion.free and not goal.conclusion.applied:
             return Line(("This is a matter of arithmetic.",))
-        if any(isinstance(x, t.Moment) for x in t.walk(claim)):
-            return Line(("This is what the law of the random variable says.",))
+        if self.is_random:
+            return Line(("This is what the laws of the random variables say.",))
         if isinstance(own := self.meaning.statement, t.Compare) and own.op != "=":
             parts = "factor" if isinstance(own.lhs, t.Mul | t.Div) and own.rhs is t.ZERO else "term"
             reasons = algebra.since(goal, gap(own), self.display)
@@ -137,14 +143,21 @@ class _Teller:
     def step(self, own: Link, links: list[Link], before: list[Line], detail: int) -> list[Line]:
         goal, step, after = own.goal, own.step, own.after
         claim = goal.conclusion
-        if step.rule == "have" or (step.rule.startswith("use") and step.args[0] in self.derived):
+        if step.rule.startswith("use") and step.args[0] in self.derived:
             self.derived.update(own.new)
         match step.rule, step.args:
             case "eventually-large" | "eventually-above", (var, Expr() as formula, *_, Expr() as level, _):
-                above = self.display(t.Compare(">", formula, level))
+                is_turned = isinstance(formula, t.Neg)
+                sides = map(negated, (formula, level)) if is_turned else (formula, level)
+                above = self.display(t.Compare("<" if is_turned else ">", *sides))
                 return [Line(("So ", above, " for all large ", self.display(var), "."))]
             case "rewrite", (Expr() as new,) if isinstance(claim, t.Compare) and links[-2] is own:
                 return self.rewritten(links, claim, new, before)
+            case "fix", (t.Sym() as var,) if var.name[0] == "_" and (inside := self.within(goal, step)):
+                (_, condition), aim = inside[0], inside[1].conclusion
+                return [
+                    self.line(("For any ", self.display(var), " with ", condition, ", we show that"), aim)
+                ]
             case name, _ if name in _SILENT:
                 return []
             case "evaluate", _:
@@ -152,7 +165,9 @@ class _Teller:
             case "solver", _:
                 return [self.line("Z3 reports, and the kernel cannot check, that", claim)]
             case "have", _:
-                return self.aside(own, links, before, detail)
+                lines = self.aside(own, links, before, detail)
+                self.derived.update(x for x in own.new if isinstance(x, t.All))
+                return lines
             case "cases", _:
                 return self.cases(own, detail)
             case "induction", _:
@@ -176,10 +191,32 @@ class _Teller:
                 return [x for pair in zip(after, step.then, strict=True) for x in self.proof(*pair, detail)]
             case "use" | "use at", _ if facts := [x for x in own.new[::-1] if isinstance(x, t.Compare)]:
                 nearest = max(facts, key=lambda x: len(set(t.walk(claim)).intersection(t.walk(x))))
-                return [self.line("In particular," if nearest in self.derived else "By hypothesis,", nearest)]
+                return (
+                    [] if self.is_empty(nearest) else [self.line(self.source(step.args[0], nearest), nearest)]
+                )
             case name, _ if name not in RULES:
                 return self.theorem(own, links, detail)
         return []
+
+    def is_empty(self, claim: Prop) -> bool:
+        shown = self.shown(claim)
+        return isinstance(shown, t.Compare) and alike(shown.lhs) is alike(shown.rhs)
+
+    def source(self, hypothesis: Node, fact: t.Compare) -> Words:
+        """The reason for a `fact` that is an instance of a `hypothesis`."""
+        if fact in self.derived:
+            return ("In particular,",)
+        guards = conjuncts(hypothesis.premise) if isinstance(hypothesis, t.Implies) else ()
+        problem = self.meaning.problem
+        for first in (x for x in t.walk(problem.statement, *problem.assumptions) if isinstance(x, t.First)):
+            if any(isinstance(x, t.Compare) and (x.op, x.rhs) == ("<", first.at) for x in guards):
+                return ("As ", first.at, " is the least such value,")
+        left, right = fact.lhs, fact.rhs
+        if isinstance(left, t.Apply) and isinstance(right, t.Apply) and left.name == right.name and guards:
+            return (
+                ("By hypothesis,",) if all(map(is_integer, left.args)) else ("As the function is monotone,",)
+            )
+        return ("By hypothesis,",)
 
     def aside(self, own: Link, links: list[Link], before: list[Line], detail: int) -> list[Line]:
         """A part of what is to be shown, or a lemma for it."""
@@ -196,20 +233,30 @@ class _Teller:
                 lines = self.proof(inner, proof, detail) if claim in parts else []
                 return lines and under((f"For the {_ORDINALS[parts.index(claim)]} step",), lines)
             return self.lemma(inner, proof, detail)
-        is_all = claim is self.meaning.statement or (isinstance(claim, t.Or) and contains(claim, t.Tends))
+        is_all = claim is self.meaning.statement
         later = links[links.index(own) + 1 :]
-        serves_a_limit = limits.found(*later) and isinstance(claim, t.Compare)
-        if serves_a_limit and rules_in(proof) <= _PLAIN and not is_all:
+        serves_a_limit = any(limits.found(x) and not limits.is_routine(x, links) for x in later)
+        is_solved = later[0].rule == "substitute" and isinstance(later[0].step.args[0].children[0], t.Sym)
+        if (
+            isinstance(claim, t.Compare)
+            and (serves_a_limit or is_solved)
+            and rules_in(proof) <= _PLAIN
+            and not is_all
+        ):
+            return []
+        if isinstance(claim, t.All) and serves_a_limit and is_a_detour(own):
             return []
         lines = (self.proof if is_all else self.lemma)(inner, proof, detail)
         return [] if len(lines) == 1 and before and says(before[-1], self.shown(claim)) else lines
 
     def lemma(self, goal: Goal, step: Step, detail: int) -> list[Line]:
         """The lines that prove a goal on the way, and that say what it is. None if it is plain."""
-        said = [x for x in conjuncts(goal.conclusion) if not isinstance(x, t.Defined)]
+        said = [
+            x for x in conjuncts(goal.conclusion) if not isinstance(x, t.Defined) and not self.is_empty(x)
+        ]
         claim = said[0] if len(said) == 1 else goal.conclusion
         shown = self.shown(claim)
-        if step.rule == "obvious" or (isinstance(shown, t.Compare) and shown.lhs is shown.rhs):
+        if step.rule == "obvious" or not said:
             return []
         if detail <= 0:
             return [self.line("One checks that", claim)]
@@ -217,13 +264,13 @@ class _Teller:
             heading, inner, proof = inside
             lines = [] if proof.rule == "contradiction" else self.lemma(inner, proof, detail - 1)
             return lines and proving(shown, under(heading, lines))
-        if step.rule == "induction":
+        if step.rule == "induction" or (isinstance(claim, t.Or) and contains(claim, t.Tends)):
             return proving(shown, self.proof(goal, step, detail))
-        self.introduced |= {x.var for x in t.walk(claim) if isinstance(x, t.All)}
         lines = self.proof(goal, step, detail - 1)
-        if not lines or (rules_in(step) <= _PLAIN and not any(map(formulas, lines[-1:]))):
-            is_an_identity = lines and isinstance(claim, t.Compare) and claim.op == "="
-            return [self.line("By algebra,", claim)] if is_an_identity else []
+        if not lines:
+            return []
+        if isinstance(claim, t.Compare) and rules_in(step) <= _PLAIN and not formulas(lines[-1]):
+            return [self.line("By algebra,", claim)] if claim.op == "=" else []
         if not isinstance(claim, t.Compare | t.Tends) or any(x.parts[0] in ("Case ", "Put ") for x in lines):
             lines = [self.line("We show that", claim), *indented(lines)]
         elif lines[-1].depth or not says(lines[-1], shown):
@@ -241,7 +288,6 @@ class _Teller:
             or not isinstance(goal.conclusion, t.All)
         ):
             return None
-        self.introduced.add(goal.conclusion.var)
         match self.display(claim.premise):
             case t.And((t.Compare(">=", low, lo), t.Compare("<=", high, hi))) if low is high:
                 heading: Words = ("For ", t.Chain((lo, low, hi), ("<=", "<=")))
@@ -263,13 +309,7 @@ class _Teller:
         return self.line(words, claim)
 
     def cases(self, own: Link, detail: int) -> list[Line]:
-        split = own.step.args[0]
-        assert isinstance(split, Prop)
         lines: list[Line] = []
-        if new := {x for x in split.free if x.name.startswith("_")} - self.introduced:
-            self.introduced |= new
-            names = listed(map(self.display, sorted(new, key=str)))
-            lines.append(self.line(("For any ", *names, ", we show that"), own.goal.conclusion))
         told = list(self.branches(own, detail))
         if not any(x for _, x in told):
             ways: list[Words] = [("if ", case) for case, _ in told]
@@ -282,20 +322,26 @@ class _Teller:
             lines += under(("Case ", case), proof) if proof else [Line(("Case ", case, " is immediate."))]
         return lines
 
-    def branches(self, own: Link, detail: int) -> Iterator[tuple[Prop, list[Line]]]:
+    def branches(self, own: Link, detail: int, *earlier: Prop) -> Iterator[tuple[Prop, list[Line]]]:
         split = own.step.args[0]
         assert isinstance(split, Prop)
         for case, inner, proof in zip((split, negation(split)), own.after, own.step.then, strict=True):
-            if case is not split and proof.rule == "cases":
-                yield from self.branches(link(inner, proof), detail)
+            is_last, case = (
+                case is not split,
+                sharpened(case, inner.facts) if isinstance(case, t.Compare) else case,
+            )
+            given = (*(x for x in earlier if set(x.children) != set(case.children)), case)
+            if is_last and proof.rule == "cases":
+                yield from self.branches(link(inner, proof), detail, *given)
             else:
-                case = sharpened(case, inner.facts) if isinstance(case, t.Compare) else case
-                yield self.shown(case), self.proof(inner, proof, detail)
+                yield self.shown(conjunction(given)), self.proof(inner, proof, detail)
 
     def theorem(self, own: Link, links: list[Link], detail: int) -> list[Line]:
         entry, step, after = theorems.table()[own.rule.split()[0]], own.step, own.after
         if "because" not in entry or not own.new or limits.is_routine(own, links) or _is_idle(own, links):
             return []
+        if self.is_random and own.rule.startswith("limit-bound") and links[-2] is not own:
+            return []  # that a probability is at most 1
         fact = own.new[-1] if len(own.new) == 1 or "Limit" in entry["says"] else t.And(own.new)
         if isinstance(fact, t.Compare) and contains(fact.lhs, t.Sum, t.Integral) and "steps" not in own.rule:
             self.ranged.add(fact)
@@ -324,20 +370,24 @@ class _Teller:
         return [*lines, self.line(words, fact)]
 
     def premise(self, goal: Goal, step: Step) -> tuple[Goal, Step]:
-        """Of a theorem's conditions, the one that is about all of a range."""
+        """Of a theorem's conditions, the last that is about all of a range."""
+        found = goal, Step("obvious")
         for own in chain(goal, step):
             inner, proof, later = own.goal, own.step, own.after
             if proof.rule == "have" and isinstance(later[0].conclusion, t.All):
                 inner, proof = later[0], proof.then[0]
-            if isinstance(inner.conclusion, t.All) and not self.is_routine(inner.conclusion):
-                return inner, proof
-        return goal, Step("obvious")
+            if isinstance(inner.conclusion, t.All) and proof.rule == "fix":
+                found = inner, proof
+                if proof is own.step:
+                    break
+        return found
 
     def induction(self, own: Link, detail: int) -> list[Line]:
         claim, (base, onward) = own.goal.conclusion, own.after
         assert isinstance(claim, t.All) and isinstance(claim.body, t.Implies)
         assert isinstance(guard := claim.body.premise, t.Compare)
-        self.introduced.add(claim.var)
+        if self.is_empty(claim.body.conclusion):
+            return []
         opening = self.line(("By induction on ", self.shown(guard), ", we show that"), claim.body.conclusion)
         start = self.shown(t.Compare("=", claim.var, guard.rhs))
         first, then = (self.proof(*x, detail - 1) for x in zip((base, onward), own.step.then, strict=True))
@@ -371,29 +421,28 @@ class _Teller:
         if new is t.ZERO:
             return [algebra.identity(goal, claim, self.display)]
         parts = set(t.walk(new))
+        given = (x for x in goal.hypotheses if isinstance(x, t.Compare) and x not in self.ranged)
+        used = [self.shown(x) for x in given if gap(x) in parts and x.lhs.children and x.rhs is not t.ZERO]
+        using: Words = (" with ", *listed(used), ",") if used else ()
         if any(x.lhs in parts for x in self.ranged):
-            given = (x for x in goal.hypotheses if isinstance(x, t.Compare) and x not in self.ranged)
-            used = [
-                self.shown(x) for x in given if gap(x) in parts and x.lhs.children and x.rhs is not t.ZERO
-            ]
-            is_open = before and before[-1].depth
-            if not is_open and not used:
-                return [] if before and says(before[-1], self.shown(claim)) else [self.line("So", claim)]
-            using = (" with ", *listed(used), ",") if used else ()
-            return [self.line(("Adding up," if is_open else "So,", *using), claim)]
+            if before and before[-1].depth:
+                using = using or algebra.since(goal, new, self.display, before, " since ")
+                return [self.line(("Adding up and rearranging,", *using), claim)]
+            is_said = not used and before and says(before[-1], self.shown(claim))
+            return [] if is_said else [self.line(("So,", *using) if used else "So", claim)]
         difference, new, op = _oriented(claim, new)
         left, right = self.shown(difference), self.shown(new)
-        words = algebra.since(goal, new, self.display, before) or ("Hence" if before else "We have",)
         if str(left) == str(right) or (left.children and left in t.walk(right)):
             return []
-        if left.size + right.size > _LARGEST_SHOWN:
-            return [self.line("Multiplying out, and by the signs of the terms,", claim)]
-        return [saying(words, t.Chain((left, right, t.ZERO), ("=", op)))]
+        if not is_printable(identity := t.Chain((left, right, t.ZERO), ("=", op))):
+            return [self.line(("Multiplying out and comparing the terms,", *using), claim)]
+        words = algebra.since(goal, new, self.display, before) or ("Hence" if before else "We have",)
+        return [saying(words, identity)]
 
 
 def _oriented(claim: t.Compare, new: Expr) -> tuple[Expr, Expr, str]:
     """The difference of the sides, its new form and its sign, with the larger side first."""
-    if claim.op[0] == "<" and (claim.rhs is not t.ZERO or isinstance(new, t.Neg)):
+    if claim.op[0] == "<" and claim.rhs is not t.ZERO:
         return gap(t.Compare(claim.op, claim.rhs, claim.lhs)), negated(new), MIRRORED[claim.op]
     return gap(claim), new, claim.op
 
