@@ -31,6 +31,7 @@ def examples(words: Phrasing) -> Iterator[Block]:
         yield Paragraph(
             (f"{span}: recomputed from the paper’s formula, the optimum is ", *_rule(rules[0]), *right, "."),
             small=True,
+            leads=True,
         )
     yield Grid(columns, rows, (((), 2), (("The optimum",), count)))
     if any(isinstance(x, Styled) and x.style == "bad" for row in rows for cell in row[2:] for x in cell):
