@@ -52,6 +52,8 @@ def tally(survey: Survey) -> str:
     sentences = []
     if claims:
         sentences.append(f"Statements of the paper checked: {len(claims)} ({tallied(claims, _VERDICTS)}).")
+    if empty := [x.entry.about.where or x.id for x in printed if x.status == "vacuous"]:
+        sentences.append(f"The cases that never arise: {'; '.join(empty)}.")
     if cells:
         sentences.append(
             f"Printed numbers recomputed, with any repeats: {len(cells)} ({cell_counts(cells)})."
