@@ -19,6 +19,8 @@ class Bounds:
     symbols: Mapping[Expr, Range]
     functions: Mapping[str, Range]
     declared: Mapping[Expr, Range]
+    #: Those of each unknown function and random variable.
+    params: Mapping[str, tuple[Sym, ...]]
 
     def given(self, var: Sym, own: Range) -> Bounds:
         return replace(self, symbols={**self.symbols, var: own})
@@ -45,6 +47,8 @@ class Bounds:
 
     def holds(self, claim: Prop) -> bool:
         match claim:
+            case t.And(parts) | t.Or(parts):
+                return (all if isinstance(claim, t.And) else any)(map(self.holds, parts))
             case t.Compare("=", t.Call("floor", (inner,)), rhs) if inner is rhs:
                 return is_integer(rhs)
             case t.Compare("=", lhs, rhs):

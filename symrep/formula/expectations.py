@@ -5,17 +5,17 @@ The variables are independent, so they are averaged out one after another, each 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 from symrep.formula import tree as t
-from symrep.formula.bounds import POSITIVE, Bounds, Range
+from symrep.formula.bounds import Bounds
 from symrep.formula.errors import InputError
-from symrep.formula.laws import Law
+from symrep.formula.laws import Law, draws, with_laws
 from symrep.formula.linear import constant, is_integer, linear, tidy
-from symrep.formula.partial import as_defined, first_guard
+from symrep.formula.partial import Needs, all_of, always_reached, first_guard, has_cases
 from symrep.formula.switches import coefficients, decided, in_cases, switches
-from symrep.formula.terms import minus, negated, over, plus, times
+from symrep.formula.terms import minus, negated, over, plus, reciprocal, times
 from symrep.formula.tree import MINUS_OO, ONE, OO, ZERO, Draw, Expr, N, Node, Prop, Sym
 
 _MOST_CASES, _MOST_TERMS = 400, 12
@@ -26,30 +26,32 @@ def written_out(node: N, bounds: Bounds) -> N:
     if not any(isinstance(part, t.Moment | Draw) for part in t.walk(node)):
         return node
     result: N = _without_moments(node, bounds)
-    for draw in _draws(result):
+    for draw in draws(result):
         raise InputError(f"'{draw.name}' is random, so it can only stand inside E, P or Var")
     return result
 
 
 def _without_moments(node: Node, bounds: Bounds) -> Any:
+    if isinstance(node, t.Defined) and has_cases(node):
+        raise InputError("'defined' cannot be asked of an expectation with cases; state its value or a bound")
     scopes = [bounds.inside(node)] if isinstance(node, t.Binder) else []
     node = node.rebuild(map(_without_moments, node.children, (*scopes, *[bounds] * len(node.children))))
     if not isinstance(node, t.Moment):
         return node
-    averager, node = _Averager(bounds), _with_own_indices(node, [*t.walk(node)])
-    return averager.guarded(averager.moment(node.kind, node.body, node.given))
+    node = _with_own_indices(node, [*t.walk(node)])
+    value = _Averager(bounds).moment(node.kind, node.body, node.given)
+    needs = Needs(bounds, lambda own, x: _Averager(own).moment("E", x), frozenset(always_reached(value)))
+    source = _only_if(node.body, ONE) if node.kind == "P" else node.body
+    needed = tuple(dict.fromkeys(needs.of(_only_if(node.given[0], source) if node.given else source)))
+    return t.Piecewise(all_of(needed), value) if needed else value
 
 
 def _with_own_indices(node: Any, taken: list[Node]) -> Any:
     """`node` with a name of its own for each bound variable, so that a symbol is either free or bound."""
-    if isinstance(node, t.Sum | t.Product | t.Integral) and _draws(node.body):
+    if isinstance(node, t.Sum | t.Product | t.Integral) and draws(node.body):
         taken.append(var := t.fresh(node.var.integer, *taken))
         node = node.rebuild((t.instance(node, var), node.lo, node.hi), var)
     return node.rebuild(_with_own_indices(child, taken) for child in node.children)
-
-
-def _draws(node: Node, name: str = "") -> list[Draw]:
-    return [x for x in t.walk(node) if isinstance(x, Draw) and name in ("", x.name)]
 
 
 def _only_if(event: Prop, value: Expr) -> Expr:
@@ -58,11 +60,11 @@ def _only_if(event: Prop, value: Expr) -> Expr:
 
 def _independent(*parts: Node, name: str = "") -> bool:
     """Whether no two parts can share a variable."""
-    draws = [_draws(part, name) for part in parts]
-    if len(draws) > 1 and any(not x.free <= part.free for part in parts for x in _draws(part, name)):
-        names = [x for own in draws for x in {draw.name for draw in own}]
+    each = [draws(part, name) for part in parts]
+    if len(each) > 1 and any(not x.free <= part.free for part in parts for x in draws(part, name)):
+        names = [x for own in each for x in {draw.name for draw in own}]
         return len(names) == len(set(names))
-    pairs = ((x, y) for i, own in enumerate(draws) for other in draws[:i] for x in own for y in other)
+    pairs = ((x, y) for i, own in enumerate(each) for other in each[:i] for x in own for y in other)
     return all(x.name != y.name or any(constant(i - j) for i, j in _indices(x, y)) for x, y in pairs)
 
 
@@ -72,10 +74,10 @@ def _indices(one: Draw, other: Draw) -> zip[tuple[Expr, Expr]]:
 
 def _is_termwise(node: t.Sum | t.Product, name: str = "") -> bool:
     """Whether each term has variables of its own."""
-    draws = _draws(node.body, name)
-    alone = len(draws) == len({x.name for x in draws}) and all(x.free <= node.body.free for x in draws)
-    moving = (any(_moves_with(i, node.var) for i in x.index) for x in draws)
-    return alone and all(moving) and not any(_draws(end, name) for end in (node.lo, node.hi))
+    own = draws(node.body, name)
+    alone = len(own) == len({x.name for x in own}) and all(x.free <= node.body.free for x in own)
+    moving = (any(_moves_with(i, node.var) for i in x.index) for x in own)
+    return alone and all(moving) and not any(draws(end, name) for end in (node.lo, node.hi))
 
 
 def _moves_with(index: Expr, var: Sym) -> bool:
@@ -85,12 +87,6 @@ def _moves_with(index: Expr, var: Sym) -> bool:
 @dataclass(frozen=True)
 class _Averager:
     bounds: Bounds
-    #: What the laws' keys must meet. Elsewhere the expectation is undefined.
-    required: dict[Prop, None] = field(default_factory=dict)
-
-    def guarded(self, value: Expr) -> Expr:
-        needed = tuple(x for x in self.required if not self.bounds.holds(x))
-        return t.Piecewise(t.And(needed) if needed[1:] else needed[0], value) if needed else value
 
     def moment(self, kind: str, body: Any, given: tuple[Prop, ...] = ()) -> Expr:
         if kind == "Var" and not given and (found := self.variance(body)):
@@ -100,91 +96,72 @@ class _Averager:
         value: Expr = _only_if(body, ONE) if kind == "P" else body
         for event in given:
             return t.Div(self.moment("E", _only_if(event, value)), self.moment("P", event))
-        while draws := _draws(value):
-            value = self.average(value, max(draws, key=lambda x: bool(x.index)).name)
+        while left := draws(value):
+            value = self.average(value, max(left, key=lambda x: bool(x.index)).name)
         return value
 
     def variance(self, body: Expr) -> Expr | None:
         """By the variances of independent parts, if `body` is a sum of such."""
         match body:
-            case Draw() if body.family and len(_draws(body)) == 1 and (own := Law(body).get("variance")):
-                self.required.update(dict.fromkeys(Law(body).requirements))
+            case Draw() if body.family and len(draws(body)) == 1 and (own := Law(body).get("variance")):
                 return own
             case t.Add(terms) if _independent(*terms):
                 return plus(*(self.moment("Var", term) for term in terms))
             case t.Neg(arg):
                 return self.moment("Var", arg)
-            case t.Mul(factors) if len(random := [x for x in factors if _draws(x)]) == 1:
+            case t.Mul(factors) if len(random := [x for x in factors if draws(x)]) == 1:
                 return times(*(self.moment("Var", x) if x in random else x**2 for x in factors))
-            case t.Div(num, den) if not _draws(den):
+            case t.Div(num, den) if not draws(den):
                 return self.moment("Var", num) / den**2
             case t.Sum(term, _, lo, hi) if hi is not OO and lo is not MINUS_OO and _is_termwise(body):
                 inner = _Averager(self.bounds.inside(body))
-                return body.rebuild((inner.guarded(inner.moment("Var", term)), lo, hi))
-        return None if _draws(body) else 0 * body
+                return body.rebuild((inner.moment("Var", term), lo, hi))
+        return None if draws(body) else 0 * body
 
     def average(self, node: Expr, name: str) -> Expr:
         """The mean over the variables of one name."""
         parts: Any = node.children
         match node:
-            case _ if not _draws(node, name):
+            case _ if not draws(node, name):
                 return node
             case t.Add() | t.Neg():
                 return node.rebuild(self.average(part, name) for part in parts)
             case t.Mul() if _independent(*parts, name=name):
                 return node.rebuild(self.average(part, name) for part in parts)
-            case t.Div(num, den) if not _draws(den, name):
+            case t.Div(num, den) if not draws(den, name):
                 return t.Div(self.average(num, name), den)
             case t.Div(num, t.Mul() | t.Product() as den) if _independent(num, den, name=name):
-                return self.average(num * _reciprocal(den), name)
-            case t.Piecewise(condition) if not _draws(condition, name):
+                return self.average(num * reciprocal(den), name)
+            case t.Piecewise(condition) if not draws(condition, name):
                 return node.rebuild((condition, *(self.average(part, name) for part in parts[1:])))
-            case t.Sum(body, _, lo, hi) | t.Product(body, _, lo, hi) if not _draws(lo + hi, name):
+            case t.Sum(body, _, lo, hi) | t.Product(body, _, lo, hi) if not draws(lo + hi, name):
                 finite = hi is not OO and lo is not MINUS_OO
                 if finite and (isinstance(node, t.Sum) or _is_termwise(node, name)):
                     inner = _Averager(self.bounds.inside(node))
-                    return node.rebuild((inner.guarded(inner.average(body, name)), lo, hi))
+                    return node.rebuild((inner.average(body, name), lo, hi))
         return self.one_by_one(t.transform(node, _short_sums_written_out), name)
 
     def one_by_one(self, node: Expr, name: str) -> Expr:
-        for draw in _draws(node, name)[:1]:
-            same = [x for x in _draws(node, name) if all(constant(i - j) == 0 for i, j in _indices(x, draw))]
+        for draw in draws(node, name)[:1]:
+            same = [x for x in draws(node, name) if all(constant(i - j) == 0 for i, j in _indices(x, draw))]
             binders = (x for x in t.walk(node) if isinstance(x, t.Binder))
-            if any(x.var in inner.free for x in binders for inner in _draws(x.body, name)):
+            if any(x.var in inner.free for x in binders for inner in draws(x.body, name)):
                 raise InputError(
                     f"'{name}' stands under a sum or another operator that E cannot pass through"
                 )
-            if not all(_independent(x, draw) for x in _draws(node, name) if x not in same):
+            if not all(_independent(x, draw) for x in draws(node, name) if x not in same):
                 raise InputError(
                     f"two terms of '{name}' may be the same one: their indices must differ by a number"
                 )
-            law, bounds = Law(draw), self._with_signs(node)
+            law, bounds = Law(draw), with_laws(self.bounds, node)
             x = t.fresh(law.entry["values"] == "whole", *t.walk(node), *self.bounds.symbols)
             mean = _Variable(law, x, bounds).mean(t.substitute(node, dict.fromkeys(same, x)))
-            self.required.update(dict.fromkeys(claim for claim in law.requirements if not _draws(claim)))
-            inner = _Averager(bounds, dict.fromkeys(filter(_draws, law.requirements)))  # of a random index
-            node = self.average(inner.guarded(mean), name)
+            node = self.average(mean, name)
         return node
-
-    def _with_signs(self, node: Node) -> Bounds:
-        own: dict[Expr, Range] = {x: _range(Law(x)) for x in _draws(node)}
-        return replace(self.bounds, symbols={**self.bounds.symbols, **own})
-
-
-def _range(law: Law) -> Range:
-    if law.entry["values"] == "real":
-        return ()
-    return ((">=", least),) if (least := law.get("least")) else POSITIVE
-
-
-def _reciprocal(node: Expr) -> Expr:
-    if isinstance(node, t.Product):
-        return node.rebuild((_reciprocal(node.body), node.lo, node.hi))
-    return t.Mul(tuple(map(_reciprocal, node.factors))) if isinstance(node, t.Mul) else 1 / node
 
 
 def _short_sums_written_out(node: Node) -> Node:
-    if not isinstance(node, t.Sum | t.Product) or not _draws(node.body) or not is_integer(node.lo):
+    if not isinstance(node, t.Sum | t.Product) or not draws(node.body) or not is_integer(node.lo):
         return node
     if (steps := constant(node.hi - node.lo)) in range(_MOST_TERMS):
         terms = (t.instance(node, tidy(node.lo + step)) for step in range(int(steps or 0) + 1))
@@ -212,15 +189,12 @@ class _Variable:
     def mean(self, value: Expr) -> Expr:
         keys = self.law.keys
         if listed := self.law.listed:
-            return plus(*(self.weighted(chance, self.at(value, place)) for place, chance in listed))
+            return plus(*(times(chance, self.at(value, place)) for place, chance in listed))
         if "count" in keys and not self.x.integer:
             i = t.fresh(True, *t.walk(value, self.law.draw), *self.bounds.symbols)
             place, chance = (t.instance(keys[key], i) for key in ("values", "probabilities"))
-            return t.Sum(self.weighted(chance, self.at(value, place)), i, ONE, keys["count"])
+            return t.Sum(times(chance, self.at(value, place)), i, ONE, keys["count"])
         return self.by_cases(in_cases(value, self.x))
-
-    def weighted(self, chance: Expr, value: Expr) -> Expr:
-        return as_defined(times(chance, value), value, self.x, self.bounds)
 
     def by_cases(self, value: Expr) -> Expr:
         """A condition without the variable may guard a part that is undefined, so it is settled first."""
@@ -228,7 +202,7 @@ class _Variable:
             self.count()
             true, false = (self.by_cases(decided(value, guard, answer)) for answer in (True, False))
             return t.Piecewise(guard, true, (false,))
-        return as_defined(tidy(self.between(value, *self.ends)), value, self.x, self.bounds)
+        return tidy(self.between(value, *self.ends))
 
     def count(self) -> None:
         self.cases += 1

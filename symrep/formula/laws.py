@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
 from symrep.formula import tree as t
+from symrep.formula.bounds import POSITIVE, Bounds, Range
 from symrep.formula.errors import InputError, located, suggestion
 from symrep.formula.functions import written_out
-from symrep.formula.linear import tidy
+from symrep.formula.linear import is_integer, tidy
 from symrep.formula.parse import parse
 from symrep.formula.scope import Scope
 from symrep.formula.terms import complement, exp, times
@@ -105,6 +106,16 @@ def described(keys: Keys) -> str:
     return ", ".join(text if key == "distribution" else f"{key} = {text}" for key, text in texts.items())
 
 
+def draws(node: t.Node, name: str = "") -> list[Draw]:
+    return [x for x in t.walk(node) if isinstance(x, Draw) and name in ("", x.name)]
+
+
+def with_laws(bounds: Bounds, node: t.Node) -> Bounds:
+    """`bounds`, with the least value of each variable in `node`."""
+    own: dict[Expr, Range] = {x: Law(x).range(bounds) for x in draws(node)}
+    return replace(bounds, symbols={**bounds.symbols, **own})
+
+
 @cache
 def _template(family: str, text: str) -> Any:
     names = {"x", *(key for form in _forms(family) for key in form)}
@@ -152,11 +163,22 @@ class Law:
         return [] if "count" in self.keys else list(zip(*lists, strict=True))
 
     @property
-    def requirements(self) -> list[Prop]:
-        """The comparisons that the index and the keys must meet. Those on a function are in implicit.py."""
-        return [*self.draw.inside, *self._of_keys()]
+    def is_whole(self) -> bool:
+        return all(is_integer(x) for x, _ in self.listed) if self.listed else self.entry["values"] == "whole"
 
-    def _of_keys(self) -> list[Prop]:
+    def range(self, bounds: Bounds) -> Range:
+        if listed := self.listed:
+            lows = ((">=", ONE), *POSITIVE, (">=", ZERO))
+            return tuple(
+                (op, low) for op, low in lows if all(bounds.holds(t.Compare(op, x, low)) for x, _ in listed)
+            )
+        if self.entry["values"] == "real":
+            return ()
+        return ((">=", least),) if (least := self.get("least")) else POSITIVE
+
+    @property
+    def requirements(self) -> list[Prop]:
+        """The comparisons that the keys must meet. Those on a function are in implicit.py."""
         if self.draw.family in NAMED:
             whole = _template(self.draw.family, self.entry["requires"])
             parts = whole.parts if isinstance(whole, t.And) else (whole,)

@@ -1,34 +1,142 @@
-"""The parts of an expectation that may be undefined. Working it out must neither lose nor expose one."""
+"""Where an expectation is defined. This is read from it as written, since working it out may lose a part."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
+from symrep.formula import functions
 from symrep.formula import tree as t
 from symrep.formula.bounds import Bounds
+from symrep.formula.builtins import TABLE
 from symrep.formula.errors import InputError
-from symrep.formula.linear import constant
-from symrep.formula.terms import factors_of
-from symrep.formula.tree import ZERO, Expr, Node, Sym
+from symrep.formula.laws import Law, draws, with_laws
+from symrep.formula.terms import factors_of, reciprocal
+from symrep.formula.tree import INFINITE, ONE, ZERO, Compare, Expr, Node, Prop, Sym
 
-_TOTAL = ("exp", "Min", "Max", "Abs", "floor")
-
-
-def as_defined(result: Expr, source: Expr, x: Sym, bounds: Bounds) -> Expr:
-    """`result`, but undefined where one of the parts of `source` without `x` is."""
-    kept = set(t.walk(result))
-    divisors = {y for part in kept if isinstance(part, t.Div) for y in (part.den, *factors_of(part.den))}
-    lost = [
-        need
-        for need in dict.fromkeys(_needs(source, x, bounds))
-        if not (need.lhs in kept if need.op == "=" else divisors.issuperset(factors_of(need.lhs)))
-    ]
-    return t.Piecewise(t.And(tuple(lost)) if lost[1:] else lost[0], result) if lost else result
+_CHOICES = ("Min", "Max", "Abs")
 
 
-def first_guard(node: Node, x: Sym, bounds: Bounds) -> t.Compare | None:
+@dataclass(frozen=True)
+class Needs:
+    """The conditions under which a formula is defined with probability 1, and its variables have laws."""
+
+    bounds: Bounds
+    mean: Callable[[Bounds, Expr], Expr]
+    #: What the result shows to be defined already: the parts that it always reaches.
+    kept: frozenset[Node]
+    #: The part at hand is reached where all of these hold.
+    guards: tuple[Prop, ...] = ()
+    is_compared: bool = False
+    demanded: set[tuple[Prop, tuple[Prop, ...]]] = field(default_factory=set)
+
+    def of(self, node: Node) -> Iterator[Prop]:
+        """Each is defined once those before it hold."""
+        match node:
+            case _ if node in self.kept:
+                return
+            case t.Piecewise(condition, value, rest):
+                yield from self.of(condition)
+                yield from self.given(condition).of(value)
+                yield from self.given(t.Not(condition)).of(*rest) if rest else self.demand(condition)
+            case t.And() | t.Or() | t.Implies():
+                later = self
+                for part in node.children:
+                    assert isinstance(part, Prop)
+                    yield from later.of(part)
+                    later = later.given(t.Not(part) if isinstance(node, t.Or) else part)
+            case t.Div(num, t.Mul() | t.Product() as den) if draws(den):
+                yield from self.of(num * reciprocal(den))
+            case t.Draw():
+                yield from self.of_a_variable(node)
+            case t.Sum() | t.Product() if draws(node) and INFINITE.keys().isdisjoint((node.lo, node.hi)):
+                yield from self.of_terms(node)
+            case _ if (own := _own(node, self.bounds)) is None:
+                yield from self.of_a_whole(node)
+            case _:
+                compares = isinstance(node, Prop) or getattr(node, "name", "") in _CHOICES
+                inner = replace(self, is_compared=self.is_compared or compares)
+                yield from (need for part in node.children for need in inner.of(part))
+                if not (isinstance(node, t.Div) and self.divisors.issuperset(factors_of(node.den))):
+                    yield from (need for claim in own or () for need in self.demand(claim))
+
+    def of_a_variable(self, draw: t.Draw) -> Iterator[Prop]:
+        law, fixed = Law(draw), replace(self, guards=tuple(x for x in self.guards if not draws(x)))
+        parts = [*draw.index, *(x for x in draw.values if not isinstance(x, t.Lambda))]
+        if isinstance(place := law.keys.get("values"), t.Lambda) and place.body is not place.var:
+            parts.append(t.Sum(place.body, place.var, ONE, law.keys["count"]))
+        yield from (need for part in parts for need in (self if draws(part) else fixed).of(part))
+        for claim in (*_inside(draw.name, draw.index, self.bounds), *law.requirements):
+            yield from (self if draws(claim) else fixed).demand(claim)
+
+    def of_terms(self, node: t.Sum | t.Product) -> Iterator[Prop]:
+        lo, hi = node.lo, node.hi
+        yield from (need for end in (lo, hi) for need in (*self.of(end), *self.demand(_whole(end))))
+        var = t.fresh(True, node, *self.guards, *self.bounds.symbols, *self.kept)
+        node = node.rebuild((t.instance(node, var), lo, hi), var)
+        inner = replace(self, bounds=with_laws(self.bounds, lo).inside(node), demanded=set(self.demanded))
+        if draws(lo + hi):
+            inner = inner.given(Compare("<=", lo, var)).given(Compare("<=", var, hi))
+        for need in inner.of(node.body):
+            if draws(lo + hi):
+                yield t.Quantified(need, var, "forall", (), True)
+                continue
+            if var in need.free:
+                need = t.Quantified(need, var, "forall", (lo, hi))
+            elif not self.bounds.holds(some := Compare("<=", lo, hi)):
+                need = t.Implies(some, need)
+            yield need
+
+    def of_a_whole(self, node: Node) -> Iterator[Prop]:
+        """An integral, say. Unless it is compared, one that holds a variable stays in the result."""
+        if self.is_compared or not draws(node):
+            value = node if isinstance(node, Expr) else _only_if((node,), ONE)
+            yield Compare("=", 0 * self.mean(self.bounds, _only_if(self.guards, value)), ZERO)
+        yield from (need for draw in draws(node) if draw.free <= node.free for need in self.of(draw))
+
+    def given(self, guard: Prop) -> Needs:
+        return replace(self, guards=(*self.guards, guard))
+
+    def demand(self, claim: Prop) -> Iterator[Prop]:
+        guards = self.guards
+        earlier = ((claim, guards[:count]) for count in range(len(guards) + 1))
+        if claim in guards or not self.demanded.isdisjoint(earlier) or _is_settled(claim, self.bounds):
+            return
+        self.demanded.add((claim, guards))
+        if draws(claim):
+            yield Compare("=", self.mean(self.bounds, _only_if((*guards, t.Not(claim)), ONE)), ZERO)
+        elif any(map(draws, guards)):
+            yield t.Implies(Compare(">", self.mean(self.bounds, _only_if(guards, ONE)), ZERO), claim)
+        else:
+            yield t.Implies(all_of(guards), claim) if guards else claim
+
+    @property
+    def divisors(self) -> set[Expr]:
+        return {y for x in self.kept if isinstance(x, t.Div) for y in factors_of(x.den)}
+
+
+def always_reached(node: Node) -> Iterator[Node]:
+    yield node
+    if isinstance(node, t.Piecewise | t.And | t.Or | t.Implies):
+        yield from always_reached(node.children[0])
+    elif not isinstance(node, t.Limit | t.Diff):
+        for child in node.children[isinstance(node, t.Binder) :]:
+            yield from always_reached(child)
+
+
+def has_cases(node: Node) -> bool:
+    """Whether an expectation in `node` has. Written out, it may need a part in a case that never arises."""
+    parts = (y for x in t.walk(node) if isinstance(x, t.Moment) for y in t.walk(x))
+    return any(isinstance(x, t.Piecewise | t.And | t.Or | t.Implies) for x in parts)
+
+
+def all_of(claims: tuple[Prop, ...]) -> Prop:
+    return t.And(claims) if claims[1:] else claims[0]
+
+
+def first_guard(node: Node, x: Sym, bounds: Bounds) -> Compare | None:
     """The first comparison without `x` on which it may depend whether a part of `node` is reached."""
-    if not any(True for _ in _needs(node, x, bounds)):
+    if not _may_be_undefined(node, x, bounds):
         return None
     guard = next(_guards(node, x), None)
     for part in t.walk(node):
@@ -39,35 +147,66 @@ def first_guard(node: Node, x: Sym, bounds: Bounds) -> t.Compare | None:
     return guard
 
 
-def _guards(node: Node, x: Sym) -> Iterator[t.Compare]:
-    if isinstance(node, t.Compare) and x not in node.free:
+def _guards(node: Node, x: Sym) -> Iterator[Compare]:
+    if isinstance(node, Compare) and x not in node.free:
         yield node
-    elif (x in node.free or isinstance(node, t.Prop)) and not isinstance(node, t.Binder | t.Draw):
+    elif (x in node.free or isinstance(node, Prop)) and not isinstance(node, t.Binder | t.Draw):
         for child in node.children:
             yield from _guards(child, x)
 
 
-def _needs(node: Node, x: Sym, bounds: Bounds) -> Iterator[t.Compare]:
-    """That a divisor is not 0, or that a part equals itself, which is so just where it is defined."""
+def _may_be_undefined(node: Node, x: Sym, bounds: Bounds) -> bool:
+    """Whether a part without `x` may be."""
+    if isinstance(node, t.Draw) or (own := _own(node, bounds)) is None:
+        return x not in node.free and not isinstance(node, t.Draw)
+    return any(x not in claim.free and not _is_settled(claim, bounds) for claim in own) or any(
+        _may_be_undefined(part, x, bounds) for part in node.children
+    )
+
+
+def _own(node: Node, bounds: Bounds) -> tuple[Prop, ...] | None:
+    """What `node` needs besides its parts, or None if only the kernel can say."""
     match node:
-        case t.Num() | Sym() | t.Const() | t.Draw():
-            return
-        case t.Binder() if x in node.free:
-            return  # it is no polynomial in x, and is kept whole
-        case t.Div(_, den) if x not in den.free:
-            yield from (need for part in node.children for need in _needs(part, x, bounds))
-            if not bounds.holds(need := t.Compare("!=", den, ZERO)):
-                yield need
-        case Expr() if x not in node.free and not _is_total(node, bounds):
-            yield t.Compare("=", node, node)
-        case _:
-            yield from (need for part in node.children for need in _needs(part, x, bounds))
+        case t.Div(_, den):
+            return (Compare("!=", den, ZERO),)
+        case t.Pow(base, exp):
+            signs = [Compare(op, x, ZERO) for op, x in ((">=", base), (">", exp), ("!=", base), (">=", exp))]
+            whole = t.And((_whole(exp), t.Or((signs[2], signs[3]))))
+            return (t.Or((Compare(">", base, ZERO), t.And((signs[0], signs[1])), whole)),)
+        case t.Call(name) if name not in _CHOICES:
+            return functions.domain(node, "defined") if name in TABLE else None
+        case t.Apply(name, args):
+            return _inside(name, args, bounds)
+        case t.Piecewise(condition, _, ()):
+            return (condition,)
+    return None if isinstance(node, t.Binder | t.Defined) else ()
 
 
-def _is_total(node: Expr, bounds: Bounds) -> bool:
-    """Whether it is defined wherever its parts are."""
-    if isinstance(node, t.Pow):
-        power = constant(node.exp)
-        is_whole = power is not None and power.denominator == 1 and power >= 0
-        return is_whole or bounds.exceeds(node.base, ZERO, strictly=True)
-    return isinstance(node, t.Add | t.Mul | t.Neg) or (isinstance(node, t.Call) and node.name in _TOTAL)
+def _inside(name: str, args: tuple[Expr, ...], bounds: Bounds) -> tuple[Prop, ...]:
+    """That the arguments of an unknown function, or the index of a variable, are in their declared ranges."""
+    return tuple(
+        claim
+        for param, arg in zip(bounds.params[name], args, strict=True)
+        for claim in (
+            *[_whole(arg)] * param.integer,
+            *(Compare(op, arg, edge) for op, edge in bounds.declared[param]),
+        )
+    )
+
+
+def _whole(value: Expr) -> Compare:
+    return Compare("=", t.Call("floor", (value,)), value)
+
+
+def _only_if(guards: tuple[Node, ...], value: Expr) -> Expr:
+    events = tuple(x for x in guards if isinstance(x, Prop))
+    return t.Piecewise(all_of(events), value, (ZERO,)) if events else value
+
+
+def _is_settled(claim: Prop, bounds: Bounds) -> bool:
+    """Whether the declarations show `claim` at every value of its variables."""
+    bounds, symbols = with_laws(bounds, claim), {}
+    for draw in draws(claim):
+        symbols[draw] = t.fresh(Law(draw).is_whole, claim, *bounds.symbols)
+        bounds = bounds.given(symbols[draw], bounds.symbols[draw])
+    return bounds.holds(t.substitute(claim, symbols))

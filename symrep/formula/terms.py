@@ -66,6 +66,13 @@ def over(top: Expr, bottom: Expr) -> Expr:
     return times(t.Div(top, bottom))
 
 
+def reciprocal(node: Expr) -> Expr:
+    """Factor by factor."""
+    if isinstance(node, t.Product):
+        return node.rebuild((reciprocal(node.body), node.lo, node.hi))
+    return t.Mul(tuple(map(reciprocal, node.factors))) if isinstance(node, t.Mul) else 1 / node
+
+
 def power(base: Expr, exponent: Expr) -> Expr:
     return ONE if base is ONE or exponent is ZERO else base if exponent is ONE else t.Pow(base, exponent)
 

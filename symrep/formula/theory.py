@@ -206,7 +206,9 @@ class Theory:
         symbols: dict[Expr, Range] = {
             self.scope.symbols[name]: domain.bounds for name, domain in self.symbols.items()
         }
-        bounds = Bounds(symbols, {name: x.values.bounds for name, x in self.functions.items()}, symbols)
+        params = {name: x.params for table in (self.functions, self.random) for name, x in table.items()}
+        values = {name: x.values.bounds for name, x in self.functions.items()}
+        bounds = Bounds(symbols, values, symbols, params)
         result = expectations.written_out(self.with_laws(node), bounds)
         limits.check_formula(result, expanded=True)
         return result

@@ -10,6 +10,7 @@ from typing import Any
 from symrep.formula import tree as t
 from symrep.formula.builtins import CURVED, MONOTONE
 from symrep.formula.linear import linear
+from symrep.formula.partial import has_cases
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import MINUS_OO, Compare, Expr, Node, Prop, Sym
 from symrep.kernel import limits
@@ -83,9 +84,14 @@ class Meaning:
     @cached_property
     def hypotheses(self) -> tuple[Prop, ...]:
         """What holds at an allowed point: the declared bounds, and each assumption, which is defined."""
-        found = self.bounds
+        found, theory = self.bounds, self.theory
+        stated = (x for x in self.problem.assumptions if theory.random and has_cases(theory.with_laws(x)))
+        inexact = {x for claim in stated for x in conjuncts(plain(claim, theory))}
         for claim in self.assumptions:
-            found += (*(conditions(claim, self.theory) if are_exact(claim) else ()), claim)
+            found += (
+                *(conditions(claim, theory) if are_exact(claim) and claim not in inexact else ()),
+                claim,
+            )
         return tuple(found)
 
 

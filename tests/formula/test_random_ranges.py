@@ -88,3 +88,80 @@ def test_a_law_is_assumed_no_further():
 )
 def test_a_counterexample_must_be_a_law_wherever_the_claim_uses_it(statement, let, random, assume):
     assert status(statement, let, random, assume=assume) in ("proved", "undecided")
+
+
+Z, N = "Z: normal, mean = 0, sd = 1", "n: integer >= 1"
+R = "R(n): hazard = n - 1/2"  # a law for each declared n, and none for n = 0
+
+
+@pytest.mark.parametrize(
+    ("statement", "let", "random", "assume"),
+    [
+        ("Piecewise((P(R(n-1) > 1), n > 1), (5, True)) <= 1", N, R, []),
+        ("n > 1", N, R, "n = 1 or P(R(n-1) > 1) < 1"),
+        ("m = 0", [N, "m: integer >= 0"], R, "Limit(P(R(n-m) > 1), n, oo) = 0"),
+        ("n > 1", N, "R(n): exponential, mean = 1", "E(Piecewise((R(n-1), n > 1), (0, True))) >= 0"),
+        ("a > 0", "a: real >= 0", X, "E(Piecewise((1/a, X < a), (0, True))) >= 0"),
+        ("a != 0", "a: real", X, "E(Piecewise((1/a, X < 0), (1, True))) = 1"),
+    ],
+)
+def test_a_case_that_does_not_arise_assumes_nothing(statement, let, random, assume):
+    assert status(statement, let, random, assume=assume) in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("statement", "let", "random", "assume"),
+    [
+        (
+            "P(X(Y) > 1) <= 1",
+            ["s: real >= 0, <= 1", "b: real"],
+            ["X(s): hazard = 1 + b*s*(1-s)", "Y: constant, mean = 1/2"],
+            [],
+        ),
+        (
+            "forall(nondecreasing(Max(1, P(X > 1)), a), (b, 5, 5))",
+            ["a, b: real > 0", "c: real"],
+            "X: hazard = 1 + c*Max(3 - a, 0)",
+            "a > b",
+        ),
+        (
+            "forall(Integral(P(X(s) > 1), (s, 0, T)) >= -1, (T, -1, -1))",
+            ["s, b: real", "T: real > 0"],
+            "X(s): hazard = b + 0*s",
+            [],
+        ),
+        ("Limit(P(X > 1), a, -1) <= 1", ["a: real > 0", "b: real"], "X: hazard = 1 + b*a", []),
+    ],
+)
+def test_a_law_is_assumed_where_a_binder_leaves_the_declared_range(statement, let, random, assume):
+    assert status(statement, let, random, assume=assume) in ("proved", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("statement", "random"),
+    [
+        ("P(X > -Y) = 1", [X, "Y: exponential, mean = a"]),
+        ("Var(Z) = 1", "Z: normal, mean = log(a), sd = 1"),
+        ("P(X > 0) = 1", "X: exponential, mean = exp(1/a)"),
+        ("E(R(3/2)) = 1", "R(n): exponential, mean = 1"),
+        ("P(Max(1, X/a) > 0) = 1", X),
+        ("P(X > 1/a and n < 0) = 0", X),
+        ("E(Product(Piecewise((1, X > -exp(1/a)), (0, True)), (k, 1, n))) = 1", X),
+        ("P(X > -exp(1/a) and X <= Piecewise((1/a, a > 0), (1, True))) > 0", X),
+        ("E(Z*(Z + Sum(1/k, (k, 1, oo)))) = 1", Z),
+        ("P(X > -exp(1/Piecewise((0, X < 1), (1, True)))) = 1", X),
+        ("E(1/(1/K)) = 1", "K: binomial, trials = 2, probability = 1/2"),
+        ("P(Max(1, log(Z)) > 0) = 1", Z),
+        ("P(Max(X, sqrt(-X)) > 0) = 1", X),
+        ("P(X > -exp(Integral(1/t, (t, 0, Y)))) = 1", [X, "Y: exponential, mean = 1"]),
+    ],
+)
+def test_what_drops_out_must_be_defined_all_the_same(statement, random):
+    assert status(statement, [N, "a: real"], random) in ("conditional", "undecided")
+
+
+def test_a_part_may_be_undefined_in_a_case_that_is_left_out():
+    law = "K: binomial, trials = 2, probability = 1/2"
+    assert status("E(Piecewise((1/K, K > 0), (0, True))) = 1/2 + 1/8", random=law) == "proved"
+    with pytest.raises(InputError, match="with cases"):
+        status("defined(E(Piecewise((1/a, X < a), (0, True))))", "a: real >= 0")
