@@ -14,8 +14,6 @@ from symrep.formula.laws import Law, draws, with_laws
 from symrep.formula.terms import factors_of, reciprocal
 from symrep.formula.tree import INFINITE, ONE, ZERO, Compare, Expr, Node, Prop, Sym
 
-_CHOICES = ("Min", "Max", "Abs")
-
 
 @dataclass(frozen=True)
 class Needs:
@@ -27,7 +25,6 @@ class Needs:
     kept: frozenset[Node]
     #: The part at hand is reached where all of these hold.
     guards: tuple[Prop, ...] = ()
-    is_compared: bool = False
     demanded: set[tuple[Prop, tuple[Prop, ...]]] = field(default_factory=set)
 
     def of(self, node: Node) -> Iterator[Prop]:
@@ -39,6 +36,8 @@ class Needs:
                 yield from self.of(condition)
                 yield from self.given(condition).of(value)
                 yield from self.given(t.Not(condition)).of(*rest) if rest else self.demand(condition)
+            case t.Chain():
+                yield from self.of(t.And(node.links))
             case t.And() | t.Or() | t.Implies():
                 later = self
                 for part in node.children:
@@ -54,20 +53,20 @@ class Needs:
             case _ if (own := _own(node, self.bounds)) is None:
                 yield from self.of_a_whole(node)
             case _:
-                compares = isinstance(node, Prop) or getattr(node, "name", "") in _CHOICES
-                inner = replace(self, is_compared=self.is_compared or compares)
-                yield from (need for part in node.children for need in inner.of(part))
+                yield from (need for part in node.children for need in self.of(part))
                 if not (isinstance(node, t.Div) and self.divisors.issuperset(factors_of(node.den))):
                     yield from (need for claim in own or () for need in self.demand(claim))
 
     def of_a_variable(self, draw: t.Draw) -> Iterator[Prop]:
-        law, fixed = Law(draw), replace(self, guards=tuple(x for x in self.guards if not draws(x)))
+        """A term of a family needs a law where it is reached, and a single variable in every random case."""
+        law = Law(draw)
+        own = self if draw.index else replace(self, guards=tuple(x for x in self.guards if not draws(x)))
         parts = [*draw.index, *(x for x in draw.values if not isinstance(x, t.Lambda))]
         if isinstance(place := law.keys.get("values"), t.Lambda) and place.body is not place.var:
             parts.append(t.Sum(place.body, place.var, ONE, law.keys["count"]))
-        yield from (need for part in parts for need in (self if draws(part) else fixed).of(part))
+        yield from (need for part in parts for need in own.of(part))
         for claim in (*_inside(draw.name, draw.index, self.bounds), *law.requirements):
-            yield from (self if draws(claim) else fixed).demand(claim)
+            yield from own.demand(claim)
 
     def of_terms(self, node: t.Sum | t.Product) -> Iterator[Prop]:
         lo, hi = node.lo, node.hi
@@ -88,10 +87,10 @@ class Needs:
             yield need
 
     def of_a_whole(self, node: Node) -> Iterator[Prop]:
-        """An integral, say. Unless it is compared, one that holds a variable stays in the result."""
-        if self.is_compared or not draws(node):
-            value = node if isinstance(node, Expr) else _only_if((node,), ONE)
-            yield Compare("=", 0 * self.mean(self.bounds, _only_if(self.guards, value)), ZERO)
+        """An integral, say. It is enough that its mean is defined."""
+        value = node if isinstance(node, Expr) else _only_if((node,), ONE)
+        if (mean := self.mean(self.bounds, _only_if(self.guards, value))) not in self.kept:
+            yield Compare("=", 0 * mean, ZERO)
         yield from (need for draw in draws(node) if draw.free <= node.free for need in self.of(draw))
 
     def given(self, guard: Prop) -> Needs:
@@ -117,7 +116,7 @@ class Needs:
 
 def always_reached(node: Node) -> Iterator[Node]:
     yield node
-    if isinstance(node, t.Piecewise | t.And | t.Or | t.Implies):
+    if isinstance(node, t.Piecewise | t.And | t.Or | t.Implies | t.Chain):
         yield from always_reached(node.children[0])
     elif not isinstance(node, t.Limit | t.Diff):
         for child in node.children[isinstance(node, t.Binder) :]:
@@ -127,7 +126,11 @@ def always_reached(node: Node) -> Iterator[Node]:
 def has_cases(node: Node) -> bool:
     """Whether an expectation in `node` has. Written out, it may need a part in a case that never arises."""
     parts = (y for x in t.walk(node) if isinstance(x, t.Moment) for y in t.walk(x))
-    return any(isinstance(x, t.Piecewise | t.And | t.Or | t.Implies) for x in parts)
+    return any(
+        isinstance(x, t.Piecewise | t.And | t.Or | t.Implies | t.Chain)
+        or (isinstance(x, t.Binder) and any(map(draws, x.children[1:])))
+        for x in parts
+    )
 
 
 def all_of(claims: tuple[Prop, ...]) -> Prop:
@@ -173,7 +176,7 @@ def _own(node: Node, bounds: Bounds) -> tuple[Prop, ...] | None:
             signs = [Compare(op, x, ZERO) for op, x in ((">=", base), (">", exp), ("!=", base), (">=", exp))]
             whole = t.And((_whole(exp), t.Or((signs[2], signs[3]))))
             return (t.Or((Compare(">", base, ZERO), t.And((signs[0], signs[1])), whole)),)
-        case t.Call(name) if name not in _CHOICES:
+        case t.Call(name) if name not in ("Min", "Max", "Abs"):
             return functions.domain(node, "defined") if name in TABLE else None
         case t.Apply(name, args):
             return _inside(name, args, bounds)

@@ -80,10 +80,12 @@ class _Laws:
             ):
                 own = t.fresh(var.integer, claim, lo, hi)
                 is_forward = hi is OO or lo is MINUS_OO or not isinstance(node, t.Integral)
-                if not is_forward and INFINITE.keys().isdisjoint((lo, hi)):
+                if not (is_forward or draws(lo + hi)) and INFINITE.keys().isdisjoint((lo, hi)):
                     is_forward = self.declared(node).holds(theory.expand(Compare("<=", lo, hi)))
                 for ends in ((lo, hi), (hi, lo))[: 2 - is_forward]:
-                    yield for_all(own, between(own, *ends), t.substitute(claim, {var: own}))
+                    yield for_all(
+                        own, (x for x in between(own, *ends) if not draws(x)), t.substitute(claim, {var: own})
+                    )
             case t.Quantified(everywhere=True):
                 yield t.All(claim, var)
             case t.Monotone() if self.is_stated:

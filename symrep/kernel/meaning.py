@@ -9,8 +9,8 @@ from typing import Any
 
 from symrep.formula import tree as t
 from symrep.formula.builtins import CURVED, MONOTONE
+from symrep.formula.laws import draws
 from symrep.formula.linear import linear
-from symrep.formula.partial import has_cases
 from symrep.formula.theory import Domain, Problem, Theory
 from symrep.formula.tree import MINUS_OO, Compare, Expr, Node, Prop, Sym
 from symrep.kernel import limits
@@ -85,7 +85,8 @@ class Meaning:
     def hypotheses(self) -> tuple[Prop, ...]:
         """What holds at an allowed point: the declared bounds, and each assumption, which is defined."""
         found, theory = self.bounds, self.theory
-        stated = (x for x in self.problem.assumptions if theory.random and has_cases(theory.with_laws(x)))
+        # Written out, an expectation may need a part in a case that has probability 0.
+        stated = (x for x in self.problem.assumptions if theory.random and draws(theory.with_laws(x)))
         inexact = {x for claim in stated for x in conjuncts(plain(claim, theory))}
         for claim in self.assumptions:
             found += (

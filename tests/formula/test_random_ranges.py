@@ -103,6 +103,20 @@ R = "R(n): hazard = n - 1/2"  # a law for each declared n, and none for n = 0
         ("n > 1", N, "R(n): exponential, mean = 1", "E(Piecewise((R(n-1), n > 1), (0, True))) >= 0"),
         ("a > 0", "a: real >= 0", X, "E(Piecewise((1/a, X < a), (0, True))) >= 0"),
         ("a != 0", "a: real", X, "E(Piecewise((1/a, X < 0), (1, True))) = 1"),
+        ("a != 0", "a: real", X, "P(0 < a < X/a) >= 0"),
+        ("n > 1", N, [X, "R(n): exponential, mean = 1"], "P(X > n - 1 or R(n-1) > 1) > 0"),
+        (
+            "a != 0",
+            ["a: real", "p: real >= 0, <= 1"],
+            "W: finite, values = [a, 1], probabilities = [p, 1 - p]",
+            "E(1/W) = 1",
+        ),
+        (
+            "1 = 2",
+            N,
+            ["K: binomial, trials = 2, probability = 1/2", "R(n): exponential, mean = 3 - n"],
+            "E(Sum(R(k), (k, 1, K))) > 0",
+        ),
     ],
 )
 def test_a_case_that_does_not_arise_assumes_nothing(statement, let, random, assume):
@@ -152,6 +166,8 @@ def test_a_law_is_assumed_where_a_binder_leaves_the_declared_range(statement, le
         ("P(X > -exp(1/Piecewise((0, X < 1), (1, True)))) = 1", X),
         ("E(1/(1/K)) = 1", "K: binomial, trials = 2, probability = 1/2"),
         ("P(Max(1, log(Z)) > 0) = 1", Z),
+        ("E(Z*(Z + Integral(X/a, (t, 0, 1)))) = 1", [Z, X]),
+        ("E(Piecewise((Z, 0 < a < 1/a), (0, True)) + Z*(Z + 1/a)) = 1", Z),
         ("P(Max(X, sqrt(-X)) > 0) = 1", X),
         ("P(X > -exp(Integral(1/t, (t, 0, Y)))) = 1", [X, "Y: exponential, mean = 1"]),
     ],
