@@ -27,6 +27,7 @@ class Atoms:
     numbers: dict[t.Node, int] = field(default_factory=dict)
     anchors: dict[object, tuple[int, int]] = field(default_factory=dict)  # the range that like sums share
     roots: dict[object, int] = field(default_factory=dict)  # the root of a power that like powers share
+    written: dict[int, tuple[Ratio, Expr]] = field(default_factory=dict)  # by the identity of the form
     revisions: int = 0
     nudged: set[generic.Handle] = field(default_factory=set)  # for the sake of a divisor
     pinned: set[generic.Handle] = field(default_factory=set)
@@ -89,6 +90,11 @@ class Normaliser(ABC):
 
     def written(self, value: Ratio) -> Expr:
         """A formula with this normal form."""
+        if (known := self.atoms.written.get(id(value))) is None:
+            known = self.atoms.written[id(value)] = value, self._written(value)
+        return known[1]
+
+    def _written(self, value: Ratio) -> Expr:
         terms = []
         for monomial, weight in value.terms:
             parts = sorted(

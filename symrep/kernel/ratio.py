@@ -29,6 +29,12 @@ def _times(left: Any, right: Any) -> Any:
     return left * right
 
 
+def _coprime(one: Any, monic: Any) -> tuple[Any, Any, Any]:
+    """Both without their greatest common divisor, and that divisor, which is monic."""
+    common = monic if monic.is_one() else one.gcd(monic)
+    return (one, monic, common) if common.is_one() else (one / common, monic / common, common)
+
+
 def _within(ring: Any, poly: Any) -> Any:
     """`poly` in a larger ring. Most are constants, for which matching the variables is wasted."""
     if poly.is_constant():
@@ -82,9 +88,9 @@ class Ratio:
         a, b, c, d = self.beside(other)
         if b == d:
             return Ratio(a + c, b)
-        common = b.gcd(d)
-        b, rest = b / common, d / common
-        return Ratio(_times(a, rest) + _times(c, b), _times(b, d))
+        b, d, common = _coprime(b, d)  # Henrici: only a factor of `common` can cancel
+        top, common, _ = _coprime(_times(a, d) + _times(c, b), common)
+        return _reduced(top, _times(_times(b, d), common))
 
     def __neg__(self) -> Ratio:
         return _reduced(-self.num, self.den)
@@ -96,11 +102,15 @@ class Ratio:
         a, b, c, d = self.beside(other)
         if c.is_constant() and d.is_one() and c:
             return _reduced(a * c, b)
-        return Ratio(_times(a, c), _times(b, d))
+        (a, d, _), (c, b, _) = _coprime(a, d), _coprime(c, b)
+        return _reduced(_times(a, c), _times(b, d))
 
     def __truediv__(self, other: Ratio | Fraction | int) -> Ratio:
-        a, b, c, d = self.beside(other)
-        return Ratio(_times(a, d), _times(b, c))
+        other = Ratio.of(other)
+        if other.num.is_zero():
+            raise ZeroDivisionError
+        lead = other.num.leading_coefficient()
+        return self * _reduced(other.den / lead, other.num / lead)
 
     def __pow__(self, power: int) -> Ratio:
         if power < 0:
