@@ -45,16 +45,22 @@ class Opaque:
 
 #: A product of constants. An integer stands for its logarithm.
 Atom = tuple[int | Opaque, ...]
-Monomial = frozenset[tuple[tuple[Basic, Atom], Fraction]]
+Monomial = frozenset[tuple[tuple[Basic, Atom], Fraction | int]]
 #: A real constant, as a rational combination of atoms.
 Combination = list[tuple[Atom, Fraction]]
 
 
-def _collected(entries: Iterable[tuple[tuple[Basic, Atom], Fraction]]) -> Monomial:
-    total: dict[tuple[Basic, Atom], Fraction] = {}
+def _collected(entries: Iterable[tuple[tuple[Basic, Atom], Fraction | int]]) -> Monomial:
+    total: dict[tuple[Basic, Atom], Fraction | int] = {}
     for key, weight in entries:
         total[key] = total.get(key, 0) + weight
-    return frozenset(entry for entry in total.items() if entry[1])
+    return _shared(frozenset((key, x if x.denominator > 1 else x.numerator) for key, x in total.items() if x))
+
+
+@lru_cache(maxsize=1 << 12)
+def _shared(monomial: Monomial) -> Monomial:
+    """One object for equal monomials, and integers for whole weights, spare most work on fractions."""
+    return monomial
 
 
 def exp_of(basic: Basic, constant: Combination) -> Monomial:
@@ -116,7 +122,7 @@ def as_basic(monomial: Monomial) -> Basic | None:
     r, powers = Fraction(1), {LOG: Fraction(0), LOG_LOG: Fraction(0)}
     for (basic, atom), weight in monomial:
         if basic in powers and not atom:
-            powers[basic] = weight
+            powers[basic] = Fraction(weight)
         elif basic == LINEAR and len(atom) == 1 and isinstance(atom[0], int) and weight.denominator == 1:
             r *= fraction(fmpq(atom[0]) ** weight.numerator)
         else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from flint import acb, arb, ctx, fmpq
@@ -238,6 +239,9 @@ def _limit(node: Expr, body: Expr, x: Sym, frame: Frame, split: bool = True) -> 
             raise Imprecise("the limit may not exist")
         return value, False
 
+    with suppress(Imprecise, OutOfReach):  # the leading terms often give it exactly
+        if type(value := attempt(16, 1)[0]) is fmpq:
+            return value
     try:
         return _closer(node, frame, attempt, chain(stages(1 << 14), far_stages()))
     except Alternating:

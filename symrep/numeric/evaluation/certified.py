@@ -64,10 +64,10 @@ def bits_for(digits: int) -> int:
 def resolved(theory: Theory, values: Values) -> dict[Sym, Expr]:
     """Values that may mention definitions and one another, written out."""
     given = {symbol: theory.expand(t.expression(value)) for symbol, value in values.items()}
-    uses = {symbol: value.free & given.keys() for symbol, value in given.items()}
+    uses = {symbol: used for symbol, value in given.items() if (used := value.free & given.keys())}
     try:
-        for symbol in TopologicalSorter(uses).static_order():
-            if uses[symbol]:
+        for symbol in TopologicalSorter(uses).static_order() if uses else ():
+            if symbol in uses:
                 given[symbol] = t.substitute(given[symbol], {used: given[used] for used in uses[symbol]})
     except CycleError as error:
         raise InputError(f"circular values: {' -> '.join(map(str, error.args[1][::-1]))}") from None

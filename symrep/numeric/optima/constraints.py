@@ -11,7 +11,7 @@ from symrep.formula.theory import Theory
 from symrep.formula.tree import Expr, Prop, Sym
 from symrep.kernel.logic import as_written
 from symrep.numeric.balls.arithmetic import Number, certain_sign
-from symrep.numeric.evaluation.certified import Evaluator, MissingValues, Values, closed
+from symrep.numeric.evaluation.certified import Evaluator, MissingValues, Values, closed, resolved
 from symrep.numeric.evaluation.settings import Range, allowed, exactly
 from symrep.numeric.optima.range_ends import Edge
 from symrep.numeric.statements import gap, joined, meets, truth
@@ -27,9 +27,9 @@ class Constraints:
     ) -> None:
         named = (x for x in (*symbols, *values) if x.name in theory.symbols)
         declared = [bound for x in named for bound in theory.symbols[x.name].conditions(x)]
-        bounds, rest = [], []
+        bounds, rest, given = [], [], resolved(theory, values)
         for stated in as_written(t.And((*declared, *assumptions))):
-            part = closed(stated, theory, values)
+            part = closed(stated, theory, {x: given[x] for x in theory.expand(stated).free & given.keys()})
             if part.free.isdisjoint(symbols):
                 continue
             refusal = f"the assumption {stated} restricts the optimum, but "

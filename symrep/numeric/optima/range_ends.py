@@ -78,8 +78,8 @@ class Edge:
     def _answers(
         self, at: Mapping[Sym, Any], start: int, ask: Callable[[Tail, Expansion], int]
     ) -> Iterator[int]:
-        """From a short expansion, and then a longer. One that rests on an estimate proves nothing."""
-        for order in (3, 8):
+        """From ever longer expansions. One that rests on an estimate proves nothing."""
+        for order in (1, 3, 8):
             with suppress(NoValue):
                 key = (*at.values(), start, order)
                 if key not in self._expansions:
