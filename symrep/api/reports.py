@@ -42,13 +42,11 @@ def report(
     pdflatex exists, their PDFs. Several also get an index.html.
     """
     get_ready("symrep.audit.tables.verdict", "symrep.audit.quantities")
-    derivations = [load(path) for path in resolve(files)]
     require_folder(output)
-    taken = {"index"} if len(derivations) > 1 else set()
-    taken |= {x.name + PROOFS for x in derivations}
-    papers = {
-        unused_name(x.derivation.name, taken): Phrasing(x) for x in survey(derivations, timeout, progress)
-    }
+    surveys = survey(map(load, resolve(files)), timeout, progress)
+    taken = {"index"} if len(surveys) > 1 else set()
+    taken |= {x.derivation.name + PROOFS for x in surveys}
+    papers = {unused_name(x.derivation.name, taken): Phrasing(x) for x in surveys}
     published = publish({name: documents(words, name) for name, words in papers.items()}, output, pdf)
     pairs = list(zip(papers.values(), published, strict=True))
     listing = Path(output, "index.html") if len(pairs) > 1 else None

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from symrep.audit import consequences, quantities
@@ -14,7 +14,7 @@ from symrep.audit.quantities import Computed
 from symrep.audit.results import Result
 from symrep.audit.workers.pool import Finished, Job, Progress, run_jobs
 from symrep.files.derivation import Checked, Claim, Derivation, Example, Figure, Unchecked
-from symrep.files.prose import Mention, Number, Prose
+from symrep.files.prose import Mention, Number, Prose, Values
 from symrep.formula.errors import InputError
 from symrep.formula.tree import First, Minimum
 from symrep.numeric.evaluation.certified import resolved
@@ -54,40 +54,55 @@ class Survey:
 
 
 def survey(
-    derivations: Sequence[Derivation], timeout: float, progress: Progress | None = None
+    derivations: Iterable[Derivation], timeout: float, progress: Progress | None = None
 ) -> list[Survey]:
-    entries = [(str(x.path), _with_hints(entry, x)) for x in derivations for entry in x.checked]
-    wanted = {(str(x.path), id) for x in derivations for id in _to_repair(x)}
-    searched = {id(entry) for file, entry in entries if (file, entry.id) in wanted}
-    jobs = [dict(_jobs(x, timeout)) for x in derivations]
-    numbers = [job for own in jobs for job in own.values()]
-    finished = run_jobs([*numbers, *(job_for(entry, timeout) for _, entry in entries)], progress)
-    decided, computed = finished[len(numbers) :], iter(finished)
+    """The workers start on one file while the next is being read."""
+    files: list[tuple[Derivation, list[Checked], list[Any]]] = []
+
+    def jobs() -> Iterator[Job[Any]]:
+        for derivation in derivations:
+            checked, numbers = list(_with_hints(derivation)), dict(_jobs(derivation, timeout))
+            files.append((derivation, checked, list(numbers)))
+            yield from (job_for(entry, timeout) for entry in checked)
+            yield from numbers.values()
+
+    finished = iter(run_jobs(jobs(), progress))
+    entries: list[tuple[str, Checked]] = []
+    decided, outcomes, searched = [], [], set()
+    for derivation, checked, keys in files:
+        entries += ((str(derivation.path), entry) for entry in checked)
+        decided += [next(finished) for _ in checked]
+        outcomes.append({key: next(finished) for key in keys})
+        wanted = _to_repair(derivation)
+        searched |= {id(entry) for entry in checked if entry.id in wanted}
     results = iter(followed_up(entries, decided, timeout, lambda x: id(x) in searched, progress))
     return [
-        Survey(x, {entry.id: next(results) for entry in x.checked}, {key: next(computed) for key in own})
-        for x, own in zip(derivations, jobs, strict=True)
+        Survey(derivation, {entry.id: next(results) for entry in checked}, own)
+        for (derivation, checked, _), own in zip(files, outcomes, strict=True)
     ]
 
 
-def _with_hints(entry: Checked, derivation: Derivation) -> Checked:
+def _with_hints(derivation: Derivation) -> Iterator[Checked]:
     """The values that the file gives first, and any of the claim's own, are the likeliest to persuade."""
     symbols, theory = derivation.theory.scope.symbols, derivation.theory
     texts = {
         **(derivation.model.values if derivation.model else {}),
         **next(iter(derivation.values.values()), {}),
     }
-    if not isinstance(entry, Claim) or not texts:
-        return entry
-    with suppress(InputError):
-        given = {
-            symbols[name]: theory.formula(text)
-            for name, text in texts.items()
-            if name in symbols and isinstance(text, str)
-        }
-        given |= dict(*entry.hints)
-        return replace(entry, hints=(tuple(resolved(theory, given).items()),))
-    return entry
+
+    @cache
+    def hints(own: tuple[Values, ...]) -> tuple[Values, ...]:
+        with suppress(InputError):
+            given = {
+                symbols[name]: theory.formula(text)
+                for name, text in texts.items()
+                if name in symbols and isinstance(text, str)
+            }
+            return (tuple(resolved(theory, given | dict(*own)).items()),)
+        return own
+
+    for entry in derivation.checked:
+        yield replace(entry, hints=hints(entry.hints)) if isinstance(entry, Claim) and texts else entry
 
 
 def _to_repair(derivation: Derivation) -> set[str]:

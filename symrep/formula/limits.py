@@ -78,15 +78,16 @@ def check_formula(root: t.Node, expanded: bool = False, in_proof: bool = False) 
     """
     subject = EXPANDED if expanded else "the formula"
     deepest = EXPANDED_NESTING if expanded else NESTING
-    seen: dict[t.Node, _Measure] = {}
-    stack = [root]
+    if len(seen := _passed.setdefault((expanded, in_proof), {})) > _REMEMBERED:
+        seen = _passed[expanded, in_proof] = {}
+    stack = [] if root in seen else [root]
     while stack:
         node = stack[-1]
         if waiting := [child for child in node.children if child not in seen]:
             stack += waiting
             continue
         parts = [seen[child] for child in stack.pop().children]
-        seen[node] = own = _measure(node, parts)
+        own = _measure(node, parts)
         if not in_proof:
             _check_constants(node, [part.value for part in parts])
             if own.depth > deepest:
@@ -95,6 +96,7 @@ def check_formula(root: t.Node, expanded: bool = False, in_proof: bool = False) 
                 raise too_large(subject)
         if own.digits > POWER_DIGITS:
             raise InputError(f"a power would have more than {POWER_DIGITS:,} digits, which is the limit")
+        seen[node] = own
 
 
 class _Measure(NamedTuple):
@@ -102,6 +104,11 @@ class _Measure(NamedTuple):
     size: int
     digits: float
     value: float | None  # a constant's, roughly: infinite if it is huge
+
+
+#: The formulas that are known to be within each set of limits.
+_passed: dict[tuple[bool, bool], dict[t.Node, _Measure]] = {}
+_REMEMBERED = 20_000
 
 
 def _measure(node: t.Node, parts: list[_Measure]) -> _Measure:

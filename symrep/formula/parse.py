@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -60,13 +60,18 @@ def parse(text: str, scope: Scope) -> Node:
     if not scope.in_proof:
         limits.check_text(text)
     try:
-        node = _Reader(text).node(_grammar().parse(text), scope)
+        node = _Reader(text).node(_syntax(text), scope)
     except UnexpectedInput as error:
         raise _syntax_error(text, error) from None
     except RecursionError:
         raise limits.too_deep() from None
     limits.check_formula(node, in_proof=scope.in_proof)
     return node
+
+
+@lru_cache(maxsize=256)
+def _syntax(text: str) -> Syntax:
+    return _grammar().parse(text)
 
 
 @cache

@@ -203,15 +203,17 @@ class Theory:
         """Write out every definition and expectation. No index captures a symbol of a definition."""
         if not self.random:
             return self.with_laws(node)
+        result = expectations.written_out(self.with_laws(node), self._bounds)
+        limits.check_formula(result, expanded=True)
+        return result
+
+    @cached_property
+    def _bounds(self) -> Bounds:
         symbols: dict[Expr, Range] = {
             self.scope.symbols[name]: domain.bounds for name, domain in self.symbols.items()
         }
         params = {name: x.params for table in (self.functions, self.random) for name, x in table.items()}
-        values = {name: x.values.bounds for name, x in self.functions.items()}
-        bounds = Bounds(symbols, values, symbols, params)
-        result = expectations.written_out(self.with_laws(node), bounds)
-        limits.check_formula(result, expanded=True)
-        return result
+        return Bounds(symbols, {name: x.values.bounds for name, x in self.functions.items()}, symbols, params)
 
     def with_laws(self, node: N) -> N:
         """Write out every definition, and put a `Draw` for each random variable."""

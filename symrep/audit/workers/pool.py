@@ -13,7 +13,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -148,7 +148,7 @@ def get_ready(*modules: str) -> None:
     _idle.extend(_Worker(*modules) for _ in range(cores() - len(_idle)))
 
 
-def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[Finished[T]]:
+def run_jobs(jobs: Iterable[Job[T]], progress: Progress | None = None) -> list[Finished[T]]:
     """Each job's outcome, in order. One that overruns or crashes leaves the others to finish.
 
     `progress` is called with the number finished and the total. An interrupt kills the busy workers.
@@ -176,7 +176,7 @@ def run_jobs(jobs: Sequence[Job[T]], progress: Progress | None = None) -> list[F
             for done, future in enumerate(as_completed(futures), 1):
                 outcomes[future] = _finished(*future.result())
                 if progress:
-                    progress(done, len(jobs))
+                    progress(done, len(futures))
         except BaseException:
             interrupted.set()
             pool.shutdown(wait=False, cancel_futures=True)
