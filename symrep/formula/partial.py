@@ -21,6 +21,7 @@ class Needs:
 
     bounds: Bounds
     mean: Callable[[Bounds, Expr], Expr]
+    result: Expr
     #: What the result shows to be defined already: the parts that it always reaches.
     kept: frozenset[Node]
     #: The part at hand is reached where all of these hold.
@@ -65,7 +66,7 @@ class Needs:
         if isinstance(place := law.keys.get("values"), t.Lambda) and place.body is not place.var:
             parts.append(t.Sum(place.body, place.var, ONE, law.keys["count"]))
         yield from (need for part in parts for need in own.of(part))
-        for claim in (*_inside(draw.name, draw.index, self.bounds), *law.requirements):
+        for claim in unsettled(draw, self.bounds):
             yield from own.demand(claim)
 
     def of_terms(self, node: t.Sum | t.Product) -> Iterator[Prop]:
@@ -87,10 +88,11 @@ class Needs:
             yield need
 
     def of_a_whole(self, node: Node) -> Iterator[Prop]:
-        """An integral, say. It is enough that its mean is defined."""
+        """An integral, say. Unless it is in the result, something bounded that holds it must have a mean."""
         value = node if isinstance(node, Expr) else _only_if((node,), ONE)
-        if (mean := self.mean(self.bounds, _only_if(self.guards, value))) not in self.kept:
-            yield Compare("=", 0 * mean, ZERO)
+        if not (draws(node) and any(_became(node, part) for part in t.walk(self.result))):
+            value = 1 / (1 + value**2) if draws(node) else value
+            yield Compare("=", 0 * self.mean(self.bounds, _only_if(self.guards, value)), ZERO)
         yield from (need for draw in draws(node) if draw.free <= node.free for need in self.of(draw))
 
     def given(self, guard: Prop) -> Needs:
@@ -112,6 +114,23 @@ class Needs:
     @property
     def divisors(self) -> set[Expr]:
         return {y for x in self.kept if isinstance(x, t.Div) for y in factors_of(x.den)}
+
+
+def unsettled(draw: t.Draw, bounds: Bounds) -> tuple[Prop, ...]:
+    """What it takes, beyond the declarations, for a variable to have a law."""
+    claims = (*_inside(draw.name, draw.index, bounds), *Law(draw).requirements)
+    return tuple(x for x in claims if not _is_settled(x, bounds))
+
+
+def _became(source: Node, part: Node) -> bool:
+    """Whether `part` is `source` with symbols for its variables."""
+    if isinstance(source, t.Draw) or not draws(source):
+        return isinstance(part, Sym) if isinstance(source, t.Draw) else source is part
+    return (
+        (type(source), len(source.children)) == (type(part), len(part.children))
+        and all(map(_became, source.children, part.children))
+        and source.rebuild(part.children) is part
+    )
 
 
 def always_reached(node: Node) -> Iterator[Node]:

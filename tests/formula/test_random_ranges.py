@@ -181,3 +181,21 @@ def test_a_part_may_be_undefined_in_a_case_that_is_left_out():
     assert status("E(Piecewise((1/K, K > 0), (0, True))) = 1/2 + 1/8", random=law) == "proved"
     with pytest.raises(InputError, match="with cases"):
         status("defined(E(Piecewise((1/a, X < a), (0, True))))", "a: real >= 0")
+
+
+@pytest.mark.parametrize(
+    ("certain", "law"),
+    [
+        ("P(X > 0 or R(3) > 1)", "finite, values = [0, 2], probabilities = [1/2, n/2]"),
+        ("P(1 > 0 or R(3) > 1)", "finite, values = [0, 2], probabilities = [1/2, n/2]"),
+        ("P(X > 0 or R(0) = 1)", "finite, count = n, values = i, probabilities = 1/n"),
+        ("E(exp(-Piecewise((R(0), X < 0), (0, True))))", "hazard = n"),
+    ],
+)
+def test_a_term_with_no_law_weighs_nothing_where_it_is_not_reached(certain, law):
+    assert status(f"{certain} = 1", N, [X, f"R(n): {law}"]) in ("proved", "undecided")
+    assert status(f"{certain} != 1", N, [X, f"R(n): {law}"]) in ("refuted", "undecided")
+
+
+def test_an_integral_inside_an_expectation_need_have_no_mean_of_its_own():
+    assert status("E(exp(-X)*Integral(exp(t), (t, 0, X))) = 1/2") == "proved"  # E(1 - exp(-X))
