@@ -13,7 +13,7 @@ from symrep.formula.bounds import Bounds
 from symrep.formula.errors import InputError
 from symrep.formula.laws import Law, draws, with_laws
 from symrep.formula.linear import constant, is_integer, linear, tidy
-from symrep.formula.partial import Needs, all_of, always_reached, first_guard, has_cases, unsettled
+from symrep.formula.partial import Needs, all_of, always_reached, first_guard, has_cases, is_plain, unsettled
 from symrep.formula.switches import coefficients, decided, in_cases, switches
 from symrep.formula.terms import minus, negated, over, plus, reciprocal, times
 from symrep.formula.tree import MINUS_OO, ONE, OO, ZERO, Draw, Expr, N, Node, Prop, Sym
@@ -40,11 +40,11 @@ def _without_moments(node: Node, bounds: Bounds) -> Any:
         return node
     node = _with_own_indices(node, [*t.walk(node)])
     value = _Averager(bounds).moment(node.kind, node.body, node.given)
-    needs = Needs(
-        bounds, lambda own, x: _Averager(own).moment("E", x), value, frozenset(always_reached(value))
-    )
     source = _only_if(node.body, ONE) if node.kind == "P" else node.body
-    needed = tuple(dict.fromkeys(needs.of(_only_if(node.given[0], source) if node.given else source)))
+    source = _only_if(node.given[0], source) if node.given else source
+    integrand, kept = tuple(t.walk(value)) if is_plain(source) else (), frozenset(always_reached(value))
+    needs = Needs(bounds, lambda own, x: _Averager(own).moment("E", x), integrand, kept)
+    needed = tuple(dict.fromkeys(needs.of(source)))
     return t.Piecewise(all_of(needed), value) if needed else value
 
 

@@ -14,6 +14,8 @@ from symrep.formula.laws import Law, draws, with_laws
 from symrep.formula.terms import factors_of, reciprocal
 from symrep.formula.tree import INFINITE, ONE, ZERO, Compare, Expr, Node, Prop, Sym
 
+_CHOICES = frozenset({"Min", "Max", "Abs"})
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -21,7 +23,8 @@ class Needs:
 
     bounds: Bounds
     mean: Callable[[Bounds, Expr], Expr]
-    result: Expr
+    #: The parts of the result, if it is one plain mean, which keeps each part that holds its variable.
+    integrand: tuple[Node, ...]
     #: What the result shows to be defined already: the parts that it always reaches.
     kept: frozenset[Node]
     #: The part at hand is reached where all of these hold.
@@ -90,9 +93,12 @@ class Needs:
     def of_a_whole(self, node: Node) -> Iterator[Prop]:
         """An integral, say. Unless it is in the result, something bounded that holds it must have a mean."""
         value = node if isinstance(node, Expr) else _only_if((node,), ONE)
-        if not (draws(node) and any(_became(node, part) for part in t.walk(self.result))):
-            value = 1 / (1 + value**2) if draws(node) else value
-            yield Compare("=", 0 * self.mean(self.bounds, _only_if(self.guards, value)), ZERO)
+        if not (draws(node) and any(_became(node, part) for part in self.integrand)):
+            mean = self.mean(self.bounds, _only_if(self.guards, value))
+            if mean not in self.kept:
+                if draws(node):
+                    mean = self.mean(self.bounds, _only_if(self.guards, 1 / (1 + value**2)))
+                yield Compare("=", 0 * mean, ZERO)
         yield from (need for draw in draws(node) if draw.free <= node.free for need in self.of(draw))
 
     def given(self, guard: Prop) -> Needs:
@@ -123,9 +129,11 @@ def unsettled(draw: t.Draw, bounds: Bounds) -> tuple[Prop, ...]:
 
 
 def _became(source: Node, part: Node) -> bool:
-    """Whether `part` is `source` with symbols for its variables."""
-    if isinstance(source, t.Draw) or not draws(source):
-        return isinstance(part, Sym) if isinstance(source, t.Draw) else source is part
+    """Whether `part` is `source` with a generated symbol for its variable."""
+    if isinstance(source, t.Draw):
+        return isinstance(part, Sym) and part.name.startswith("_")
+    if not draws(source):
+        return source is part
     return (
         (type(source), len(source.children)) == (type(part), len(part.children))
         and all(map(_became, source.children, part.children))
@@ -140,6 +148,13 @@ def always_reached(node: Node) -> Iterator[Node]:
     elif not isinstance(node, t.Limit | t.Diff):
         for child in node.children[isinstance(node, t.Binder) :]:
             yield from always_reached(child)
+
+
+def is_plain(source: Node) -> bool:
+    """Whether it has one variable, and nothing that makes a case."""
+    names = {x.name for x in t.walk(source) if isinstance(x, t.Call)}
+    choices = names & _CHOICES or any(isinstance(x, t.Piecewise) for x in t.walk(source))
+    return not choices and [x.index for x in draws(source)] == [()]
 
 
 def has_cases(node: Node) -> bool:
@@ -195,7 +210,7 @@ def _own(node: Node, bounds: Bounds) -> tuple[Prop, ...] | None:
             signs = [Compare(op, x, ZERO) for op, x in ((">=", base), (">", exp), ("!=", base), (">=", exp))]
             whole = t.And((_whole(exp), t.Or((signs[2], signs[3]))))
             return (t.Or((Compare(">", base, ZERO), t.And((signs[0], signs[1])), whole)),)
-        case t.Call(name) if name not in ("Min", "Max", "Abs"):
+        case t.Call(name) if name not in _CHOICES:
             return functions.domain(node, "defined") if name in TABLE else None
         case t.Apply(name, args):
             return _inside(name, args, bounds)
