@@ -148,7 +148,8 @@ def test_the_cost_is_the_textbooks_and_that_of_the_process(written, name):
         derived, printed = (symrep.expression(x, file=path) for x in ("C_model(T)", MODELS[name][3]))
         assert derived - printed == 0
     else:  # nor, under damage, that the mean length is positive, so that the cost is defined
-        assert [x.status for x in symrep.check(path)] == ["conditional" if name == "damage-N" else "proved"]
+        (result,) = symrep.check(path, timeout=60)
+        assert result.status == ("conditional" if name == "damage-N" else "proved")
     assert symrep.simulate(path, cycles=60_000, seed=len(name)).derived.agrees
 
 
