@@ -151,7 +151,9 @@ def always_reached(node: Node) -> Iterator[Node]:
 
 
 def is_plain(source: Node) -> bool:
-    """Whether it has one variable, and nothing that makes a case."""
+    """Whether it has one variable, no case, and no generated symbol that could pass for the variable's."""
+    if any(isinstance(x, Sym) and x.name.startswith("_") for x in t.walk(source)):
+        return False
     names = {x.name for x in t.walk(source) if isinstance(x, t.Call)}
     choices = names & _CHOICES or any(isinstance(x, t.Piecewise) for x in t.walk(source))
     return not choices and [x.index for x in draws(source)] == [()]

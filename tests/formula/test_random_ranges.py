@@ -166,6 +166,7 @@ def test_a_law_is_assumed_where_a_binder_leaves_the_declared_range(statement, le
         ("P(X > -exp(1/Piecewise((0, X < 1), (1, True)))) = 1", X),
         ("E(1/(1/K)) = 1", "K: binomial, trials = 2, probability = 1/2"),
         ("P(Max(1, log(Z)) > 0) = 1", Z),
+        ("E(Z*(0*Integral(1/t, (t, Z, 2))) + Sum(Z*Integral(1/t, (t, k, 2)), (k, 1, n))) = 0", Z),
         ("P(X > -exp(Integral(1/t, (t, Z, 2))) and X > Integral(1/t, (t, n, 2))) <= 1", [X, Z]),
         ("E(Z*(Z + Integral(X/a, (t, 0, 1)))) = 1", [Z, X]),
         ("E(Piecewise((Z, 0 < a < 1/a), (0, True)) + Z*(Z + 1/a)) = 1", Z),
