@@ -13,7 +13,17 @@ from symrep.formula.bounds import Bounds
 from symrep.formula.errors import InputError
 from symrep.formula.laws import Law, draws, with_laws
 from symrep.formula.linear import constant, is_integer, linear, tidy
-from symrep.formula.partial import Needs, all_of, always_reached, first_guard, has_cases, is_plain, unsettled
+from symrep.formula.partial import (
+    Needs,
+    all_of,
+    always_reached,
+    as_a_value,
+    first_guard,
+    has_cases,
+    is_plain,
+    only_if,
+    unsettled,
+)
 from symrep.formula.switches import coefficients, decided, in_cases, switches
 from symrep.formula.terms import minus, negated, over, plus, reciprocal, times
 from symrep.formula.tree import MINUS_OO, ONE, OO, ZERO, Draw, Expr, N, Node, Prop, Sym
@@ -40,8 +50,7 @@ def _without_moments(node: Node, bounds: Bounds) -> Any:
         return node
     node = _with_own_indices(node, [*t.walk(node)])
     value = _Averager(bounds).moment(node.kind, node.body, node.given)
-    source = _only_if(node.body, ONE) if node.kind == "P" else node.body
-    source = _only_if(node.given[0], source) if node.given else source
+    source = only_if(node.given, as_a_value(node.body))
     integrand, kept = tuple(t.walk(value)) if is_plain(source) else (), frozenset(always_reached(value))
     needs = Needs(bounds, lambda own, x: _Averager(own).moment("E", x), integrand, kept)
     needed = tuple(dict.fromkeys(needs.of(source)))
@@ -54,10 +63,6 @@ def _with_own_indices(node: Any, taken: list[Node]) -> Any:
         taken.append(var := t.fresh(node.var.integer, *taken))
         node = node.rebuild((t.instance(node, var), node.lo, node.hi), var)
     return node.rebuild(_with_own_indices(child, taken) for child in node.children)
-
-
-def _only_if(event: Prop, value: Expr) -> Expr:
-    return t.Piecewise(event, value, (ZERO,))
 
 
 def _independent(*parts: Node, name: str = "") -> bool:
@@ -95,9 +100,9 @@ class _Averager:
             return found
         if kind == "Var":
             return self.moment("E", body**2, given) - self.moment("E", body, given) ** 2
-        value: Expr = _only_if(body, ONE) if kind == "P" else body
+        value = as_a_value(body)
         for event in given:
-            return t.Div(self.moment("E", _only_if(event, value)), self.moment("P", event))
+            return t.Div(self.moment("E", only_if(given, value)), self.moment("P", event))
         while left := draws(value):
             value = self.average(value, max(left, key=lambda x: bool(x.index)).name)
         return value

@@ -92,12 +92,12 @@ class Needs:
 
     def of_a_whole(self, node: Node) -> Iterator[Prop]:
         """An integral, say. Unless it is in the result, something bounded that holds it must have a mean."""
-        value = node if isinstance(node, Expr) else _only_if((node,), ONE)
+        value = as_a_value(node)
         if not (draws(node) and any(_became(node, part) for part in self.integrand)):
-            mean = self.mean(self.bounds, _only_if(self.guards, value))
+            mean = self.mean(self.bounds, only_if(self.guards, value))
             if mean not in self.kept:
                 if draws(node):
-                    mean = self.mean(self.bounds, _only_if(self.guards, 1 / (1 + value**2)))
+                    mean = self.mean(self.bounds, only_if(self.guards, 1 / (1 + value**2)))
                 yield Compare("=", 0 * mean, ZERO)
         yield from (need for draw in draws(node) if draw.free <= node.free for need in self.of(draw))
 
@@ -111,9 +111,9 @@ class Needs:
             return
         self.demanded.add((claim, guards))
         if draws(claim):
-            yield Compare("=", self.mean(self.bounds, _only_if((*guards, t.Not(claim)), ONE)), ZERO)
+            yield Compare("=", self.mean(self.bounds, only_if((*guards, t.Not(claim)), ONE)), ZERO)
         elif any(map(draws, guards)):
-            yield t.Implies(Compare(">", self.mean(self.bounds, _only_if(guards, ONE)), ZERO), claim)
+            yield t.Implies(Compare(">", self.mean(self.bounds, only_if(guards, ONE)), ZERO), claim)
         else:
             yield t.Implies(all_of(guards), claim) if guards else claim
 
@@ -237,9 +237,17 @@ def _whole(value: Expr) -> Compare:
     return Compare("=", t.Call("floor", (value,)), value)
 
 
-def _only_if(guards: tuple[Node, ...], value: Expr) -> Expr:
-    events = tuple(x for x in guards if isinstance(x, Prop))
+def only_if(events: tuple[Prop, ...], value: Expr) -> Expr:
+    """`value` where all the events hold, and 0 elsewhere."""
     return t.Piecewise(all_of(events), value, (ZERO,)) if events else value
+
+
+def as_a_value(node: Node) -> Expr:
+    """A formula itself, or the indicator of a statement."""
+    if isinstance(node, Prop):
+        return only_if((node,), ONE)
+    assert isinstance(node, Expr)
+    return node
 
 
 def _is_settled(claim: Prop, bounds: Bounds) -> bool:

@@ -13,7 +13,7 @@ from symrep.formula.theory import Problem, Theory
 from symrep.formula.tree import INFINITE, MINUS_OO, ONE, OO, ZERO, Compare, Expr, Prop, Sym
 from symrep.kernel.defined import conditions, has_kinks, whole
 from symrep.kernel.facts import NEGATIVE, Facts
-from symrep.kernel.logic import between, eventually, for_all, provided
+from symrep.kernel.logic import between, eventually, for_all, provided, stand_ins
 from symrep.kernel.singular import integrable_at_zero, is_open_at_zero
 
 #: The bounds on a variable, declared and assumed, that face in one of some ways: "<", ">" and "!".
@@ -102,7 +102,7 @@ class _Laws:
 
     def assumed(self, var: Sym, ways: str) -> list[Prop]:
         found = list(self.bounds(var, ways))
-        others = {x: Sym(f"#{x.name}", x.integer) for bound in found for x in bound.free - {var}}
+        others = stand_ins(found, var)
         self.outer.update({stand_in: symbol for symbol, stand_in in others.items()})
         return [t.substitute(x, others) for x in found]
 

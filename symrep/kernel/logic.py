@@ -72,6 +72,11 @@ def between(var: Expr, lo: Expr, hi: Expr) -> tuple[Prop, Prop]:
     return t.Compare(">=", var, lo), t.Compare("<=", var, hi)
 
 
+def stand_ins(bounds: Iterable[Prop], var: Sym) -> dict[Sym, Sym]:
+    """For the other symbols in the bounds on `var`, names that no binder can capture."""
+    return {x: Sym(f"#{x.name}", x.integer) for bound in bounds for x in bound.free - {var}}
+
+
 def eventually(var: Sym, claim: Prop) -> Prop:
     """There is a start from which `claim` holds at every `var`."""
     start = t.fresh(var.integer, claim, var)

@@ -24,6 +24,7 @@ from symrep.kernel.logic import (
     conjuncts,
     for_all,
     negation,
+    stand_ins,
     unbound,
 )
 
@@ -39,9 +40,13 @@ class Meaning:
         return self.problem.theory
 
     @cached_property
+    def _stated(self) -> dict[Prop, tuple[Prop, ...]]:
+        """Each assumption as it was written, with its parts spelt out."""
+        return {claim: tuple(conjuncts(plain(claim, self.theory))) for claim in self.problem.assumptions}
+
+    @cached_property
     def assumptions(self) -> tuple[Prop, ...]:
-        stated = (x for claim in self.problem.assumptions for x in conjuncts(plain(claim, self.theory)))
-        return (*stated, *self.implicit)
+        return (*(x for claim in self.problem.assumptions for x in self._stated[claim]), *self.implicit)
 
     @cached_property
     def implicit(self) -> tuple[Prop, ...]:
@@ -87,7 +92,7 @@ class Meaning:
         found, theory = self.bounds, self.theory
         # Written out, an expectation may need a part in a case that has probability 0.
         stated = (x for x in self.problem.assumptions if theory.random and draws(theory.with_laws(x)))
-        inexact = {x for claim in stated for x in conjuncts(plain(claim, theory))}
+        inexact = {x for claim in stated for x in self._stated[claim]}
         for claim in self.assumptions:
             found += (
                 *(conditions(claim, theory) if are_exact(claim) and claim not in inexact else ()),
@@ -165,7 +170,7 @@ class _Spelling:
         var, op, bounds = node.var, MONOTONE[CURVED.get(node.kind, node.kind)], self.bounds(node.var)
         if any(var in x.free and x not in bounds for x in self.assumed):
             var = t.fresh(var.integer, node, *self.assumed)  # those are about one particular value
-        others = {x: Sym(f"#{x.name}", x.integer) for bound in bounds for x in bound.free - {node.var}}
+        others = stand_ins(bounds, node.var)
         self.outer.update({stand_in: symbol for symbol, stand_in in others.items()})
 
         def within(value: Expr, ops: str = "<>!") -> list[Prop]:
